@@ -1,0 +1,30 @@
+package model
+
+import "math/bits"
+
+// A set of DNA letters is four bits: A is 1, C 2, G 4 and T 8.
+const (
+	// AnyBase is the set N.
+	AnyBase = 15
+	// Codes spells each set. The empty set is an alignment gap.
+	Codes = "-ACMGRSVTWYHKDBN"
+
+	// setsByLetter is indexed by a letter's low five bits, which are the same in either case.
+	//               @   A   B   C   D   E   F   G   H   I   J   K   L   M   N   O
+	setsByLetter = "\x00\x01\x0e\x02\x0d\x00\x00\x04\x0b\x00\x00\x0c\x00\x03\x0f\x00" +
+		// P   Q   R   S   T   U   V   W   X   Y   Z
+		"\x00\x00\x05\x06\x08\x08\x07\x09\x0f\x0a\x00\x00\x00\x00\x00\x00"
+)
+
+// SetOf returns the set that a letter of DNA text stands for, which is empty for a gap.
+func SetOf(letter byte) uint8 {
+	if letter < 'A' {
+		return 0
+	}
+	return setsByLetter[letter&31]
+}
+
+// Complement returns the set on the other strand.
+func Complement(set uint8) uint8 {
+	return bits.Reverse8(set) >> 4
+}

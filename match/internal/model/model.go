@@ -1,0 +1,137 @@
+package model
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// Quality bytes.
+const (
+	// PhredOffset is the byte of Q0.
+	PhredOffset = '!'
+	// Certain stands in for the quality of a text that has none.
+	Certain = 127
+)
+
+// NoLetter is the index of a byte that is not in the alphabet.
+const NoLetter = 0xff
+
+// Odds are the probabilities of each letter inside, and outside, the set that was called.
+type Odds struct{ In, Out float64 }
+
+// A Model reads the probabilities of texts over one alphabet. It is safe for concurrent use.
+type Model struct {
+	Alphabet stream.Alphabet
+	// DNA says that symbols are sets of letters.
+	DNA bool
+	// Index gives the place in the alphabet of a letter in either case, or NoLetter.
+	Index [256]uint8
+
+	odds [5][128]Odds
+}
+
+// New returns the model of an alphabet.
+func New(alphabet stream.Alphabet) *Model {
+	m := &Model{Alphabet: alphabet, DNA: alphabet == stream.DNA}
+	for letter := range m.Index {
+		m.Index[letter] = NoLetter
+	}
+	for i, letter := range []byte(alphabet) {
+		m.Index[letter] = uint8(i)
+		if 'A' <= letter && letter <= 'Z' {
+			m.Index[letter|0x20] = uint8(i)
+		}
+	}
+	if m.DNA {
+		m.Index['U'], m.Index['u'] = m.Index['T'], m.Index['T']
+		m.fillOdds()
+	}
+	return m
+}
+
+func (m *Model) fillOdds() {
+	for quality := range Certain + 1 {
+		stated := math.Pow(10, -float64(max(quality-PhredOffset, 0))/10)
+		if quality == Certain {
+			stated = 0
+		}
+		for called := 1; called < 4; called++ {
+			others := float64(4 - called)
+			wrong := min(stated, others/4)
+			m.odds[called][quality] = Odds{In: (1 - wrong) / float64(called), Out: wrong / others}
+		}
+		m.odds[4][quality] = Odds{In: 0.25}
+	}
+}
+
+// Odds returns the probabilities behind a DNA call.
+func (m *Model) Odds(called uint8, quality byte) Odds {
+	return m.odds[bits.OnesCount8(called&AnyBase)][quality&127]
+}
+
+// CallFactor returns the probability that the true letter behind a DNA call is in the set wanted.
+func (m *Model) CallFactor(called uint8, quality byte, wanted uint8) float64 {
+	if wanted == AnyBase && called != 0 {
+		return 1
+	}
+	odds := m.Odds(called, quality)
+	// The conversions forbid fused multiply-add, so every processor gives the same bits.
+	return float64(float64(bits.OnesCount8(wanted&called))*odds.In) +
+		float64(float64(bits.OnesCount8(wanted&^called))*odds.Out)
+}
+
+// QualityAt returns the quality byte of position i of a text of letters.
+func QualityAt(text *stream.Text, i int) byte {
+	if len(text.Qualities) == 0 {
+		return Certain
+	}
+	return text.Qualities[i]
+}
+
+// Row returns the probabilities of position i of a text of rows.
+func (m *Model) Row(text *stream.Text, i int) []float64 {
+	size := len(m.Alphabet)
+	return text.Rows[i*size:][:size]
+}
+
+// Factor returns the probability that position i matches a pattern's symbol.
+func (m *Model) Factor(text *stream.Text, i int, symbol uint8) float64 {
+	switch {
+	case len(text.Rows) > 0 && m.DNA:
+		sum := 0.0
+		for letter, p := range m.Row(text, i) {
+			if symbol>>letter&1 != 0 {
+				sum += p
+			}
+		}
+		return min(sum, 1)
+	case len(text.Rows) > 0:
+		return m.Row(text, i)[symbol]
+	case m.DNA:
+		return m.CallFactor(SetOf(text.Letters[i]), QualityAt(text, i), symbol)
+	case m.Index[text.Letters[i]] == symbol:
+		return 1
+	}
+	return 0
+}
+
+// Top returns the likeliest letter of position i and its probability, which is 0 at a gap.
+func (m *Model) Top(text *stream.Text, i int) (letter uint8, p float64) {
+	switch {
+	case len(text.Rows) > 0:
+		for other, q := range m.Row(text, i) {
+			if q > p {
+				letter, p = uint8(other), q
+			}
+		}
+		return letter, p
+	case m.DNA:
+		called := SetOf(text.Letters[i])
+		return uint8(bits.TrailingZeros8(called) & 3), m.Odds(called, QualityAt(text, i)).In
+	case m.Index[text.Letters[i]] == NoLetter:
+		return 0, 0
+	}
+	return m.Index[text.Letters[i]], 1
+}

@@ -1,0 +1,27 @@
+package motif
+
+import "github.com/motifwatch/motifwatch/stream"
+
+// Limits on a panel of motifs.
+const (
+	MaxLength = 100_000
+	MaxCount  = 1_000_000
+)
+
+// A Motif is a named sequence or a named matrix. Exactly one of Sequence and Counts is set.
+type Motif struct {
+	Name string
+	// Sequence is read in the alphabet of the text that it meets, in either case:
+	// with IUPAC codes in DNA, literally in any other.
+	Sequence string
+	// Counts[j][c] is how many sites have letter c of Alphabet at position j. A matrix of
+	// probabilities is scaled to its stated number of sites, or to 20.
+	Counts [][]float64
+	// Alphabet orders the letters of Counts. DNA and RNA matrices have [stream.DNA].
+	Alphabet stream.Alphabet
+}
+
+// Len returns the number of positions.
+func (m *Motif) Len() int {
+	return len(m.Sequence) + len(m.Counts)
+}

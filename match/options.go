@@ -1,0 +1,56 @@
+package match
+
+import "errors"
+
+// An Engine is a way to find candidates. Every engine gives the same hits.
+type Engine string
+
+// The engines.
+const (
+	// Auto lets the planner choose for each motif and stretch of text.
+	Auto Engine = "auto"
+	// Fragments is the method of Barton, Liu and Pissis wherever it applies, and Auto elsewhere.
+	Fragments Engine = "fragments"
+	// Vector adds up 8-bit costs for many positions at once.
+	Vector Engine = "vector"
+	// Naive verifies every position.
+	Naive Engine = "naive"
+)
+
+// Defaults for the zero values of [Options].
+const (
+	DefaultZ           = 100
+	DefaultPValue      = 1e-4
+	DefaultPseudocount = 0.1
+)
+
+// Options say what counts as a hit. The zero value searches both strands at the default thresholds.
+type Options struct {
+	// Z makes a hit of every match whose probability is at least 1/Z. At least 1.
+	Z float64
+	// PValue is the threshold of matrices. They use Z instead if Z is set and PValue is not.
+	PValue float64
+	// Background gives the frequency of each letter of the matrices' alphabet, in its order,
+	// for p-values. It is scaled to sum to 1. Default: uniform.
+	Background []float64
+	// Pseudocount is added to each column of a matrix, shared out by Background, for p-values.
+	Pseudocount float64
+	// Mismatches leaves that many of the smallest factors out of the probability.
+	Mismatches int
+	// Gaps allows insertions and deletions, each as likely as the nearby bases are uncertain.
+	Gaps bool
+	// ForwardOnly leaves out the minus strand.
+	ForwardOnly bool
+	// WeightedCodes reads an IUPAC code in a motif as equal weights on its letters, not as a set.
+	WeightedCodes bool
+	// Engine defaults to Auto.
+	Engine Engine
+}
+
+// Errors of a search, for [errors.Is].
+var (
+	// ErrAlphabet means that a motif has a letter that the text's alphabet lacks.
+	ErrAlphabet = errors.New("motif does not fit the text's alphabet")
+	// ErrOverlap means that a chunk repeats too little of the one before it, so hits could be missed.
+	ErrOverlap = errors.New("chunk overlap is too short for these motifs")
+)

@@ -1,0 +1,76 @@
+package window
+
+import (
+	"bytes"
+
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// A Chunk is a self-contained unit of search: many short records, or a piece of a long
+// one with the end of the piece before it. All its text has one form and one alphabet.
+type Chunk struct {
+	// Source names the input, as hits and errors report it.
+	Source string
+	// Sample is the sample of records that name no barcode, or of all records if FixedSample is set.
+	Sample      string
+	FixedSample bool
+	// Text holds the segments end to end, with nothing between them.
+	Text stream.Text
+	// Segments cover Text in order.
+	Segments []Segment
+	// Headers holds the segments' header lines, without the leading '>' or '@'.
+	Headers []byte
+}
+
+// A Segment is the part of one record that lies in a chunk.
+type Segment struct {
+	// Begin and End bound the segment in the chunk's Text.
+	Begin, End int
+	// HeaderBegin and HeaderEnd bound the record's header in the chunk's Headers.
+	HeaderBegin, HeaderEnd int
+	// Overlap counts the leading positions that earlier chunks held too. The rest are new.
+	Overlap int
+	// Offset is the 0-based place of Begin in the record.
+	Offset int64
+	// Record is the 1-based number of the record in its source.
+	Record int64
+	// Last marks the segment that ends the record. It may have no new positions.
+	Last bool
+}
+
+// Header returns the whole header of a segment's record.
+func (c *Chunk) Header(s *Segment) []byte {
+	return c.Headers[s.HeaderBegin:s.HeaderEnd]
+}
+
+// Name returns the header of a segment's record up to its first white space.
+func (c *Chunk) Name(s *Segment) string {
+	header := c.Header(s)
+	if end := bytes.IndexAny(header, " \t\v\f\r"); end >= 0 {
+		header = header[:end]
+	}
+	return string(header)
+}
+
+// SampleOf returns the sample of a segment's record: the fixed sample, else the
+// barcode in its header, else the chunk's sample.
+func (c *Chunk) SampleOf(s *Segment) string {
+	if !c.FixedSample {
+		if barcode := barcodeIn(c.Header(s)); len(barcode) > 0 {
+			return string(barcode)
+		}
+	}
+	return c.Sample
+}
+
+// barcodeIn finds MinKNOW's barcode field or SAM tag in a header.
+func barcodeIn(header []byte) []byte {
+	for _, key := range [...]string{"barcode=", "SM:Z:", "al:Z:"} {
+		for field := range bytes.FieldsSeq(header) {
+			if value, ok := bytes.CutPrefix(field, []byte(key)); ok && len(value) > 0 {
+				return value
+			}
+		}
+	}
+	return nil
+}
