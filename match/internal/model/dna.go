@@ -28,3 +28,8 @@ func SetOf(letter byte) uint8 {
 func Complement(set uint8) uint8 {
 	return bits.Reverse8(set) >> 4
 }
+
+// IsCode reports whether a set has more than one letter.
+func IsCode(set uint8) bool {
+	return set&(set-1) != 0
+}

@@ -30,6 +30,8 @@ type Model struct {
 	Index [256]uint8
 
 	odds [5][128]Odds
+	// factors is indexed by quality, then by the set called and the set wanted.
+	factors *[128][256]float64
 }
 
 // New returns the model of an alphabet.
@@ -47,6 +49,7 @@ func New(alphabet stream.Alphabet) *Model {
 	if m.DNA {
 		m.Index['U'], m.Index['u'] = m.Index['T'], m.Index['T']
 		m.fillOdds()
+		m.fillFactors()
 	}
 	return m
 }
@@ -71,15 +74,28 @@ func (m *Model) Odds(called uint8, quality byte) Odds {
 	return m.odds[bits.OnesCount8(called&AnyBase)][quality&127]
 }
 
+func (m *Model) fillFactors() {
+	m.factors = new([128][256]float64)
+	for quality := PhredOffset; quality <= Certain; quality++ {
+		for called := uint8(1); called <= AnyBase; called++ {
+			odds := m.Odds(called, byte(quality))
+			for wanted := range uint8(AnyBase) {
+				inside, outside := bits.OnesCount8(wanted&called), bits.OnesCount8(wanted&^called)
+				m.factors[quality][called<<4|wanted] = product(float64(inside), odds.In) + product(float64(outside), odds.Out)
+			}
+			m.factors[quality][called<<4|AnyBase] = 1
+		}
+	}
+}
+
+// product rounds before it returns, which forbids a fused multiply-add: every processor gives the same bits.
+func product(a, b float64) float64 {
+	return float64(a * b)
+}
+
 // CallFactor returns the probability that the true letter behind a DNA call is in the set wanted.
 func (m *Model) CallFactor(called uint8, quality byte, wanted uint8) float64 {
-	if wanted == AnyBase && called != 0 {
-		return 1
-	}
-	odds := m.Odds(called, quality)
-	// The conversions forbid fused multiply-add, so every processor gives the same bits.
-	return float64(float64(bits.OnesCount8(wanted&called))*odds.In) +
-		float64(float64(bits.OnesCount8(wanted&^called))*odds.Out)
+	return m.factors[quality&127][called<<4|wanted]
 }
 
 // QualityAt returns the quality byte of position i of a text of letters.
@@ -134,4 +150,60 @@ func (m *Model) Top(text *stream.Text, i int) (letter uint8, p float64) {
 		return 0, 0
 	}
 	return m.Index[text.Letters[i]], 1
+}
+
+// Expect returns the mean at position i of a value for each letter. It reports false at a gap.
+func (m *Model) Expect(text *stream.Text, i int, values []float64) (mean float64, ok bool) {
+	switch {
+	case len(text.Rows) > 0:
+		for letter, p := range m.Row(text, i) {
+			if p > 0 { // a value may be -Inf
+				mean += product(p, values[letter])
+			}
+		}
+		return mean, true
+	case m.DNA && (len(text.Qualities) > 0 || m.Index[text.Letters[i]] == NoLetter):
+		called, quality := SetOf(text.Letters[i]), QualityAt(text, i)
+		for letter, value := range values {
+			mean += product(m.CallFactor(called, quality, 1<<letter), value)
+		}
+		return mean, called != 0
+	case m.Index[text.Letters[i]] == NoLetter:
+		return 0, false
+	}
+	return values[m.Index[text.Letters[i]]], true
+}
+
+// IsCertain reports whether every position of text[from:to] is a single sure letter or a gap.
+func (m *Model) IsCertain(text *stream.Text, from, to int) bool {
+	if FormOf(text) != Letters {
+		return false
+	}
+	for _, letter := range text.Letters[from:to] {
+		if m.DNA && m.Index[letter] == NoLetter && SetOf(letter) != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// A Form is one of the three ways in which a text holds its probabilities.
+type Form int
+
+// The forms of text.
+const (
+	Letters Form = iota
+	Reads
+	Rows
+)
+
+// FormOf returns the form of a text.
+func FormOf(text *stream.Text) Form {
+	switch {
+	case len(text.Rows) > 0:
+		return Rows
+	case len(text.Qualities) > 0:
+		return Reads
+	}
+	return Letters
 }

@@ -1,0 +1,62 @@
+package match
+
+import (
+	"strconv"
+	"unicode/utf8"
+)
+
+// jsonDigits is the precision of numbers in the JSON form: well past what qualities can
+// tell, and short of the last bits, so that a tie at 0.1 prints as 0.1.
+const jsonDigits = 9
+
+// AppendJSON appends the hit as one line of JSON, without a newline. It leaves out the
+// fields that do not apply, and replaces bytes that are not UTF-8 with U+FFFD.
+func (h *Hit) AppendJSON(dst []byte) []byte {
+	dst = appendString(dst, `{"record":`, h.Record)
+	dst = appendString(dst, `,"motif":`, h.Motif)
+	dst = appendString(dst, `,"strand":`, string(h.Strand))
+	dst = strconv.AppendInt(append(dst, `,"start":`...), h.Start, 10)
+	dst = strconv.AppendInt(append(dst, `,"end":`...), h.End, 10)
+	if h.ByPValue() {
+		dst = appendNumber(dst, `,"score":`, h.Score)
+		dst = appendNumber(dst, `,"pvalue":`, h.PValue)
+	} else {
+		dst = appendNumber(dst, `,"prob":`, h.Prob)
+	}
+	dst = appendString(dst, `,"matched":`, h.Matched)
+	if h.Quality != "" {
+		dst = appendString(dst, `,"quality":`, h.Quality)
+	}
+	dst = appendString(dst, `,"pattern":`, h.Pattern)
+	if h.CIGAR != "" {
+		dst = appendString(dst, `,"cigar":`, h.CIGAR)
+	}
+	dst = appendString(dst, `,"source":`, h.Source)
+	dst = appendString(dst, `,"sample":`, h.Sample)
+	return append(dst, '}')
+}
+
+// MarshalJSON returns the form that [Hit.AppendJSON] writes.
+func (h Hit) MarshalJSON() ([]byte, error) {
+	return h.AppendJSON(nil), nil
+}
+
+func appendNumber(dst []byte, key string, value float64) []byte {
+	return strconv.AppendFloat(append(dst, key...), value, 'g', jsonDigits, 64)
+}
+
+func appendString(dst []byte, key, value string) []byte {
+	const hex = "0123456789abcdef"
+	dst = append(append(dst, key...), '"')
+	for _, r := range value {
+		switch {
+		case r == '"' || r == '\\':
+			dst = append(dst, '\\', byte(r))
+		case r < ' ' || r == 0x7f:
+			dst = append(dst, '\\', 'u', '0', '0', hex[r>>4], hex[r&15])
+		default:
+			dst = utf8.AppendRune(dst, r)
+		}
+	}
+	return append(dst, '"')
+}

@@ -1,0 +1,78 @@
+package model
+
+import (
+	"sort"
+	"unsafe"
+
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// A Filter proposes candidates to [Job.Try]. The one invariant: it may propose anything,
+// any number of times, but must propose every hit of its patterns that the job asks for,
+// unless the job is full. A filter is safe for concurrent use.
+type Filter interface {
+	Search(job *Job)
+}
+
+// Filters runs each of its filters in turn.
+type Filters []Filter
+
+// Search implements [Filter].
+func (all Filters) Search(job *Job) {
+	for _, filter := range all {
+		filter.Search(job)
+	}
+}
+
+// A Job asks for the hits whose last position is in Text[From:To], and collects them.
+type Job struct {
+	*Query
+	Text     *stream.Text
+	Segments []window.Segment
+	From, To int
+	// Sites are the hits so far, in any order and perhaps repeated.
+	Sites []Site
+	// Room is how many sites make the job full.
+	Room int
+	// PositionsRead counts the positions that the paper's search has looked at.
+	PositionsRead int64
+
+	scratch []byte
+}
+
+// Full reports that the job has too many hits and will be asked again in smaller parts.
+func (j *Job) Full() bool {
+	return len(j.Sites) > j.Room
+}
+
+// Try keeps a candidate if it is a hit that belongs to this job.
+func (j *Job) Try(pattern, begin int) {
+	p := &j.Patterns[pattern]
+	end := begin + p.Len
+	if begin < 0 || end <= j.From || end > j.To {
+		return
+	}
+	value, hit := j.Verify(p, j.Text, begin)
+	if !hit {
+		return
+	}
+	if segment := &j.Segments[j.SegmentAt(begin)]; end <= segment.End && end > segment.Begin+segment.Overlap {
+		j.Sites = append(j.Sites, Site{Pattern: pattern, Begin: begin, End: end, Value: value})
+	}
+}
+
+// SegmentAt returns the index of the segment that holds a position.
+func (j *Job) SegmentAt(position int) int {
+	return sort.Search(len(j.Segments), func(i int) bool { return j.Segments[i].End > position })
+}
+
+// Scratch returns working memory that starts on a cache line. It holds leftovers, and lasts until the next call.
+func (j *Job) Scratch(size int) []byte {
+	const line = 64
+	if len(j.scratch) < size+line {
+		j.scratch = make([]byte, size+line)
+	}
+	skip := -uintptr(unsafe.Pointer(&j.scratch[0])) % line
+	return j.scratch[skip:][:size:size]
+}

@@ -1,0 +1,145 @@
+// Package panel spells motifs as patterns: in the alphabet of a text, on each strand.
+package panel
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/pvalue"
+	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// A Panel is a list of motifs and how to read them.
+type Panel struct {
+	Motifs []motif.Motif
+	// Tables holds, for each motif, its scores if it is searched by p-value, else nil.
+	Tables        []*pvalue.Table
+	ForwardOnly   bool
+	WeightedCodes bool
+}
+
+// Patterns returns each motif's plus strand, followed by its minus strand where it has one.
+func (p *Panel) Patterns(m *model.Model) ([]model.Pattern, error) {
+	patterns := make([]model.Pattern, 0, 2*len(p.Motifs))
+	for i := range p.Motifs {
+		pattern, err := p.spell(i, m)
+		if err != nil {
+			return nil, fmt.Errorf("motif %q %w", p.Motifs[i].Name, err)
+		}
+		patterns = append(patterns, pattern)
+		if m.DNA && !p.ForwardOnly {
+			patterns = append(patterns, reverseComplement(pattern))
+		}
+	}
+	return patterns, nil
+}
+
+func (p *Panel) spell(i int, m *model.Model) (pattern model.Pattern, err error) {
+	source := &p.Motifs[i]
+	pattern = model.Pattern{Motif: i, Len: source.Len()}
+	switch table := p.Tables[i]; {
+	case table != nil:
+		pattern.Scored, pattern.Cutoff = true, table.Cutoff
+		pattern.Weights, err = reorder(table.Scores, source.Alphabet, m, math.Inf(-1))
+	case source.Sequence == "":
+		pattern.Weights, err = reorder(probabilities(source.Counts), source.Alphabet, m, 0)
+	default:
+		pattern.Symbols, err = symbols(source.Sequence, m)
+		if m.DNA && p.WeightedCodes && slices.ContainsFunc(pattern.Symbols, model.IsCode) {
+			pattern.Symbols, pattern.Weights = nil, equalWeights(pattern.Symbols)
+		}
+	}
+	return pattern, err
+}
+
+// NotDNA returns the index of the first byte of a sequence that is no IUPAC letter, or -1.
+func NotDNA(sequence string) int {
+	for j := range len(sequence) {
+		if upper := sequence[j] &^ 0x20; upper < 'A' || upper > 'Z' || upper == 'X' || model.SetOf(upper) == 0 {
+			return j
+		}
+	}
+	return -1
+}
+
+func symbols(sequence string, m *model.Model) ([]uint8, error) {
+	spelled := []uint8(sequence)
+	if m.DNA {
+		if j := NotDNA(sequence); j >= 0 {
+			return nil, fmt.Errorf("has %q at position %d, but the text is DNA: use A, C, G, T, U or an IUPAC code (RYSWKMBDHVN)", sequence[j], j+1)
+		}
+		for j, letter := range spelled {
+			spelled[j] = model.SetOf(letter)
+		}
+		return spelled, nil
+	}
+	for j, letter := range spelled {
+		if spelled[j] = m.Index[letter]; spelled[j] == model.NoLetter {
+			return nil, fmt.Errorf("has %q at position %d, but the text's letters are %s", letter, j+1, m.Alphabet)
+		}
+	}
+	return spelled, nil
+}
+
+func equalWeights(sets []uint8) []float64 {
+	weights := make([]float64, 4*len(sets))
+	for i := range weights {
+		set := sets[i/4]
+		weights[i] = float64(set>>(i%4)&1) / float64(bits.OnesCount8(set))
+	}
+	return weights
+}
+
+func probabilities(counts [][]float64) [][]float64 {
+	columns := make([][]float64, len(counts))
+	for j, column := range counts {
+		columns[j] = Shares(column)
+	}
+	return columns
+}
+
+// Shares returns each count divided by the sum of all.
+func Shares(counts []float64) []float64 {
+	sum := 0.0
+	for _, count := range counts {
+		sum += count
+	}
+	shares := make([]float64, len(counts))
+	for c, count := range counts {
+		shares[c] = count / sum
+	}
+	return shares
+}
+
+// reorder lays columns out in the text's alphabet. Letters that the matrix lacks get the value absent.
+func reorder(columns [][]float64, alphabet stream.Alphabet, m *model.Model, absent float64) ([]float64, error) {
+	// A, C, G and T are amino acids too, but nobody means a DNA matrix that way.
+	if alphabet == stream.DNA && m.Alphabet == stream.Protein {
+		return nil, fmt.Errorf("is a matrix over %s, but the text is protein", alphabet)
+	}
+	size := len(m.Alphabet)
+	weights := slices.Repeat([]float64{absent}, len(columns)*size)
+	for c, letter := range []byte(alphabet) {
+		if m.Index[letter] == model.NoLetter {
+			return nil, fmt.Errorf("is a matrix over %s, but the text's letters are %s", alphabet, m.Alphabet)
+		}
+		for j, column := range columns {
+			weights[j*size+int(m.Index[letter])] = column[c]
+		}
+	}
+	return weights, nil
+}
+
+func reverseComplement(p model.Pattern) model.Pattern {
+	p.Minus, p.Symbols, p.Weights = true, slices.Clone(p.Symbols), slices.Clone(p.Weights)
+	slices.Reverse(p.Weights) // which also turns each ACGT into TGCA
+	slices.Reverse(p.Symbols)
+	for j, set := range p.Symbols {
+		p.Symbols[j] = model.Complement(set)
+	}
+	return p
+}

@@ -1,0 +1,176 @@
+package match
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/panel"
+	"github.com/motifwatch/motifwatch/match/internal/plan"
+	"github.com/motifwatch/motifwatch/match/internal/pvalue"
+	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// A Matcher searches chunks for a panel of motifs. It is safe for concurrent use.
+type Matcher struct {
+	options Options
+	panel   panel.Panel
+	// spellings holds each motif's [Hit.Pattern].
+	spellings []string
+	longest   int
+
+	mutex sync.Mutex
+	plans map[textKind]*prepared
+
+	workspaces    sync.Pool
+	positionsRead atomic.Int64
+}
+
+// A textKind is what a plan depends on, besides the panel.
+type textKind struct {
+	alphabet stream.Alphabet
+	form     model.Form
+}
+
+// prepared is a panel made ready for one kind of text.
+type prepared struct {
+	query  *model.Query
+	filter model.Filter
+}
+
+// maxPlans bounds the cache, since each matrix text may bring an alphabet of its own.
+const maxPlans = 16
+
+// Compile checks motifs and options and returns their Matcher. Names must differ. It keeps
+// the motifs' counts, which must not change afterwards. Indexes are built by the first search.
+func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
+	options, err := options.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if err := checkPanel(motifs, &options); err != nil {
+		return nil, err
+	}
+	tables, err := scoreTables(motifs, &options)
+	if err != nil {
+		return nil, err
+	}
+	m := &Matcher{
+		options: options,
+		panel: panel.Panel{
+			Motifs: slices.Clone(motifs), Tables: tables,
+			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
+		},
+		spellings: make([]string, len(motifs)),
+		plans:     make(map[textKind]*prepared),
+	}
+	m.workspaces.New = func() any { return new(workspace) }
+	for i := range motifs {
+		m.longest = max(m.longest, motifs[i].Len())
+		m.spellings[i] = spelling(&motifs[i])
+	}
+	return m, nil
+}
+
+func scoreTables(motifs []motif.Motif, o *Options) ([]*pvalue.Table, error) {
+	tables := make([]*pvalue.Table, len(motifs))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range motifs {
+		if m := &motifs[i]; o.byPValue(m) {
+			group.Go(func() (err error) {
+				if tables[i], err = pvalue.New(m.Counts, background(o, m), o.Pseudocount, o.PValue); err != nil {
+					return fmt.Errorf("motif %q: %w", m.Name, err)
+				}
+				return nil
+			})
+		}
+	}
+	return tables, group.Wait()
+}
+
+// background returns the frequencies of a matrix's letters, scaled to sum to 1.
+func background(o *Options, m *motif.Motif) []float64 {
+	if len(o.Background) == 0 {
+		return panel.Shares(slices.Repeat([]float64{1}, len(m.Alphabet)))
+	}
+	return panel.Shares(o.Background)
+}
+
+func spelling(m *motif.Motif) string {
+	if m.Sequence != "" {
+		return m.Sequence
+	}
+	likeliest := make([]byte, len(m.Counts))
+	for j, column := range m.Counts {
+		likeliest[j] = m.Alphabet[slices.Index(column, slices.Max(column))]
+	}
+	return string(likeliest)
+}
+
+// Overlap returns how many positions each piece of a record must repeat from before it:
+// one less than the longest motif, or more with gaps.
+func (m *Matcher) Overlap() int {
+	return m.longest - 1
+}
+
+// PositionsRead returns how many positions the method of Barton, Liu and Pissis has looked
+// at so far while filtering, repeats included. Other filters do not count.
+func (m *Matcher) PositionsRead() int64 {
+	return m.positionsRead.Load()
+}
+
+// Warnings describes motifs that are valid but will probably not do what was meant.
+func (m *Matcher) Warnings() []string {
+	var warnings, unreachable []string
+	for i, table := range m.panel.Tables {
+		source := &m.panel.Motifs[i]
+		if table != nil && table.Cutoff > table.Best {
+			unreachable = append(unreachable, fmt.Sprintf("%s (%.2g at best)", source.Name, table.BestPValue))
+		}
+		if j := strayLetter(source.Sequence); j >= 0 && len(warnings) == 0 {
+			warnings = append(warnings, fmt.Sprintf("motif %q looks like DNA, but %q at position %d is no IUPAC code, so DNA cannot be searched for it",
+				source.Name, source.Sequence[j], j+1))
+		}
+	}
+	if len(unreachable) > 0 {
+		warnings = append(warnings, fmt.Sprintf("too short ever to reach the p-value %g, so never a hit: %s; raise the p-value or use z",
+			m.options.PValue, firstFew(unreachable)))
+	}
+	return warnings
+}
+
+// planFor returns the panel made ready for a kind of text.
+func (m *Matcher) planFor(kind textKind) (*prepared, error) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	if ready, ok := m.plans[kind]; ok {
+		return ready, nil
+	}
+	query := &model.Query{Model: model.New(kind.alphabet), Z: m.options.Z, Mismatches: m.options.Mismatches}
+	var err error
+	if query.Patterns, err = m.panel.Patterns(query.Model); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrAlphabet, err)
+	}
+	if len(m.plans) == maxPlans {
+		clear(m.plans)
+	}
+	m.plans[kind] = &prepared{query: query, filter: plan.Naive()}
+	return m.plans[kind], nil
+}
+
+// firstFew lists the first items and counts the rest.
+func firstFew(items []string) string {
+	const few = 5
+	if len(items) <= few {
+		return strings.Join(items, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(items[:few], ", "), len(items)-few)
+}

@@ -1,0 +1,143 @@
+package match
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/panel"
+	"github.com/motifwatch/motifwatch/match/internal/pvalue"
+	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// maxZ keeps 1/z, and the products compared with it, far from underflow.
+const maxZ = 1e300
+
+func positive(x float64) bool {
+	return x > 0 && !math.IsInf(x, 1)
+}
+
+// withDefaults checks the options and fills them in. PValue stays 0 if matrices are to use Z.
+func (o Options) withDefaults() (Options, error) {
+	if o.Z == 0 {
+		o.Z, o.PValue = DefaultZ, cmp.Or(o.PValue, DefaultPValue)
+	}
+	o.Pseudocount = cmp.Or(o.Pseudocount, DefaultPseudocount)
+	o.Engine = cmp.Or(o.Engine, Auto)
+	o.Background = slices.Clone(o.Background)
+	switch {
+	case !(o.Z >= 1 && o.Z <= maxZ):
+		return o, fmt.Errorf("z is %v, but must be from 1 to %v: a hit has a probability of at least 1/z", o.Z, maxZ)
+	case !(o.PValue >= 0 && o.PValue <= 1):
+		return o, fmt.Errorf("the p-value is %v, but must be above 0 and at most 1", o.PValue)
+	case !positive(o.Pseudocount):
+		return o, fmt.Errorf("the pseudocount is %v, but must be above 0", o.Pseudocount)
+	case slices.ContainsFunc(o.Background, func(b float64) bool { return !positive(b) }):
+		return o, fmt.Errorf("the background is %v, but each frequency must be above 0", o.Background)
+	case o.Mismatches < 0 || o.Mismatches > model.MaxMismatches:
+		return o, fmt.Errorf("mismatches is %d, but must be from 0 to %d", o.Mismatches, model.MaxMismatches)
+	case o.Gaps && o.Mismatches > 0:
+		return o, errors.New("gaps (--gaps) and mismatches (-m) cannot be used together: choose one; with gaps, a larger z allows more wrong bases")
+	case !slices.Contains([]Engine{Auto, Fragments, Vector, Naive}, o.Engine):
+		return o, fmt.Errorf("there is no engine %q: use auto, fragments, vector or naive", o.Engine)
+	}
+	return o, nil
+}
+
+// byPValue reports whether a motif is thresholded by p-value.
+func (o *Options) byPValue(m *motif.Motif) bool {
+	return len(m.Counts) > 0 && o.PValue > 0
+}
+
+func checkPanel(motifs []motif.Motif, o *Options) error {
+	if len(motifs) == 0 || len(motifs) > motif.MaxCount {
+		return fmt.Errorf("there are %d motifs, but a search takes from 1 to %d", len(motifs), motif.MaxCount)
+	}
+	names := make(map[string]struct{}, len(motifs))
+	for i := range motifs {
+		m := &motifs[i]
+		if _, seen := names[m.Name]; seen {
+			return fmt.Errorf("two motifs are named %q: give each its own name", m.Name)
+		}
+		names[m.Name] = struct{}{}
+		if err := cmp.Or(checkShape(m), checkCombination(m, o)); err != nil {
+			return fmt.Errorf("motif %q %w", m.Name, err)
+		}
+	}
+	return nil
+}
+
+func checkShape(m *motif.Motif) error {
+	switch {
+	case (m.Sequence == "") == (len(m.Counts) == 0):
+		return errors.New("must have either a sequence or a matrix")
+	case m.Len() > motif.MaxLength:
+		return fmt.Errorf("has %d positions, and the limit is %d", m.Len(), motif.MaxLength)
+	case m.Sequence != "":
+		return nil
+	}
+	for c := range len(m.Alphabet) {
+		if c >= stream.MaxAlphabet || strings.IndexByte(string(m.Alphabet), m.Alphabet[c]) != c {
+			return fmt.Errorf("has the alphabet %q, but needs at most %d letters, each once", m.Alphabet, stream.MaxAlphabet)
+		}
+	}
+	for j, column := range m.Counts {
+		sum := 0.0
+		for _, count := range column {
+			sum += count
+		}
+		if len(column) != len(m.Alphabet) || !positive(sum) || slices.Min(column) < 0 {
+			return fmt.Errorf("has %v at position %d, but needs a count for each letter of %q, none negative and not all zero", column, j+1, m.Alphabet)
+		}
+	}
+	return nil
+}
+
+func checkCombination(m *motif.Motif, o *Options) error {
+	scored := o.byPValue(m)
+	switch {
+	case scored && o.Gaps:
+		return errors.New("is a matrix in p-value mode (--pvalue), which cannot be used with gaps (--gaps): search for its sequence")
+	case scored && o.Mismatches > 0:
+		return errors.New("is a matrix in p-value mode (--pvalue), which cannot be used with mismatches (-m): give -z alone")
+	case scored && m.Len() > pvalue.MaxLength:
+		return fmt.Errorf("has %d positions, and the limit in p-value mode is %d: give -z alone", m.Len(), pvalue.MaxLength)
+	case scored && len(o.Background) > 0 && len(o.Background) != len(m.Alphabet):
+		return fmt.Errorf("needs a background of %d frequencies, for %s, but %d were given", len(m.Alphabet), m.Alphabet, len(o.Background))
+	case o.Mismatches >= m.Len():
+		return fmt.Errorf("has %d positions, so with %d mismatches it would match everywhere: allow fewer", m.Len(), o.Mismatches)
+	case o.Gaps && len(m.Counts) > 0:
+		return errors.New("is a matrix, which cannot be used with gaps (--gaps): search for its sequence")
+	case o.Gaps && o.WeightedCodes:
+		return errors.New("cannot be searched with both gaps (--gaps) and weighted IUPAC codes: read the codes as sets")
+	case o.Gaps && m.Len() > maxGappedLength:
+		return fmt.Errorf("has %d positions, and the limit with gaps is %d", m.Len(), maxGappedLength)
+	}
+	return nil
+}
+
+// maxGappedLength bounds the table that an alignment is traced back through.
+const maxGappedLength = 2000
+
+// strayLetter returns the index of the first non-IUPAC letter in a sequence that otherwise looks like DNA, or -1.
+func strayLetter(sequence string) int {
+	stray := panel.NotDNA(sequence)
+	if stray < 0 {
+		return -1
+	}
+	bases := 0
+	for _, letter := range strings.ToUpper(sequence) {
+		if strings.ContainsRune("ACGTU", letter) {
+			bases++
+		}
+	}
+	if 4*bases < 3*len(sequence) {
+		return -1
+	}
+	return stray
+}
