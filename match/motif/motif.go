@@ -1,3 +1,4 @@
+// Package motif defines sequence and matrix motifs, and reads the files that hold them.
 package motif
 
 import "github.com/motifwatch/motifwatch/stream"

@@ -1,0 +1,121 @@
+package motif
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// A Layout says which way round a matrix without letter labels is written.
+type Layout string
+
+// The layouts.
+const (
+	// Rows has one row for each of A, C, G and T.
+	Rows Layout = "rows"
+	// Columns has one column for each of A, C, G and T.
+	Columns Layout = "columns"
+)
+
+// Options settle what a file leaves open. The zero value refuses an ambiguous file.
+type Options struct {
+	// Layout is that of a 4×4 matrix without labels. Any other shape speaks for itself.
+	Layout Layout
+	// LogOddsBase, if set, reads matrices as logarithms, to that base, of odds against a
+	// uniform background. MEME files always hold probabilities.
+	LogOddsBase float64
+	// NumberRepeats renames different motifs that share a name to name, name_2, name_3 and so on.
+	NumberRepeats bool
+	// Warn, if set, is told of what was passed over or assumed.
+	Warn func(message string)
+}
+
+// Ambiguities that [Options] can settle, for [errors.Is].
+var (
+	ErrLayout       = errors.New("a 4×4 matrix without letter labels can be read either way round")
+	ErrLogOdds      = errors.New("negative values are not counts or probabilities")
+	ErrRepeatedName = errors.New("two different motifs have the same name")
+)
+
+// Read returns the motifs of a file, whose format it tells from the content: FASTA, one
+// sequence a line, CSV, TSV, JASPAR, MEME, TRANSFAC, HOMER or bare matrices, plain or
+// compressed. The file's name appears in errors, and its stem names a motif that has no name.
+// A motif that repeats an earlier one, name and all, is returned once.
+func Read(r io.Reader, fileName string, o Options) ([]Motif, error) {
+	return Append(nil, r, fileName, o)
+}
+
+// Append is [Read] for a panel that comes from several places: it adds the file's
+// motifs to those given, and keeps names distinct among them all.
+func Append(motifs []Motif, r io.Reader, fileName string, o Options) ([]Motif, error) {
+	f := &file{name: fileName, options: o}
+	if err := f.load(r); err != nil {
+		return nil, fmt.Errorf("%s: %w", fileName, err)
+	}
+	panel, err := f.addTo(slices.Clip(motifs))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", fileName, err)
+	}
+	return panel, nil
+}
+
+// A file collects the motifs of one input.
+type file struct {
+	name    string
+	options Options
+	motifs  []Motif
+	// starts has the line on which each motif starts.
+	starts []int
+}
+
+func (f *file) load(r io.Reader) error {
+	text, err := f.decode(r)
+	if err != nil {
+		return err
+	}
+	if err := f.parse(text); err != nil {
+		return err
+	}
+	if len(f.motifs) == 0 {
+		return errors.New("no motifs found: expected FASTA, a list or table of sequences, or matrices")
+	}
+	return nil
+}
+
+func (f *file) parse(text string) error {
+	return f.readFASTA(text)
+}
+
+// add takes a motif. One without a name gets the file's stem later.
+func (f *file) add(start int, m Motif) error {
+	if len(f.motifs) == MaxCount {
+		return errorAt(start, "the number of motifs is %w of %d", ErrLimit, MaxCount)
+	}
+	if len(m.Name) > maxName {
+		return errorAt(start, "the length of the name is %w of %d bytes", ErrLimit, maxName)
+	}
+	f.motifs = append(f.motifs, m)
+	f.starts = append(f.starts, start)
+	return nil
+}
+
+func (f *file) warn(format string, args ...any) {
+	if f.options.Warn != nil {
+		f.options.Warn(f.name + ": " + fmt.Sprintf(format, args...))
+	}
+}
+
+func errorAt(line int, format string, args ...any) error {
+	return fmt.Errorf("line %d: %w", line, fmt.Errorf(format, args...))
+}
+
+// firstWord splits trimmed text at its first white space.
+func firstWord(text string) (word, rest string) {
+	text = trim(text)
+	if end := strings.IndexFunc(text, isBlank); end >= 0 {
+		return text[:end], trim(text[end:])
+	}
+	return text, ""
+}
