@@ -1,0 +1,116 @@
+package output
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// certain is Q93, the highest quality that FASTQ can state. It stands in where the input has none.
+const certain = '~'
+
+// A record is what has been seen of one, without the overlaps.
+type record struct {
+	header, letters, qualities []byte
+	matched                    bool
+}
+
+// records puts chunks together again to pick out the records with hits.
+type records struct {
+	// matched says which segments of the current chunk have hits.
+	matched []bool
+	// open holds each source's unfinished record, since the chunks of watched files interleave.
+	open map[string]*record
+}
+
+// take notes a batch's hits and, once it has all of the chunk's, emits the records that end there.
+func (r *records) take(batch connectors.Batch, emit func(*record)) error {
+	chunk := batch.Chunk
+	if len(chunk.Text.Rows) > 0 {
+		return fmt.Errorf("%s is a matrix text, but %w", chunk.Source, ErrNoLetters)
+	}
+	if len(r.matched) != len(chunk.Segments) {
+		r.matched = slices.Grow(r.matched[:0], len(chunk.Segments))[:len(chunk.Segments)]
+	}
+	for i := range batch.Hits {
+		r.matched[batch.Hits[i].Segment] = true
+	}
+	if !batch.Last {
+		return nil
+	}
+	var piece record
+	for i := range chunk.Segments {
+		segment := &chunk.Segments[i]
+		piece = newPart(chunk, segment, r.matched[i])
+		if whole := r.join(chunk.Source, segment, &piece); whole != nil && whole.matched {
+			emit(whole)
+		}
+	}
+	clear(r.matched)
+	return nil
+}
+
+// newPart returns the positions of a segment that no earlier chunk held.
+func newPart(chunk *window.Chunk, segment *window.Segment, matched bool) record {
+	begin := segment.Begin + segment.Overlap
+	part := record{header: chunk.Header(segment), letters: chunk.Text.Letters[begin:segment.End], matched: matched}
+	if len(chunk.Text.Qualities) > 0 {
+		part.qualities = chunk.Text.Qualities[begin:segment.End]
+	}
+	return part
+}
+
+// join adds a piece to its record, and returns the record if that completes it.
+func (r *records) join(source string, segment *window.Segment, piece *record) *record {
+	if segment.Offset == 0 && segment.Overlap == 0 {
+		// Any record still open was damaged, and never ends.
+		delete(r.open, source)
+	}
+	whole := r.open[source]
+	switch {
+	case whole == nil && segment.Last:
+		return piece
+	case whole == nil:
+		whole = &record{header: slices.Clone(piece.header)}
+		r.open[source] = whole
+	}
+	whole.letters = append(whole.letters, piece.letters...)
+	whole.qualities = append(whole.qualities, piece.qualities...)
+	whole.matched = whole.matched || piece.matched
+	if !segment.Last {
+		return nil
+	}
+	delete(r.open, source)
+	return whole
+}
+
+func (w *Writer) writeRecord(r *record) {
+	fastq := w.options.Format == FASTQ
+	if fastq {
+		w.buffer = append(w.buffer, '@')
+	} else {
+		w.buffer = append(w.buffer, '>')
+	}
+	w.writeLine(r.header)
+	w.writeLine(r.letters)
+	if !fastq {
+		return
+	}
+	w.buffer = append(w.buffer, "+\n"...)
+	for range len(r.letters) - len(r.qualities) {
+		w.buffer = append(w.buffer, certain)
+		w.flushIfFull()
+	}
+	w.writeLine(r.qualities)
+}
+
+// writeLine goes by parts, so that the buffer never holds a second copy of a chromosome.
+func (w *Writer) writeLine(text []byte) {
+	for part := range slices.Chunk(text, flushSize) {
+		w.flushIfFull()
+		w.buffer = append(w.buffer, part...)
+	}
+	w.buffer = append(w.buffer, '\n')
+}
