@@ -1,0 +1,52 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/motifwatch/motifwatch/internal/connectors/output"
+)
+
+func (a *app) newLogger() zerolog.Logger {
+	out := a.screen.share(a.stderr)
+	if a.general.LogFormat == "text" {
+		console := zerolog.ConsoleWriter{Out: out, NoColor: !wantsColor(a.stderr), TimeFormat: time.DateTime, FormatPrepare: makePrintable}
+		if isTerminal(a.stderr) {
+			console.TimeFormat = time.TimeOnly
+		}
+		out = console
+	}
+	level, _ := zerolog.ParseLevel(a.general.LogLevel) // the setting admits no other names
+	return zerolog.New(out).Level(level).With().Timestamp().Logger()
+}
+
+// makePrintable covers the message. Zerolog quotes the other fields itself.
+func makePrintable(event map[string]any) error {
+	if message, ok := event[zerolog.MessageFieldName].(string); ok {
+		event[zerolog.MessageFieldName] = output.Printable(message)
+	}
+	return nil
+}
+
+func (a *app) warn(messages []string) {
+	for _, message := range messages {
+		a.log.Warn().Msg(message)
+	}
+}
+
+// report prints the error that ends the program.
+func (a *app) report(err error) {
+	if a.general.LogFormat == "json" {
+		log := a.newLogger()
+		log.Error().Msg(err.Error())
+		return
+	}
+	prefix := "motifwatch: "
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(a.stderr, prefix+output.Printable(strings.TrimPrefix(line, "\t")))
+		prefix = ""
+	}
+}

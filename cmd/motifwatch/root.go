@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"os"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/motifwatch/motifwatch/internal/config"
+)
+
+// version is set by the linker in a release.
+var version string
+
+// An app is what every command has to work with.
+type app struct {
+	stdin, stdout, stderr *os.File
+	// log is ready when a command runs.
+	log     zerolog.Logger
+	general config.General
+	screen  screen
+	// started says that the command line and settings were accepted.
+	started bool
+}
+
+func newApp() *app {
+	return &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+}
+
+// commands lists the commands in the order of the help.
+func (a *app) commands() []*cobra.Command {
+	return []*cobra.Command{}
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use: "motifwatch",
+		Long: `motifwatch finds motifs in sequencing reads, weighing each base by its quality,
+and prints the hits or publishes them to NATS.`,
+		Example: `  motifwatch demo
+  motifwatch scan -p GAATTC reads.fq.gz
+  motifwatch explain -f barcodes.fa -z 1000`,
+		Version:       versionText(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("motifwatch {{.Version}}\n")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return config.FlagError(cmd.Flags(), err) })
+	root.AddCommand(a.commands()...)
+	return root
+}
+
+// command gives cmd the flags of its groups, and has it run once they are loaded and valid.
+func (a *app) command(cmd *cobra.Command, run func(ctx context.Context, args []string) error, groups ...config.Group) *cobra.Command {
+	groups = append(groups, &a.general)
+	addFlags(cmd, groups)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		warnings, err := config.Load(cmd.Flags(), os.Environ(), groups...)
+		if err != nil {
+			return err
+		}
+		a.started, a.log = true, a.newLogger()
+		a.warn(warnings)
+		return run(cmd.Context(), args)
+	}
+	return cmd
+}
+
+func versionText() string {
+	name := version
+	if build, ok := debug.ReadBuildInfo(); ok && name == "" {
+		name = build.Main.Version
+	}
+	return name + " (" + runtime.Version() + ", " + runtime.GOOS + "/" + runtime.GOARCH + ")"
+}

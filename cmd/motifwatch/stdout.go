@@ -1,0 +1,65 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/motifwatch/motifwatch/internal/config"
+	"github.com/motifwatch/motifwatch/internal/connectors/output"
+)
+
+// errOutputClosed means that the reader of standard output has had enough, as head does. It is no failure.
+var errOutputClosed = errors.New("standard output was closed")
+
+// newOutput returns the writer of hits to standard output. Close it.
+func (a *app) newOutput(ctx context.Context, settings *config.Output) *output.Writer {
+	o := output.Options{Format: settings.Format, Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout)}
+	if o.Format == "" {
+		o.Format = output.TSV
+		if isTerminal(a.stdout) {
+			o.Format = output.Table
+		}
+	}
+	return output.NewWriter(a.results(ctx), o)
+}
+
+// results returns standard output as a writer that reports a closed pipe as errOutputClosed,
+// and that a reader who has stopped reading cannot hold up for long once ctx has ended.
+func (a *app) results(ctx context.Context) io.Writer {
+	const patience = time.Second
+	out := a.screen.share(a.stdout)
+	var own bytes.Buffer // An abandoned write must not go on reading the caller's memory.
+	var abandoned error
+	return writerFunc(func(text []byte) (int, error) {
+		if abandoned != nil {
+			return 0, abandoned
+		}
+		own.Write(text)
+		done := make(chan error, 1)
+		go func() {
+			_, err := own.WriteTo(out)
+			done <- err
+		}()
+		var err error
+		select {
+		case err = <-done:
+		case <-ctx.Done():
+			select {
+			case err = <-done:
+			case <-time.After(patience):
+				abandoned = ctx.Err()
+				return 0, abandoned
+			}
+		}
+		if isClosedPipe(err) {
+			return 0, errOutputClosed
+		} else if err != nil {
+			return 0, fmt.Errorf("writing the results: %w", err)
+		}
+		return len(text), nil
+	})
+}

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"io"
+	"os"
+	"sync"
+
+	"github.com/mattn/go-colorable"
+	"golang.org/x/term"
+)
+
+func isTerminal(file *os.File) bool {
+	return term.IsTerminal(int(file.Fd()))
+}
+
+// takesEscapes reports whether a file is a terminal that obeys escape sequences.
+func takesEscapes(file *os.File) bool {
+	if !isTerminal(file) || os.Getenv("TERM") == "dumb" {
+		return false
+	}
+	var enabled bool // A Windows console must be asked.
+	colorable.EnableColorsStdout(&enabled)
+	return enabled
+}
+
+func wantsColor(file *os.File) bool {
+	return os.Getenv("NO_COLOR") == "" && takesEscapes(file)
+}
+
+// A screen keeps the progress line from mixing with hits and logs.
+type screen struct {
+	mu sync.Mutex
+	// erase, if set, removes the progress line.
+	erase func()
+}
+
+// share returns a writer to file that is safe for concurrent use, and first removes the progress line.
+func (s *screen) share(file *os.File) io.Writer {
+	if !isTerminal(file) {
+		return file
+	}
+	return writerFunc(func(text []byte) (int, error) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.clear()
+		return file.Write(text)
+	})
+}
+
+// clear needs the lock.
+func (s *screen) clear() {
+	if s.erase != nil {
+		s.erase()
+		s.erase = nil
+	}
+}
+
+type writerFunc func(text []byte) (int, error)
+
+func (f writerFunc) Write(text []byte) (int, error) { return f(text) }

@@ -1,0 +1,79 @@
+package config
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/spf13/pflag"
+)
+
+// groups returns one of every group, in the order of the docs.
+func groups() []Group {
+	return []Group{
+		new(Search),
+		new(Output),
+		new(Threads),
+		new(General),
+	}
+}
+
+// A Heading is the flags of the groups that share a title.
+type Heading struct {
+	Title string
+	Flags *pflag.FlagSet
+}
+
+// Bind binds groups to new flags, which it returns in order under their headings.
+func Bind(groups []Group) []Heading {
+	var headings []Heading
+	for _, group := range groups {
+		at := slices.IndexFunc(headings, func(h Heading) bool { return h.Title == group.Title() })
+		if at < 0 {
+			at = len(headings)
+			headings = append(headings, Heading{group.Title(), newFlagSet()})
+		}
+		// Groups of different commands may each have the same flag.
+		own := newFlagSet()
+		group.Flags(own)
+		headings[at].Flags.AddFlagSet(own)
+	}
+	return headings
+}
+
+func newFlagSet() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.SortFlags = false
+	return flags
+}
+
+// A catalogue knows the settings of all commands.
+type catalogue struct {
+	flags    map[string]*pflag.Flag
+	sections map[string]bool
+}
+
+func newCatalogue() *catalogue {
+	c := &catalogue{flags: map[string]*pflag.Flag{}, sections: map[string]bool{}}
+	all := groups()
+	for _, heading := range Bind(all) {
+		heading.Flags.VisitAll(func(flag *pflag.Flag) { c.flags[flag.Name] = flag })
+	}
+	for _, group := range all {
+		if sectioned, ok := group.(Sectioned); ok {
+			key, _ := sectioned.Section()
+			c.sections[key] = true
+		}
+	}
+	return c
+}
+
+// nearest returns the setting that an unknown name, or a flag's short form, may stand for.
+func (c *catalogue) nearest(typed string) string {
+	names := slices.Sorted(maps.Keys(c.flags))
+	for _, name := range names {
+		if typed != "" && c.flags[name].Shorthand == typed {
+			return name
+		}
+	}
+	return nearest(typed, append(names, slices.Sorted(maps.Keys(c.sections))...))
+}

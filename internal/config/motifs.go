@@ -1,0 +1,80 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/match/motif"
+)
+
+// Motifs returns the patterns, then the motifs of each file. It reads them once. Any error is bad usage.
+func (s *Search) Motifs() ([]motif.Motif, error) {
+	if s.motifs != nil {
+		return s.motifs, nil
+	}
+	motifs, err := parsePatterns(s.patterns)
+	for i := 0; err == nil && i < len(s.files); i++ {
+		motifs, err = s.appendFile(motifs, s.files[i])
+	}
+	if err != nil {
+		return nil, Usage(err)
+	}
+	s.motifs = motifs
+	return motifs, nil
+}
+
+// Warnings returns what [Search.Motifs] passed over or assumed.
+func (s *Search) Warnings() []string { return s.warnings }
+
+func parsePatterns(patterns []string) ([]motif.Motif, error) {
+	var motifs []motif.Motif
+	seen := map[string]bool{}
+	for _, list := range patterns {
+		for pattern := range strings.SplitSeq(list, ",") {
+			m, err := motif.Parse(strings.TrimSpace(pattern), pattern)
+			if err != nil && isFile(list) {
+				return nil, fmt.Errorf("-p takes a sequence; for the motifs in a file, use -f %s", list)
+			} else if err != nil {
+				return nil, err
+			}
+			if !seen[m.Name] {
+				seen[m.Name] = true
+				motifs = append(motifs, m)
+			}
+		}
+	}
+	return motifs, nil
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+func (s *Search) appendFile(motifs []motif.Motif, path string) ([]motif.Motif, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		if strings.Trim(path, "ACGTUNacgtun") == "" && path != "" {
+			return nil, fmt.Errorf("motif file: %w; for a sequence, use -p %s", err, path)
+		}
+		return nil, fmt.Errorf("motif file: %w", err)
+	}
+	defer file.Close()
+	motifs, err = motif.Append(motifs, file, path, s.reading)
+	return motifs, withWayOut(err)
+}
+
+// withWayOut names the flag that settles an ambiguous file.
+func withWayOut(err error) error {
+	switch {
+	case errors.Is(err, motif.ErrLayout):
+		return fmt.Errorf("%w; label it with A, C, G and T, or give --matrix-layout rows (a row for each letter) or --matrix-layout columns", err)
+	case errors.Is(err, motif.ErrLogOdds):
+		return fmt.Errorf("%w; use the count or probability form of the matrix, or if these are log-odds give their base with --log-odds 2, e or 10", err)
+	case errors.Is(err, motif.ErrRepeatedName):
+		return fmt.Errorf("%w; rename one, or give --number-repeats", err)
+	}
+	return err
+}

@@ -1,0 +1,103 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// fillSection decodes a nested part of the file into the group that has it, if the command has one.
+func fillSection(groups []Group, name string, value *yaml.Node) error {
+	for _, group := range groups {
+		sectioned, ok := group.(Sectioned)
+		if !ok {
+			continue
+		}
+		if key, target := sectioned.Section(); key == name {
+			// Decoding comes first because it refuses runaway aliases; the check words errors better.
+			err := value.Decode(target)
+			if _, mistyped := errors.AsType[*yaml.TypeError](err); err != nil && !mistyped {
+				return fmt.Errorf("line %d: %s: %w", value.Line, name, err)
+			}
+			if err := checkNode(name, value, reflect.TypeOf(target)); err != nil {
+				return err
+			}
+			return err
+		}
+	}
+	return nil
+}
+
+// checkNode finds unknown keys and values of the wrong kind.
+func checkNode(name string, node *yaml.Node, target reflect.Type) error {
+	for target.Kind() == reflect.Pointer {
+		target = target.Elem()
+	}
+	node = resolve(node)
+	switch {
+	case isNull(node):
+	case target.Kind() == reflect.Struct && node.Kind == yaml.MappingNode:
+		return checkKeys(node, target)
+	case target.Kind() == reflect.Slice && node.Kind == yaml.SequenceNode:
+		for _, item := range node.Content {
+			if err := checkNode("each of "+name, item, target.Elem()); err != nil {
+				return err
+			}
+		}
+	case node.Decode(reflect.New(target).Interface()) != nil, isFraction(node) && reflect.Zero(target).CanInt():
+		return fmt.Errorf("line %d: %s %w", node.Line, name, describe(target))
+	}
+	return nil
+}
+
+// isFraction finds what the YAML decoder would silently round down.
+func isFraction(node *yaml.Node) bool {
+	var number float64
+	return node.Decode(&number) == nil && number != float64(int64(number))
+}
+
+func checkKeys(mapping *yaml.Node, target reflect.Type) error {
+	var keys []string
+	var types []reflect.Type
+	for _, field := range reflect.VisibleFields(target) {
+		if key, _, _ := strings.Cut(field.Tag.Get("yaml"), ","); key != "" && key != "-" {
+			keys, types = append(keys, key), append(types, field.Type)
+		}
+	}
+	for i := 0; i < len(mapping.Content); i += 2 {
+		key, value := mapping.Content[i], mapping.Content[i+1]
+		var err error
+		if at := slices.Index(keys, key.Value); at >= 0 {
+			err = checkNode(key.Value, value, types[at])
+		} else if key.ShortTag() != "!!merge" {
+			err = unknownKey(key, nearest(key.Value, keys), "the keys here are "+strings.Join(keys, ", "))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func describe(target reflect.Type) wanted {
+	switch zero := reflect.Zero(target); {
+	case target == reflect.TypeFor[time.Duration]():
+		return wantDuration
+	case zero.CanInt(), zero.CanUint():
+		return wantInteger
+	case zero.CanFloat():
+		return wantNumber
+	case target.Kind() == reflect.Bool:
+		return wantBool
+	case target.Kind() == reflect.Slice:
+		return `a list, with "- " before each item`
+	case target.Kind() == reflect.Struct, target.Kind() == reflect.Map:
+		return `lines of "key: value"`
+	}
+	return "one piece of text"
+}
