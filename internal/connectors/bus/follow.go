@@ -1,0 +1,178 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Places to follow a stream from. Any other is a sequence number.
+const (
+	FromNow   uint64 = 0
+	FromStart uint64 = 1
+)
+
+const (
+	followMessages  = 2000
+	followHeartbeat = time.Second
+	// The server removes the consumer of a follower that has been gone for this long.
+	followerTimeout = 30 * time.Second
+)
+
+// An Entry is a stored hit, marker or alert.
+type Entry struct {
+	Subject  string
+	Sequence uint64
+	Time     time.Time
+	// Pending counts the entries that are already stored after this one.
+	Pending uint64
+	// Data is the JSON of a hit or an alert. It is nil if Marker is set.
+	Data   []byte
+	Marker *Marker
+}
+
+// FollowHits is [Conn.Follow] for the hits stream. Without JetStream it sees only the
+// hits that are published while it is connected.
+func (c *Conn) FollowHits(ctx context.Context, from uint64, visit func(Entry) error) error {
+	if !c.Stores() {
+		return c.subscribe(ctx, c.names.all("hits"), visit)
+	}
+	return c.Follow(ctx, c.names.HitsStream(), nil, from, visit)
+}
+
+// A follower reads a stream through a throwaway consumer, and after any gap or silence
+// makes another at the place that it had reached.
+type follower struct {
+	conn    *Conn
+	stream  string
+	filters []string
+	next    uint64
+	// latest is when the last message visited was stored.
+	latest time.Time
+}
+
+// Follow calls visit for each message of a stream, once and in order, across reconnections, until ctx ends or
+// visit fails. Filters are subjects that do not overlap. A server before 2.10 ignores them if there are several.
+func (c *Conn) Follow(ctx context.Context, stream string, filters []string, from uint64, visit func(Entry) error) error {
+	if !c.Stores() {
+		return ErrNoJetStream
+	}
+	f := &follower{conn: c, stream: stream, filters: filters, next: from}
+	for {
+		var messages jetstream.MessagesContext
+		err := c.store(ctx, "read stream "+stream, func(ctx context.Context) (err error) {
+			messages, err = f.open(ctx)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if err := f.read(ctx, messages, visit); err != nil {
+			return err
+		}
+	}
+}
+
+func (f *follower) open(ctx context.Context) (jetstream.MessagesContext, error) {
+	stream, err := f.conn.js.Stream(ctx, f.stream)
+	if err != nil {
+		return nil, err
+	}
+	switch info := stream.CachedInfo(); {
+	case f.next == FromNow:
+		f.next = info.State.LastSeq + 1
+	case !f.latest.IsZero() && info.State.FirstTime.After(f.latest):
+		// All that the stream holds is new, and if it was remade its numbers have started again.
+		f.next = FromStart
+	case info.State.LastSeq == 0:
+		f.next = FromStart
+	}
+	config := jetstream.ConsumerConfig{
+		DeliverPolicy:     jetstream.DeliverByStartSequencePolicy,
+		OptStartSeq:       f.next,
+		AckPolicy:         jetstream.AckNonePolicy,
+		InactiveThreshold: followerTimeout,
+		MemoryStorage:     true,
+		Replicas:          1,
+	}
+	if len(f.filters) == 1 {
+		config.FilterSubject = f.filters[0]
+	} else if f.conn.serverIsAtLeast(2, 10) {
+		config.FilterSubjects = f.filters
+	}
+	consumer, err := stream.CreateConsumer(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(followMessages, 4*int(max(f.conn.nc.MaxPayload(), 1<<20))),
+		jetstream.PullHeartbeat(followHeartbeat), jetstream.WithMessagesErrOnMissingHeartbeat(true))
+}
+
+// read returns nil when the consumer has to be replaced.
+func (f *follower) read(ctx context.Context, messages jetstream.MessagesContext, visit func(Entry) error) error {
+	defer messages.Stop()
+	defer context.AfterFunc(ctx, messages.Stop)()
+	for delivery := uint64(1); ; delivery++ {
+		msg, err := messages.Next()
+		if err != nil {
+			return sleep(ctx, firstPause)
+		}
+		meta, err := msg.Metadata()
+		if err != nil {
+			return err
+		}
+		if meta.Sequence.Consumer != delivery {
+			return nil
+		}
+		if meta.Sequence.Stream < f.next {
+			continue
+		}
+		entry, err := f.entry(msg, meta)
+		if err != nil {
+			return err
+		}
+		if err := visit(entry); err != nil {
+			return err
+		}
+		f.next, f.latest = entry.Sequence+1, entry.Time
+	}
+}
+
+func (f *follower) entry(msg jetstream.Msg, meta *jetstream.MsgMetadata) (Entry, error) {
+	entry := Entry{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Time: meta.Timestamp, Pending: meta.NumPending}
+	if !strings.HasPrefix(entry.Subject, f.conn.names.marker("")) {
+		entry.Data = msg.Data()
+		return entry, nil
+	}
+	var err error
+	if entry.Marker, err = parseMarker(msg.Data()); err != nil {
+		return entry, fmt.Errorf("stream %s, message %d: %w", f.stream, entry.Sequence, err)
+	}
+	return entry, nil
+}
+
+func (c *Conn) subscribe(ctx context.Context, subject string, visit func(Entry) error) error {
+	subscription, err := c.nc.SubscribeSync(subject)
+	if err != nil {
+		return err
+	}
+	defer subscription.Unsubscribe() //nolint:errcheck // It fails only once the connection is closed.
+	for {
+		msg, err := subscription.NextMsgWithContext(ctx)
+		if errors.Is(err, nats.ErrSlowConsumer) {
+			// The connection's error handler has logged the loss.
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if err := visit(Entry{Subject: msg.Subject, Time: time.Now(), Data: msg.Data}); err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,152 @@
+// Package recut moves the boundaries between the chunks of one source.
+//
+// A source is measured in steps: one for each position, and one for each record's end. However it
+// was chunked, joining and splitting at the same steps gives chunks with the same [Sum].
+package recut
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"math"
+
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// Steps counts a chunk's new positions and the records that end in it.
+func Steps(c *window.Chunk) int {
+	n := 0
+	for i := range c.Segments {
+		n += steps(&c.Segments[i])
+	}
+	return n
+}
+
+func steps(s *window.Segment) int {
+	if s.Last {
+		return fresh(s) + 1
+	}
+	return fresh(s)
+}
+
+func fresh(s *window.Segment) int { return s.End - s.Begin - s.Overlap }
+
+// Sum identifies what is new in a chunk, and its place in the source. The overlap plays no part.
+// Sums are stored, so this encoding must not change.
+func Sum(c *window.Chunk) string {
+	hash := sha256.New()
+	buffer := append(binary.AppendUvarint(nil, uint64(len(c.Text.Alphabet))), c.Text.Alphabet...)
+	for i := range c.Segments {
+		s := &c.Segments[i]
+		if steps(s) == 0 {
+			continue
+		}
+		text := slice(&c.Text, s.Begin+s.Overlap, s.End)
+		header := c.Header(s)
+		for _, n := range [...]int64{
+			s.Record, s.Offset + int64(s.Overlap), int64(steps(s)),
+			int64(len(header)), int64(len(text.Letters)), int64(len(text.Qualities)), int64(len(text.Rows)),
+		} {
+			buffer = binary.AppendVarint(buffer, n)
+		}
+		buffer = append(append(append(buffer, header...), text.Letters...), text.Qualities...)
+		for _, p := range text.Rows {
+			buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(p))
+		}
+		// The hash is much faster on long writes.
+		if len(buffer) >= 16<<10 {
+			hash.Write(buffer)
+			buffer = buffer[:0]
+		}
+	}
+	hash.Write(buffer)
+	return hex.EncodeToString(hash.Sum(nil)[:16])
+}
+
+// Joinable reports whether the texts of two chunks can share one.
+func Joinable(a, b *window.Chunk) bool {
+	x, y := &a.Text, &b.Text
+	sameForm := (len(x.Qualities) > 0) == (len(y.Qualities) > 0) && (len(x.Rows) > 0) == (len(y.Rows) > 0)
+	return x.Len() == 0 || y.Len() == 0 || x.Alphabet == y.Alphabet && sameForm
+}
+
+// Join returns a new chunk that holds a and then b, which must be the next of its source and [Joinable].
+func Join(a, b *window.Chunk) *window.Chunk {
+	joined := Clone(a)
+	for _, s := range b.Segments {
+		add(joined, b, s)
+	}
+	return joined
+}
+
+// Clone returns a chunk that shares no memory with c.
+func Clone(c *window.Chunk) *window.Chunk {
+	clone, _ := Split(c, math.MaxInt, 0)
+	return clone
+}
+
+// Split returns new chunks with the first n steps of c and with the rest. If that divides a
+// record, the rest repeats as many as overlap of the positions before it.
+func Split(c *window.Chunk, n, overlap int) (head, rest *window.Chunk) {
+	head, rest = emptyLike(c), emptyLike(c)
+	for _, s := range c.Segments {
+		switch {
+		case n <= 0:
+			add(rest, c, s)
+		case n >= steps(&s):
+			add(head, c, s)
+		default:
+			before, after := s, s
+			before.End, before.Last = s.Begin+s.Overlap+n, false
+			after.Overlap = min(overlap, before.End-s.Begin)
+			after.Begin = before.End - after.Overlap
+			after.Offset += int64(after.Begin - s.Begin)
+			add(head, c, before)
+			add(rest, c, after)
+		}
+		n -= steps(&s)
+	}
+	return head, rest
+}
+
+func emptyLike(c *window.Chunk) *window.Chunk {
+	return &window.Chunk{Source: c.Source, Sample: c.Sample, FixedSample: c.FixedSample, Text: stream.Text{Alphabet: c.Text.Alphabet}}
+}
+
+// add copies a segment of from to the end of to, where it continues the last segment if that is of the same record.
+func add(to, from *window.Chunk, s window.Segment) {
+	if n := len(to.Segments); n > 0 && !to.Segments[n-1].Last && to.Segments[n-1].Record == s.Record {
+		appendText(&to.Text, slice(&from.Text, s.Begin+s.Overlap, s.End))
+		to.Segments[n-1].End, to.Segments[n-1].Last = to.Text.Len(), s.Last
+		return
+	}
+	text, header := slice(&from.Text, s.Begin, s.End), from.Header(&s)
+	s.Begin, s.HeaderBegin = to.Text.Len(), len(to.Headers)
+	appendText(&to.Text, text)
+	to.Headers = append(to.Headers, header...)
+	s.End, s.HeaderEnd = to.Text.Len(), len(to.Headers)
+	to.Segments = append(to.Segments, s)
+}
+
+func slice(t *stream.Text, begin, end int) stream.Text {
+	part := stream.Text{Alphabet: t.Alphabet}
+	if len(t.Rows) > 0 {
+		part.Rows = t.Rows[begin*len(t.Alphabet) : end*len(t.Alphabet)]
+		return part
+	}
+	part.Letters = t.Letters[begin:end]
+	if len(t.Qualities) > 0 {
+		part.Qualities = t.Qualities[begin:end]
+	}
+	return part
+}
+
+func appendText(to *stream.Text, text stream.Text) {
+	if text.Len() > 0 {
+		to.Alphabet = text.Alphabet
+	}
+	to.Letters = append(to.Letters, text.Letters...)
+	to.Qualities = append(to.Qualities, text.Qualities...)
+	to.Rows = append(to.Rows, text.Rows...)
+}
