@@ -1,0 +1,82 @@
+package feed
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"os"
+	"strings"
+	"sync/atomic"
+)
+
+// A source is an [io.Reader] whose wait ends, with [ErrInterrupted], when the context does.
+type source interface {
+	read(ctx context.Context, b []byte) (int, error)
+}
+
+// direct reads without a goroutine, from a reader that never waits for a writer.
+type direct struct{ io.Reader }
+
+func (d direct) read(_ context.Context, b []byte) (int, error) {
+	return d.Read(b)
+}
+
+func neverWaits(r io.Reader) bool {
+	switch r := r.(type) {
+	case *bytes.Reader, *bytes.Buffer, *strings.Reader:
+		return true
+	case *os.File:
+		info, err := r.Stat()
+		return err == nil && info.Mode().IsRegular()
+	}
+	return false
+}
+
+// capped fails with [ErrTooLarge] if its source has more than left bytes to give.
+type capped struct {
+	source
+	left int64
+}
+
+func (c *capped) read(ctx context.Context, b []byte) (int, error) {
+	n, err := c.source.read(ctx, b)
+	if int64(n) > c.left {
+		n, err = int(c.left), ErrTooLarge
+	}
+	c.left -= int64(n)
+	return n, err
+}
+
+type counter struct {
+	r io.Reader
+	n atomic.Int64
+}
+
+func (c *counter) Read(b []byte) (int, error) {
+	n, err := c.r.Read(b)
+	c.n.Add(int64(n))
+	return n, err
+}
+
+// remainder is what a buffer had yet to deliver when a filter took it over.
+type remainder struct {
+	ctx    context.Context
+	held   []byte
+	source source
+	err    error
+}
+
+func (r *remainder) Read(b []byte) (n int, err error) {
+	if len(r.held) > 0 {
+		n = copy(b, r.held)
+		r.held = r.held[n:]
+		return n, nil
+	}
+	if r.err == nil && r.ctx.Err() != nil {
+		r.err = ErrInterrupted
+	}
+	if r.err == nil {
+		n, r.err = r.source.read(r.ctx, b)
+	}
+	return n, r.err
+}

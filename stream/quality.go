@@ -1,0 +1,44 @@
+package stream
+
+import "fmt"
+
+// A qualitySurvey looks at the first qualities of an input, and warns if they cannot be meant as they read.
+type qualitySurvey struct {
+	count           int
+	lowest, highest int
+	concluded       bool
+}
+
+const surveySize = 20_000
+
+func (s *qualitySurvey) add(in *input, qualities []byte) {
+	for _, c := range qualities {
+		q := int(c - '!')
+		if s.count == 0 {
+			s.lowest = q
+		}
+		s.lowest, s.highest = min(s.lowest, q), max(s.highest, q)
+		s.count++
+	}
+	if s.count >= surveySize {
+		s.conclude(in)
+	}
+}
+
+func (s *qualitySurvey) conclude(in *input) {
+	if s.concluded || s.count == 0 {
+		return
+	}
+	s.concluded = true
+	seen := fmt.Sprintf("the first %d qualities are all Q%d to Q%d", s.count, s.lowest, s.highest)
+	switch {
+	case s.highest <= 1:
+		in.warn(fmt.Sprintf("the first %d qualities are all zero or Q1, so each of those bases reads as N; "+
+			"if they are placeholders, convert the reads to FASTA", s.count))
+	case in.options.Phred == 64 && s.highest <= 'K'-64:
+		in.warn(seen + ", which looks like Phred+33 read as Phred+64; if so, use --phred 33")
+	// Phred+64 runs from '@' to about 'i'. Illumina's Phred+33 stops at 'K', and PacBio's sits at '~'.
+	case in.options.Phred != 64 && s.lowest >= '@'-33 && s.lowest <= 'i'-33 && s.highest >= 'U'-33:
+		in.warn(seen + ", which looks like Phred+64 read as Phred+33; if so, use --phred 64")
+	}
+}
