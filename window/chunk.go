@@ -1,10 +1,6 @@
 package window
 
-import (
-	"bytes"
-
-	"github.com/motifwatch/motifwatch/stream"
-)
+import "github.com/motifwatch/motifwatch/stream"
 
 // A Chunk is a self-contained unit of search: many short records, or a piece of a long
 // one with the end of the piece before it. All its text has one form and one alphabet.
@@ -44,12 +40,12 @@ func (c *Chunk) Header(s *Segment) []byte {
 }
 
 // Name returns the header of a segment's record up to its first white space.
+// Matrix text is named after its file, spaces and all.
 func (c *Chunk) Name(s *Segment) string {
-	header := c.Header(s)
-	if end := bytes.IndexAny(header, " \t\v\f\r"); end >= 0 {
-		header = header[:end]
+	if len(c.Text.Rows) > 0 {
+		return string(c.Header(s))
 	}
-	return string(header)
+	return string(firstField(c.Header(s)))
 }
 
 // SampleOf returns the sample of a segment's record: the fixed sample, else the
@@ -61,16 +57,4 @@ func (c *Chunk) SampleOf(s *Segment) string {
 		}
 	}
 	return c.Sample
-}
-
-// barcodeIn finds MinKNOW's barcode field or SAM tag in a header.
-func barcodeIn(header []byte) []byte {
-	for _, key := range [...]string{"barcode=", "SM:Z:", "al:Z:"} {
-		for field := range bytes.FieldsSeq(header) {
-			if value, ok := bytes.CutPrefix(field, []byte(key)); ok && len(value) > 0 {
-				return value
-			}
-		}
-	}
-	return nil
 }

@@ -1,0 +1,61 @@
+// Package wire writes a chunk as a message and reads it back.
+//
+// Version 1 of the format, with numbers as unsigned varints unless a width is given:
+//
+//	magic       "\x89MWC"
+//	version     one byte
+//	source      size, bytes
+//	description an S2 section, holding:
+//	              sample and alphabet, each as size, bytes; 1 if the sample is fixed, else 0
+//	              the number of segments, and for each: positions, header size, overlap, offset,
+//	              its record's number less that of the segment before, 1 if it is the last, else 0
+//	headers     an S2 section
+//	letters     a Huffman section
+//	qualities   a Huffman section
+//	rows        an S2 section of little-endian float64s
+//	checksum    CRC-32C of all the above, in four little-endian bytes
+//
+// An S2 section is a size and an S2 block. A Huffman section is the decoded size and then, for
+// each 128 KiB of that, a size and the bytes: as they are if the size is unchanged, one
+// repeated byte if it is 1, and else a huff0 table and four streams. Bases and qualities
+// hardly repeat, so this is both smaller and faster than a search for matches.
+package wire
+
+import (
+	"bytes"
+	"errors"
+	"hash/crc32"
+)
+
+const (
+	magic   = "\x89MWC"
+	version = 1
+
+	checksumSize = 4
+	// maxDecoded caps the content of a message, whatever its sizes claim.
+	maxDecoded = 64 << 20
+)
+
+// ChunkBytes is the window.Options.MaxBytes that leaves 32 KiB of a 1 MiB message for its headers.
+const ChunkBytes = 984 << 10
+
+var (
+	// ErrVersion means that a message is a chunk in a version of the format that this build does not know.
+	ErrVersion = errors.New("unknown version of the chunk format")
+	// ErrCorrupt means that a message is not a sound chunk.
+	ErrCorrupt = errors.New("corrupt chunk")
+)
+
+// MaxSize returns the largest message for a chunk that was cut with the given window.Options.MaxBytes.
+func MaxSize(maxBytes int) int {
+	return maxBytes + maxBytes>>12 + 256
+}
+
+// IsChunk reports whether a message claims to be a chunk, of any version.
+func IsChunk(message []byte) bool {
+	return bytes.HasPrefix(message, []byte(magic))
+}
+
+func checksum(b []byte) uint32 {
+	return crc32.Checksum(b, crc32.MakeTable(crc32.Castagnoli))
+}

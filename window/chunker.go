@@ -1,0 +1,214 @@
+// Package window cuts weighted text into chunks that can be searched on their own.
+//
+// Short records are packed together. A record that does not fit goes on in the next chunk,
+// which repeats the positions before the cut. A hit belongs to the chunk in which its last
+// position is new, so none is lost or doubled, and none waits for a later chunk.
+package window
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// DefaultSize keeps a chunk of reads in a core's cache from parsing to search.
+const DefaultSize = 256 << 10
+
+const (
+	// linger is how long text may wait for the rest of its chunk.
+	linger = 50 * time.Millisecond
+	// defaultBytes bounds what is new in a chunk when Options.MaxBytes does not.
+	defaultBytes = 4 << 20
+	segmentBytes = 64
+)
+
+// Options adjust a [Chunker].
+type Options struct {
+	// Size is the most new positions in a chunk. Default: [DefaultSize].
+	Size int
+	// Overlap is how many positions before a cut are repeated after it: the matcher's Overlap.
+	Overlap int
+	// MaxBytes, if positive, bounds a chunk: its names, text and headers, and 64 bytes for each
+	// segment. A header larger than an eighth of it keeps only its name and barcode.
+	// By default a chunk ends after about 4 MiB of new matter.
+	MaxBytes int
+	// Repeatable makes the chunks depend on nothing but the records and these options.
+	// By default a part-filled chunk is given out after 50 ms, so that slow input gives prompt hits.
+	Repeatable bool
+	// Sample and FixedSample are copied to each [Chunk].
+	Sample      string
+	FixedSample bool
+}
+
+// A Chunker cuts the records of one input into chunks. It is not safe for concurrent use.
+type Chunker struct {
+	reader  *stream.Reader
+	options Options
+
+	piece  *stream.Piece // not yet all placed
+	placed int           // positions of piece
+	offset int64         // positions of the current record that have been placed
+	tail   stream.Text   // what the next chunk must repeat, if a cut fell in the current record
+	open   bool          // the chunk's last segment belongs to the current record
+
+	positions, bytes int // left in the chunk
+	interrupted      *Chunk
+	err              error
+}
+
+// NewChunker returns a chunker of r's records. The caller still closes r.
+func NewChunker(r *stream.Reader, o Options) *Chunker {
+	if o.Size <= 0 {
+		o.Size = DefaultSize
+	}
+	o.Overlap = max(o.Overlap, 0)
+	return &Chunker{reader: r, options: o}
+}
+
+// Next overwrites a chunk with the next one, reusing its memory. After the last it returns
+// [io.EOF], or the reader's error once the text before the fault has been given out.
+// If ctx ends first, Next returns ctx.Err() and may be called again.
+func (c *Chunker) Next(ctx context.Context, into *Chunk) error {
+	if c.err != nil {
+		return c.err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	c.begin(into)
+	err := c.fill(ctx, into)
+	if err != nil && errors.Is(err, ctx.Err()) {
+		held := *into
+		c.interrupted, *into = &held, Chunk{}
+		return err
+	}
+	if c.err = err; len(into.Segments) == 0 {
+		return err
+	}
+	if c.open {
+		c.keepTail(into)
+	}
+	return nil
+}
+
+func (c *Chunker) begin(chunk *Chunk) {
+	if c.interrupted != nil {
+		*chunk, c.interrupted = *c.interrupted, nil
+		return
+	}
+	chunk.Source, chunk.Sample, chunk.FixedSample = c.reader.Name(), c.options.Sample, c.options.FixedSample
+	chunk.Segments, chunk.Headers = chunk.Segments[:0], chunk.Headers[:0]
+	clearText(&chunk.Text)
+	c.positions, c.bytes = c.options.Size, defaultBytes
+	if c.options.MaxBytes > 0 {
+		// The same room is kept whatever the source is called, so that its name moves no cut.
+		c.bytes = c.options.MaxBytes - max(len(chunk.Source)+len(chunk.Sample), min(8<<10, c.options.MaxBytes/8))
+	}
+}
+
+// fill adds pieces until the chunk is full or has lingered long enough.
+func (c *Chunker) fill(ctx context.Context, chunk *Chunk) error {
+	if err := c.fillWhile(ctx, chunk, 1); err != nil || c.piece != nil {
+		return err
+	}
+	if c.options.Repeatable {
+		return c.fillWhile(ctx, chunk, math.MaxInt)
+	}
+	lingering, cancel := context.WithTimeout(ctx, linger)
+	defer cancel()
+	err := c.fillWhile(lingering, chunk, math.MaxInt)
+	if ctx.Err() == nil && errors.Is(err, lingering.Err()) {
+		return nil
+	}
+	return err
+}
+
+// fillWhile places at most so many pieces. It leaves c.piece set if one did not fit.
+func (c *Chunker) fillWhile(ctx context.Context, chunk *Chunk, pieces int) (err error) {
+	// A full chunk waits to learn whether its last record ends with it.
+	for ; pieces > 0 && (c.positions > 0 || c.open); pieces-- {
+		if c.piece == nil {
+			if c.piece, err = c.reader.Next(ctx); err != nil {
+				return err
+			}
+			c.placed = 0
+		}
+		if !c.open && !c.openSegment(chunk) {
+			if len(chunk.Segments) == 0 {
+				return c.errNoRoom()
+			}
+			return nil
+		}
+		if !c.place(chunk) {
+			return nil
+		}
+		c.piece = nil
+	}
+	return nil
+}
+
+// openSegment starts a segment for the piece, if the chunk can take it and one more position.
+func (c *Chunker) openSegment(chunk *Chunk) bool {
+	text, header := &c.piece.Text, c.piece.Header
+	if c.options.MaxBytes > 0 && len(header) > c.options.MaxBytes/8 {
+		header = shortHeader(header)
+	}
+	begin, overlap := chunk.Text.Len(), c.tail.Len()
+	if begin > 0 && text.Len() > 0 && positionBytes(text) != positionBytes(&chunk.Text) {
+		return false // BAM may mix reads with and without qualities
+	}
+	size := segmentBytes + len(header) + overlap*positionBytes(&c.tail)
+	if c.options.MaxBytes <= 0 && len(chunk.Segments) == 0 {
+		size = 0
+	}
+	if size+positionBytes(text) > c.bytes {
+		return false
+	}
+	c.bytes -= size
+	chunk.Text.Alphabet = text.Alphabet
+	if overlap > 0 {
+		appendText(&chunk.Text, &c.tail, 0, overlap)
+		clearText(&c.tail)
+	}
+	headerBegin := len(chunk.Headers)
+	chunk.Headers = append(chunk.Headers, header...)
+	chunk.Segments = append(chunk.Segments, Segment{
+		Begin: begin, End: begin + overlap, HeaderBegin: headerBegin, HeaderEnd: len(chunk.Headers),
+		Overlap: overlap, Offset: c.offset - int64(overlap), Record: c.piece.Record,
+	})
+	c.open = true
+	return true
+}
+
+// place adds as much of the piece as fits to the last segment, and reports whether that was all.
+func (c *Chunker) place(chunk *Chunk) bool {
+	text, segment := &c.piece.Text, &chunk.Segments[len(chunk.Segments)-1]
+	left, each := text.Len()-c.placed, positionBytes(text)
+	n := min(left, c.positions)
+	if n*each > c.bytes {
+		n = c.bytes / each
+	}
+	appendText(&chunk.Text, text, c.placed, c.placed+n)
+	segment.End += n
+	c.placed, c.offset, c.positions, c.bytes = c.placed+n, c.offset+int64(n), c.positions-n, c.bytes-n*each
+	if n == left && c.piece.Last {
+		segment.Last, c.open, c.offset = true, false, 0
+	}
+	return n == left
+}
+
+func (c *Chunker) keepTail(chunk *Chunk) {
+	last := &chunk.Segments[len(chunk.Segments)-1]
+	c.tail.Alphabet, c.open = chunk.Text.Alphabet, false
+	appendText(&c.tail, &chunk.Text, max(last.Begin, last.End-c.options.Overlap), last.End)
+}
+
+func (c *Chunker) errNoRoom() error {
+	cause := fmt.Errorf("%w: the record's name and an overlap of %d positions do not fit a chunk of %d bytes",
+		stream.ErrLimit, c.tail.Len(), c.options.MaxBytes)
+	return &stream.Error{File: c.reader.Name(), Record: c.piece.Record, Err: cause}
+}
