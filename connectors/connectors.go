@@ -9,7 +9,7 @@ import (
 
 // A Source supplies chunks. Whoever opened it closes it.
 type Source interface {
-	// Read waits for the next chunk, and returns [io.EOF] after the last.
+	// Read waits for the next chunk or for the end of ctx, and returns [io.EOF] after the last.
 	// Calls do not overlap, but earlier chunks may still await their Ack.
 	Read(ctx context.Context) (*window.Chunk, Ack, error)
 }
