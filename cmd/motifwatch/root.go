@@ -32,7 +32,9 @@ func newApp() *app {
 
 // commands lists the commands in the order of the help.
 func (a *app) commands() []*cobra.Command {
-	return []*cobra.Command{}
+	return []*cobra.Command{
+		a.tailCommand(),
+	}
 }
 
 func (a *app) rootCommand() *cobra.Command {

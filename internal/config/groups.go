@@ -12,6 +12,11 @@ func groups() []Group {
 	return []Group{
 		new(Search),
 		new(Output),
+		new(Bus),
+		new(Serve),
+		new(Streams),
+		new(Publish),
+		new(Tail),
 		new(Threads),
 		new(General),
 	}

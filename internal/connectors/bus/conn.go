@@ -22,6 +22,8 @@ const (
 	reconnectWait = 250 * time.Millisecond
 	// A silent server is given up after three of these.
 	pingInterval = 10 * time.Second
+	// headerRoom is enough for the headers and the subject of any message of ours.
+	headerRoom = 512
 )
 
 // A Conn is a connection to NATS whose streams exist. It is safe for concurrent use.
@@ -156,6 +158,5 @@ func (c *Conn) ReadsStream() string { return c.layout.Load().reads.Config.Name }
 
 // payloadLimit is the largest body that leaves room for our headers.
 func (c *Conn) payloadLimit() int {
-	const headerRoom = 512
 	return int(c.nc.MaxPayload()) - headerRoom
 }

@@ -18,8 +18,9 @@ const DefaultPrefix = "motifwatch"
 const (
 	maxPrefix = 64
 	// A longer token is shortened, since a server drops a client that sends a subject of some kilobytes.
-	maxToken  = 128
-	tokenHead = 96
+	maxToken     = 128
+	tokenHead    = 96
+	digestLength = 32
 )
 
 var prefixPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*(\.[A-Za-z0-9_-]+)*$`)
@@ -173,13 +174,13 @@ func digest(fields ...string) string {
 		text = append(text, field...)
 	}
 	sum := sha256.Sum256(text)
-	return hex.EncodeToString(sum[:16])
+	return hex.EncodeToString(sum[:digestLength/2])
 }
 
 // realPath names a source in the same way from any working directory. A source that is no file keeps its name.
 func realPath(source string) string {
 	absolute, err := filepath.Abs(source)
-	if source == "-" || err != nil {
+	if err != nil {
 		return source
 	}
 	if resolved, err := filepath.EvalSymlinks(absolute); err == nil {

@@ -49,7 +49,23 @@ func (c *Conn) Rejection(msg *jetstream.RawStreamMsg) (Rejection, bool) {
 	}, err == nil
 }
 
-// storeRejected makes one attempt to keep a message, whose id is the same at each delivery, with its cause.
+// reject keeps a message with its cause, and reports whether it could. It tries only once,
+// so that bad input never holds up good. The id is the same at each delivery of the message.
+func (c *Conn) reject(ctx context.Context, msg jetstream.Msg, id string, cause error) bool {
+	err := within(ctx, attemptTimeout, func(ctx context.Context) error { return c.storeRejected(ctx, msg, id, cause) })
+	event := c.log.Error().Str("subject", msg.Subject()).Str("cause", oneLine(cause.Error()))
+	switch {
+	case err == nil:
+		c.counters.rejected.Add(1)
+		event.Msg("rejected a message; it is kept in " + c.names.RejectedStream())
+	case full(err):
+		event.Msg("cannot reject a message, as the stream " + c.names.RejectedStream() + " is full; it stays queued")
+	default:
+		event.Err(errors.Join(err, within(ctx, attemptTimeout, c.repair))).Msg("cannot reject a message; it stays queued")
+	}
+	return err == nil
+}
+
 func (c *Conn) storeRejected(ctx context.Context, original jetstream.Msg, id string, cause error) error {
 	msg := nats.NewMsg(c.names.Rejected(c.names.sampleOf(original.Subject(), "reads")))
 	own := nats.Header{

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/recut"
+	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -35,7 +35,8 @@ type sink struct {
 }
 
 // Sink returns a sink that publishes hits which were found here and not by a worker. The panel is the
-// matcher's fingerprint. A chunk with the same file, text and bounds as an earlier one adds no hits.
+// matcher's fingerprint. A chunk with the same file, text and bounds as an earlier one adds no hits:
+// see [Conn.Align].
 func (c *Conn) Sink(panel string) connectors.Sink {
 	c.stateGuarantee()
 	var source, path string

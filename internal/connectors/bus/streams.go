@@ -146,6 +146,11 @@ func (c *Conn) ensure(ctx context.Context, p plan, update bool) (*jetstream.Stre
 	case errors.Is(err, jetstream.ErrStreamNotFound):
 		stream, err = c.create(ctx, p)
 	case err == nil && update && stream.CachedInfo().Config.Description == ownStream:
+		if held := stream.CachedInfo().State.Bytes; p.bytes > 0 && uint64(p.bytes) < held {
+			c.log.Warn().Str("stream", p.config.Name).Uint64("bytes", held).
+				Msg("the stream holds more than its new limit allows, so it keeps the old one and loses nothing")
+			p.bytes = 0
+		}
 		if config, changed := c.limit(p, stream.CachedInfo().Config); changed {
 			stream, err = c.js.UpdateStream(ctx, config)
 		}

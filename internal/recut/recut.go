@@ -9,6 +9,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
+	"slices"
 
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
@@ -32,8 +33,8 @@ func steps(s *window.Segment) int {
 
 func fresh(s *window.Segment) int { return s.End - s.Begin - s.Overlap }
 
-// Sum identifies what is new in a chunk, and its place in the source. The overlap plays no part.
-// Sums are stored, so this encoding must not change.
+// Sum identifies what is new in a chunk, and its place in the source. Neither the overlap nor whether
+// the last record goes on plays a part. Sums are stored, so this encoding must not change.
 func Sum(c *window.Chunk) string {
 	hash := sha256.New()
 	buffer := append(binary.AppendUvarint(nil, uint64(len(c.Text.Alphabet))), c.Text.Alphabet...)
@@ -45,7 +46,7 @@ func Sum(c *window.Chunk) string {
 		text := slice(&c.Text, s.Begin+s.Overlap, s.End)
 		header := c.Header(s)
 		for _, n := range [...]int64{
-			s.Record, s.Offset + int64(s.Overlap), int64(steps(s)),
+			s.Record, s.Offset + int64(s.Overlap),
 			int64(len(header)), int64(len(text.Letters)), int64(len(text.Qualities)), int64(len(text.Rows)),
 		} {
 			buffer = binary.AppendVarint(buffer, n)
@@ -64,6 +65,19 @@ func Sum(c *window.Chunk) string {
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }
 
+// SumIfEnded returns the [Sum] that a chunk would have if its last step were the end of a record and not
+// a position, as when its file was read while that record was being written. It is empty if the step is an end.
+func SumIfEnded(c *window.Chunk) string {
+	ended := *c
+	ended.Segments = slices.Clone(c.Segments)
+	last := &ended.Segments[len(ended.Segments)-1]
+	if last.Last || fresh(last) == 0 {
+		return ""
+	}
+	last.End, last.Last = last.End-1, true
+	return Sum(&ended)
+}
+
 // Joinable reports whether the texts of two chunks can share one.
 func Joinable(a, b *window.Chunk) bool {
 	x, y := &a.Text, &b.Text
@@ -71,13 +85,11 @@ func Joinable(a, b *window.Chunk) bool {
 	return x.Len() == 0 || y.Len() == 0 || x.Alphabet == y.Alphabet && sameForm
 }
 
-// Join returns a new chunk that holds a and then b, which must be the next of its source and [Joinable].
-func Join(a, b *window.Chunk) *window.Chunk {
-	joined := Clone(a)
-	for _, s := range b.Segments {
-		add(joined, b, s)
+// Append adds to a chunk the next one of its source, which must be [Joinable].
+func Append(c, next *window.Chunk) {
+	for _, s := range next.Segments {
+		add(c, next, s)
 	}
-	return joined
 }
 
 // Clone returns a chunk that shares no memory with c.
@@ -116,7 +128,7 @@ func emptyLike(c *window.Chunk) *window.Chunk {
 
 // add copies a segment of from to the end of to, where it continues the last segment if that is of the same record.
 func add(to, from *window.Chunk, s window.Segment) {
-	if n := len(to.Segments); n > 0 && !to.Segments[n-1].Last && to.Segments[n-1].Record == s.Record {
+	if n := len(to.Segments); n > 0 && to.Segments[n-1].Record == s.Record {
 		appendText(&to.Text, slice(&from.Text, s.Begin+s.Overlap, s.End))
 		to.Segments[n-1].End, to.Segments[n-1].Last = to.Text.Len(), s.Last
 		return
