@@ -3,7 +3,7 @@ package motif
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
+	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -11,30 +11,18 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
 
-// maxFileSize bounds a file's text after decompression.
-const maxFileSize = 256 << 20
-
 // decode returns a file's text as UTF-8 with \n line endings.
 func (f *file) decode(r io.Reader) (string, error) {
-	buffered := bufio.NewReader(r)
-	r = buffered
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
-		var err error
-		if r, err = gzip.NewReader(buffered); err != nil {
-			return "", err
-		}
-	}
-	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
+	data, err := readAll(r)
 	if err != nil {
 		return "", err
-	}
-	if len(data) > maxFileSize {
-		return "", fmt.Errorf("the size of the file is %w of %d MiB", ErrLimit, maxFileSize>>20)
 	}
 	if source := f.encodingOf(data); source != nil {
 		if data, err = source.NewDecoder().Bytes(data); err != nil {
@@ -42,10 +30,64 @@ func (f *file) decode(r io.Reader) (string, error) {
 		}
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("not a text file")
+		return "", errors.New("not a text file, so not a file of motifs")
 	}
 	text := strings.TrimPrefix(string(data), "\ufeff")
-	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), nil
+	text = strings.TrimSuffix(text, "\x1a") // how DOS ends a file
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	if len(text) > maxLineSize {
+		for number, line := range lines(text) {
+			if len(line) > maxLineSize {
+				return "", errorAt(number, "the length of the line is %w of %d MiB", ErrLimit, maxLineSize>>20)
+			}
+		}
+	}
+	return text, nil
+}
+
+// readAll returns a file's bytes, decompressed, unless their start shows that it holds no motifs.
+func readAll(r io.Reader) ([]byte, error) {
+	plain, err := decompress(bufio.NewReader(r))
+	if err != nil {
+		return nil, err
+	}
+	defer plain.Close()
+	var data bytes.Buffer
+	const head = 64 << 10
+	for _, size := range []int64{head, maxFileSize + 1 - head} {
+		if _, err := data.ReadFrom(io.LimitReader(plain, size)); err != nil {
+			return nil, err
+		}
+		if err := refuseForeign(data.Bytes()); err != nil {
+			return nil, err
+		}
+	}
+	if data.Len() > maxFileSize {
+		return nil, fmt.Errorf("the size of the file is %w of %d MiB", ErrLimit, maxFileSize>>20)
+	}
+	return data.Bytes(), nil
+}
+
+func decompress(r *bufio.Reader) (io.ReadCloser, error) {
+	magic, err := r.Peek(10)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	switch start := string(magic); {
+	case strings.HasPrefix(start, "\x1f\x8b"):
+		return gzip.NewReader(r)
+	case strings.HasPrefix(start, "\x28\xb5\x2f\xfd"):
+		decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxFileSize))
+		if err != nil {
+			return nil, err
+		}
+		return decoder.IOReadCloser(), nil
+	case strings.HasPrefix(start, "BZh") && strings.HasSuffix(start, "1AY&SY"):
+		return io.NopCloser(bzip2.NewReader(r)), nil
+	}
+	return io.NopCloser(r), nil
 }
 
 // encodingOf returns nil for UTF-8.
@@ -77,5 +119,9 @@ func lines(text string) iter.Seq2[int, string] {
 }
 
 func trim(text string) string {
+	text = strings.TrimSpace(text)
+	if text == "" || text[0] < utf8.RuneSelf && text[len(text)-1] < utf8.RuneSelf {
+		return text
+	}
 	return strings.TrimFunc(text, isBlank)
 }

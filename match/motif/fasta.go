@@ -10,15 +10,12 @@ func (f *file) readFASTA(text string) error {
 		start int
 		parts []string
 	)
+	f.expect(strings.Count(text, ">"))
 	finish := func() error {
 		if start == 0 {
 			return nil
 		}
-		m, err := Parse(name, strings.Join(parts, ""))
-		if err != nil {
-			return errorAt(start, "%w", err)
-		}
-		return f.add(start, m)
+		return f.addSequence(start, name, strings.Join(parts, ""))
 	}
 	for number, line := range lines(text) {
 		switch {

@@ -8,9 +8,6 @@ import (
 	"strings"
 )
 
-// maxName leaves room for a motif that is named by its own sequence.
-const maxName = MaxLength
-
 // addTo appends the file's motifs to a panel, each under a name of its own.
 func (f *file) addTo(panel []Motif) ([]Motif, error) {
 	f.nameTheNameless()
@@ -84,7 +81,7 @@ func (f *file) nameTheNameless() {
 
 func stem(fileName string) string {
 	name := filepath.Base(fileName)
-	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".bgz", ".zst", ".bz2", ".xz"}, extension) {
+	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".bgz", ".zst", ".bz2"}, extension) {
 		name = strings.TrimSuffix(name, extension)
 	}
 	if name = strings.TrimSuffix(name, filepath.Ext(name)); name == "" {

@@ -21,10 +21,10 @@ const (
 
 // Options settle what a file leaves open. The zero value refuses an ambiguous file.
 type Options struct {
-	// Layout is that of a 4×4 matrix without labels. Any other shape speaks for itself.
+	// Layout is that of a matrix without labels whose shape does not tell, as 4×4 does not.
 	Layout Layout
-	// LogOddsBase, if set, reads matrices as logarithms, to that base, of odds against a
-	// uniform background. MEME files always hold probabilities.
+	// LogOddsBase, if above 1, reads a matrix that has negative values as logarithms, to
+	// that base, of odds against a uniform background.
 	LogOddsBase float64
 	// NumberRepeats renames different motifs that share a name to name, name_2, name_3 and so on.
 	NumberRepeats bool
@@ -34,14 +34,14 @@ type Options struct {
 
 // Ambiguities that [Options] can settle, for [errors.Is].
 var (
-	ErrLayout       = errors.New("a 4×4 matrix without letter labels can be read either way round")
+	ErrLayout       = errors.New("ambiguous without letter labels: it can be read either way round")
 	ErrLogOdds      = errors.New("negative values are not counts or probabilities")
 	ErrRepeatedName = errors.New("two different motifs have the same name")
 )
 
 // Read returns the motifs of a file, whose format it tells from the content: FASTA, one
 // sequence a line, CSV, TSV, JASPAR, MEME, TRANSFAC, HOMER or bare matrices, plain or
-// compressed. The file's name appears in errors, and its stem names a motif that has no name.
+// compressed with gzip, zstd or bzip2. The file's name appears in errors, and its stem names a motif that has no name.
 // A motif that repeats an earlier one, name and all, is returned once.
 func Read(r io.Reader, fileName string, o Options) ([]Motif, error) {
 	return Append(nil, r, fileName, o)
@@ -61,6 +61,15 @@ func Append(motifs []Motif, r io.Reader, fileName string, o Options) ([]Motif, e
 	return panel, nil
 }
 
+// Limits on a file. The sizes are after decompression.
+const (
+	maxFileSize = 128 << 20
+	maxLineSize = 4 << 20
+	maxCells    = 10_000_000
+	// maxName leaves room for a motif that is named by its own sequence.
+	maxName = MaxLength
+)
+
 // A file collects the motifs of one input.
 type file struct {
 	name    string
@@ -68,6 +77,8 @@ type file struct {
 	motifs  []Motif
 	// starts has the line on which each motif starts.
 	starts []int
+	// cells counts the numbers or table cells read so far.
+	cells int
 }
 
 func (f *file) load(r io.Reader) error {
@@ -84,8 +95,10 @@ func (f *file) load(r io.Reader) error {
 	return nil
 }
 
-func (f *file) parse(text string) error {
-	return f.readFASTA(text)
+// expect makes room for motifs, since growing by steps would double the time to load a large panel.
+func (f *file) expect(motifs int) {
+	f.motifs = slices.Grow(f.motifs, min(motifs, MaxCount))
+	f.starts = slices.Grow(f.starts, min(motifs, MaxCount))
 }
 
 // add takes a motif. One without a name gets the file's stem later.
@@ -98,6 +111,14 @@ func (f *file) add(start int, m Motif) error {
 	}
 	f.motifs = append(f.motifs, m)
 	f.starts = append(f.starts, start)
+	return nil
+}
+
+// countCells bounds the memory that a file of very short cells can take.
+func (f *file) countCells(line, cells int) error {
+	if f.cells += cells; f.cells > maxCells {
+		return errorAt(line, "the number of values in the file is %w of %d", ErrLimit, maxCells)
+	}
 	return nil
 }
 

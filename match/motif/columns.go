@@ -1,0 +1,180 @@
+package motif
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A table is rows of cells, and what has been worked out about its columns.
+type table struct {
+	// above are the titles and, last, the heading.
+	above, rows []record
+	heading     record
+	// sequences are the columns to read, and unused the others that hold sequences.
+	sequences, unused []int
+}
+
+// A candidate is a column whose cells are mostly sequences.
+type candidate struct {
+	column, cells, letters int
+	// shared says that some sequence has a neighbour in its row.
+	shared bool
+}
+
+// sampleRows is how many rows decide what a column holds.
+const sampleRows = 200
+
+func (t *table) findSequences() bool {
+	candidates, begins := t.candidates(isNucleic), nearlyNucleic
+	// Names such as A and B are IUPAC codes too.
+	nucleic := slices.ContainsFunc(candidates, func(c candidate) bool { return c.letters >= 3*c.cells })
+	if !nucleic {
+		candidates, begins = t.candidates(isWord), isWord
+	}
+	if len(candidates) == 0 {
+		return false
+	}
+	longest := func(a, b candidate) int { return cmp.Or(a.letters-b.letters, a.column-b.column) }
+	column := slices.MaxFunc(candidates, longest).column
+	first := slices.IndexFunc(t.rows, func(r record) bool {
+		cell := r.cell(column)
+		return (begins(cell) || nucleic && len(r.cells) == 1 && isNucleic(r.cells[0])) && !r.heads(column)
+	})
+	if t.above, t.rows = t.rows[:first], t.rows[first:]; first > 0 {
+		t.heading = t.above[first-1]
+	}
+	if unnamed := slices.DeleteFunc(slices.Clone(candidates), t.headedBy(nameWords)); len(unnamed) > 0 {
+		candidates = unnamed
+	}
+	t.choose(candidates, slices.MaxFunc(candidates, longest).column, nucleic)
+	return true
+}
+
+// choose takes the columns headed "sequence", or else the main one and any of real length beside it.
+func (t *table) choose(candidates []candidate, main int, nucleic bool) {
+	const realLength = 6
+	isHeaded := t.headedBy(sequenceWords)
+	anyHeaded := slices.ContainsFunc(candidates, isHeaded)
+	for _, c := range candidates {
+		// A column that repeats the sequence is its name.
+		beside := nucleic && c.shared && c.letters >= realLength*c.cells && t.rows[0].cell(c.column) != t.rows[0].cell(main)
+		switch {
+		case isHeaded(c), !anyHeaded && (c.column == main || beside):
+			t.sequences = append(t.sequences, c.column)
+		case nucleic && c.column == main, beside:
+			t.unused = append(t.unused, c.column)
+		}
+	}
+}
+
+// candidates returns the columns in which at least half of the cells, headings apart, pass a test.
+func (t *table) candidates(passes func(string) bool) []candidate {
+	var columns []candidate
+	var filled []int
+	for _, r := range t.rows[:min(len(t.rows), sampleRows)] {
+		for column, cell := range r.cells {
+			if column == len(columns) {
+				columns, filled = append(columns, candidate{column: column}), append(filled, 0)
+			}
+			if cell == "" || r.heads(column) {
+				continue
+			}
+			if filled[column]++; passes(cell) {
+				columns[column].cells++
+				columns[column].shared = columns[column].shared || len(r.cells) > 1
+				columns[column].letters += len(tidy(cell))
+			}
+		}
+	}
+	return slices.DeleteFunc(columns, func(c candidate) bool { return c.cells == 0 || 2*c.cells < filled[c.column] })
+}
+
+// nameColumn returns the column headed as a name, else the first of text, else one of
+// numbers before the sequence, else -1.
+func (t *table) nameColumn() int {
+	var free []int
+	for column := range max(len(t.heading.cells), len(t.rows[0].cells)) {
+		if !slices.Contains(t.sequences, column) && !slices.Contains(t.unused, column) {
+			free = append(free, column)
+		}
+	}
+	for _, suits := range []func(column int) bool{
+		func(column int) bool { return hasWord(t.heading.cell(column), nameWords[:2]) },
+		func(column int) bool { return hasWord(t.heading.cell(column), nameWords) },
+		func(column int) bool {
+			return t.rows[0].cell(column) != "" && countNumbers(t.rows[0].cells[column:column+1]) == 0
+		},
+		func(column int) bool { return column < t.sequences[0] },
+	} {
+		if at := slices.IndexFunc(free, suits); at >= 0 {
+			return free[at]
+		}
+	}
+	return -1
+}
+
+// The words of headings. The first two of nameWords are the surest.
+var (
+	nameWords     = []string{"name", "names", "id", "label", "nom", "nombre"}
+	sequenceWords = []string{"sequence", "sequences", "seq", "séquence", "sequenz", "secuencia"}
+	otherWords    = []string{
+		"motif", "motifs", "pattern", "patterns", "primer", "primers", "barcode", "barcodes", "oligo", "probe", "index", "adapter",
+		"guide", "target", "site", "consensus", "peptide", "forward", "reverse", "dna", "rna",
+	}
+)
+
+func (t *table) headedBy(words []string) func(candidate) bool {
+	return func(c candidate) bool { return hasWord(t.heading.cell(c.column), words) }
+}
+
+// heads reports whether a cell is a heading. "Tag" and "RC" are, but only in the company of another.
+func (r *record) heads(column int) bool {
+	cell := r.cell(column)
+	return isHeading(cell) || len(cell) <= 3 && slices.ContainsFunc(r.cells, func(other string) bool {
+		return slices.Contains(nameWords, strings.ToLower(other))
+	})
+}
+
+func isHeading(cell string) bool {
+	return hasWord(cell, nameWords) || hasWord(cell, sequenceWords) || hasWord(cell, otherWords)
+}
+
+func hasWord(cell string, words []string) bool {
+	for word := range strings.FieldsFuncSeq(strings.ToLower(cell), func(r rune) bool { return !unicode.IsLetter(r) }) {
+		if slices.Contains(words, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// isNucleic reports whether a cell is all bases and IUPAC codes.
+func isNucleic(cell string) bool {
+	letters := tidy(cell)
+	return letters != "" && strings.Trim(letters, "ACGTURYSWKMBDHVNacgturyswkmbdhvn") == ""
+}
+
+// nearlyNucleic includes a mistyped sequence, which must not be passed over as a title.
+func nearlyNucleic(cell string) bool {
+	letters := tidy(cell)
+	upper, lower := 0, 0
+	for _, letter := range letters {
+		if strings.ContainsRune("ACGTUN", letter) {
+			upper++
+		} else if strings.ContainsRune("acgtun", letter) {
+			lower++
+		}
+	}
+	return isNucleic(cell) || upper+lower >= 3 && (2*upper >= len(letters) || 4*(upper+lower) >= 3*len(letters))
+}
+
+// isWord reports whether a cell may be a sequence over another alphabet, such as protein.
+func isWord(cell string) bool {
+	if nearlyNucleic(cell) {
+		return true
+	}
+	return cell != "" && !strings.ContainsFunc(cell, func(r rune) bool { return r > unicode.MaxASCII || !isLetter(byte(r)) }) &&
+		(cell == strings.ToUpper(cell) || cell == strings.ToLower(cell))
+}
