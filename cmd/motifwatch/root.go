@@ -33,6 +33,7 @@ func newApp() *app {
 // commands lists the commands in the order of the help.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		a.scanCommand(),
 		a.tailCommand(),
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"sync"
@@ -27,11 +28,13 @@ func wantsColor(file *os.File) bool {
 	return os.Getenv("NO_COLOR") == "" && takesEscapes(file)
 }
 
+const eraseToEnd = "\x1b[K"
+
 // A screen keeps the progress line from mixing with hits and logs.
 type screen struct {
 	mu sync.Mutex
-	// erase, if set, removes the progress line.
-	erase func()
+	// showing is the terminal that has a progress line, if any has.
+	showing *os.File
 }
 
 // share returns a writer to file that is safe for concurrent use, and first removes the progress line.
@@ -47,11 +50,23 @@ func (s *screen) share(file *os.File) io.Writer {
 	})
 }
 
+// show puts a line in place of the progress line.
+func (s *screen) show(terminal *os.File, line string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if line == "" {
+		s.clear()
+		return
+	}
+	fmt.Fprint(terminal, "\r", line, eraseToEnd)
+	s.showing = terminal
+}
+
 // clear needs the lock.
 func (s *screen) clear() {
-	if s.erase != nil {
-		s.erase()
-		s.erase = nil
+	if s.showing != nil {
+		fmt.Fprint(s.showing, "\r", eraseToEnd)
+		s.showing = nil
 	}
 }
 

@@ -73,6 +73,8 @@ func refusal(flag *pflag.Flag, value string, cause error) error {
 		cause = wantDuration
 	case strings.HasPrefix(kind, "int"), strings.HasPrefix(kind, "uint"):
 		cause = wantInteger
+	case kind == "float64Slice":
+		cause = wanted("numbers with commas between them")
 	case strings.HasPrefix(kind, "float"):
 		cause = wantNumber
 	default:

@@ -11,6 +11,7 @@ import (
 func groups() []Group {
 	return []Group{
 		new(Search),
+		new(Input),
 		new(Output),
 		new(Bus),
 		new(Serve),

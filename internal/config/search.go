@@ -41,6 +41,7 @@ func (s *Search) Flags(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.Gaps, "gaps", false, "allow insertions and deletions where bases are uncertain")
 	flags.Var(Choice(&s.strand, "both", "forward"), "strand", "`STRANDS` to search: both or forward")
 	flags.Float64SliceVar(&o.Background, "background", nil, "letter `FREQUENCIES` for p-values, such as 0.3,0.2,0.2,0.3 for A,C,G,T (default uniform)")
+	flags.Lookup("background").DefValue = "" // else the help says "[]"
 	flags.Var(Number(&o.Pseudocount, func(n float64) bool { return n > 0 }, "above 0"),
 		"pseudocount", "`COUNT` added to each matrix column for p-values (default 0.1)")
 	flags.BoolVar(&o.WeightedCodes, "weighted-codes", false, "read an IUPAC code in a motif as equal weights on its letters, not as a set")

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/config"
+	"github.com/motifwatch/motifwatch/internal/connectors/files"
+)
+
+type scanSettings struct {
+	search  config.Search
+	input   config.Input
+	output  config.Output
+	threads config.Threads
+}
+
+func (a *app) scanCommand() *cobra.Command {
+	var s scanSettings
+	cmd := &cobra.Command{
+		Use:   "scan [FILE|DIR|-]...",
+		Short: "Search reads for motifs and print the hits",
+		Long: `Search reads for motifs and print the hits, in input order.
+
+Reads are FASTQ, FASTA, BAM or matrix text, plain or compressed, from files, folders or
+standard input. A hit is a place where the motif's probability, given the qualities of the
+bases, is at least 1/z. Positions are 1-based and inclusive, on the forward strand.`,
+		Example: `  # One site, on both strands
+  motifwatch scan -p GAATTC reads.fq.gz
+
+  # Barcodes in nanopore reads, through insertions and deletions
+  motifwatch scan -f barcodes.fa --gaps -z 1e7 run/
+
+  # Matrices in a genome, as BED
+  motifwatch scan -f motifs.jaspar --pvalue 1e-5 --format bed genome.fa.gz
+
+  # Keep the reads that have a primer
+  motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz`,
+	}
+	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
+	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.threads)
+}
+
+func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
+	if len(paths) == 0 && isTerminal(a.stdin) {
+		return config.Usage(errors.New("no reads: name a file or folder, or pipe them in"))
+	}
+	matcher, err := a.compile(&s.search)
+	if err != nil {
+		return err
+	}
+	options := s.input.Options(matcher.Overlap(), a.log)
+	options.Stream.Workers = s.threads.Count
+	source, err := files.Open(paths, options)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+
+	out := a.newOutput(ctx, &s.output)
+	sinks := sinks{out}
+	progress := a.startProgress(source.Progress)
+	summary := newSummary(progress)
+	if progress.shown {
+		sinks = append(sinks, summary)
+	}
+	err = connectors.Run(ctx, progress.counting(source), matcher, sinks, connectors.Options{Workers: s.threads.Count})
+	err = cmp.Or(err, out.Close())
+	progress.stop()
+	if skipped := source.Skipped(); skipped > 0 {
+		a.log.Warn().Msgf("skipped %s", counted(skipped, "damaged record"))
+	}
+	if progress.shown && (err == nil || ctx.Err() != nil) {
+		motifs, _ := s.search.Motifs() // They were read for the matcher.
+		summary.write(a.stderr, motifs)
+	}
+	return err
+}
+
+// sinks gives each batch to several sinks in turn.
+type sinks []connectors.Sink
+
+func (s sinks) Write(ctx context.Context, batch connectors.Batch) error {
+	for _, sink := range s {
+		if err := sink.Write(ctx, batch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
