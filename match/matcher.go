@@ -10,6 +10,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/motifwatch/motifwatch/match/internal/gapped"
+	"github.com/motifwatch/motifwatch/match/internal/kernel"
 	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
@@ -25,6 +27,7 @@ type Matcher struct {
 	// spellings holds each motif's [Hit.Pattern].
 	spellings []string
 	longest   int
+	level     kernel.Level
 
 	mutex sync.Mutex
 	plans map[textKind]*prepared
@@ -41,8 +44,8 @@ type textKind struct {
 
 // prepared is a panel made ready for one kind of text.
 type prepared struct {
-	query  *model.Query
-	filter model.Filter
+	request *plan.Request
+	filter  model.Filter
 }
 
 // maxPlans bounds the cache, since each matrix text may bring an alphabet of its own.
@@ -69,6 +72,7 @@ func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
 			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
 		},
 		spellings: make([]string, len(motifs)),
+		level:     kernel.Best(),
 		plans:     make(map[textKind]*prepared),
 	}
 	m.workspaces.New = func() any { return new(workspace) }
@@ -118,6 +122,9 @@ func spelling(m *motif.Motif) string {
 // Overlap returns how many positions each piece of a record must repeat from before it:
 // one less than the longest motif, or more with gaps.
 func (m *Matcher) Overlap() int {
+	if m.options.Gaps {
+		return gapped.Overlap(m.reach())
+	}
 	return m.longest - 1
 }
 
@@ -154,16 +161,32 @@ func (m *Matcher) planFor(kind textKind) (*prepared, error) {
 	if ready, ok := m.plans[kind]; ok {
 		return ready, nil
 	}
+	request, err := m.request(kind)
+	if err != nil {
+		return nil, err
+	}
+	if len(m.plans) == maxPlans {
+		clear(m.plans)
+	}
+	m.plans[kind] = &prepared{request, request.Filter()}
+	return m.plans[kind], nil
+}
+
+func (m *Matcher) request(kind textKind) (*plan.Request, error) {
 	query := &model.Query{Model: model.New(kind.alphabet), Z: m.options.Z, Mismatches: m.options.Mismatches}
 	var err error
 	if query.Patterns, err = m.panel.Patterns(query.Model); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrAlphabet, err)
 	}
-	if len(m.plans) == maxPlans {
-		clear(m.plans)
+	return &plan.Request{Query: query, Form: kind.form, Level: m.level, Method: plan.Method(m.options.Engine), Reach: m.reach()}, nil
+}
+
+// reach returns the most positions that a gapped hit can cover, or 0 without gaps.
+func (m *Matcher) reach() int {
+	if !m.options.Gaps {
+		return 0
 	}
-	m.plans[kind] = &prepared{query: query, filter: plan.Naive()}
-	return m.plans[kind], nil
+	return gapped.Reach(m.longest, m.options.Z)
 }
 
 // firstFew lists the first items and counts the rest.

@@ -49,7 +49,7 @@ func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hit
 	}
 	work := m.workspaces.Get().(*workspace)
 	job := &work.job
-	job.Query, job.Text, job.Segments, job.PositionsRead = ready.query, &chunk.Text, chunk.Segments, 0
+	job.Query, job.Text, job.Segments, job.PositionsRead = ready.request.Query, &chunk.Text, chunk.Segments, 0
 	defer func() {
 		m.positionsRead.Add(job.PositionsRead)
 		job.Text, job.Segments = nil, nil

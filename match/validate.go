@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/pvalue"
@@ -115,14 +116,11 @@ func checkCombination(m *motif.Motif, o *Options) error {
 		return errors.New("is a matrix, which cannot be used with gaps (--gaps): search for its sequence")
 	case o.Gaps && o.WeightedCodes:
 		return errors.New("cannot be searched with both gaps (--gaps) and weighted IUPAC codes: read the codes as sets")
-	case o.Gaps && m.Len() > maxGappedLength:
-		return fmt.Errorf("has %d positions, and the limit with gaps is %d", m.Len(), maxGappedLength)
+	case o.Gaps && m.Len() > gapped.MaxLength:
+		return fmt.Errorf("has %d positions, and the limit with gaps is %d", m.Len(), gapped.MaxLength)
 	}
 	return nil
 }
-
-// maxGappedLength bounds the table that an alignment is traced back through.
-const maxGappedLength = 2000
 
 // strayLetter returns the index of the first non-IUPAC letter in a sequence that otherwise looks like DNA, or -1.
 func strayLetter(sequence string) int {

@@ -1,6 +1,10 @@
 package model
 
-import "math/bits"
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+)
 
 // A set of DNA letters is four bits: A is 1, C 2, G 4 and T 8.
 const (
@@ -32,4 +36,23 @@ func Complement(set uint8) uint8 {
 // IsCode reports whether a set has more than one letter.
 func IsCode(set uint8) bool {
 	return set&(set-1) != 0
+}
+
+// NotPlain takes eight letters of DNA text and returns a word with bit 0 set in each
+// byte that is not A, C, G, T or U, in either case.
+func NotPlain(letters uint64) uint64 {
+	// Bits 1 and 2 tell the four apart, and fix what bits 0, 3 and 4 must be.
+	isT := letters >> 2 &^ (letters >> 1)
+	return (letters>>3 | (letters>>4 ^ isT) | ^(letters | isT)) & 0x0101010101010101
+}
+
+// HasCode reports whether DNA text has a letter that stands for more than one base.
+func HasCode(letters []byte) bool {
+	isCode := func(letter byte) bool { return IsCode(SetOf(letter)) }
+	for ; len(letters) >= 8; letters = letters[8:] {
+		if NotPlain(binary.LittleEndian.Uint64(letters)) != 0 && slices.ContainsFunc(letters[:8], isCode) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(letters, isCode)
 }

@@ -2,28 +2,12 @@ package model
 
 import (
 	"sort"
+	"time"
 	"unsafe"
 
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
-
-// A Filter proposes candidates to [Job.Try]. The one invariant: it may propose anything,
-// any number of times, but must propose every hit of its patterns that the job asks for,
-// unless the job is full. A filter is safe for concurrent use.
-type Filter interface {
-	Search(job *Job)
-}
-
-// Filters runs each of its filters in turn.
-type Filters []Filter
-
-// Search implements [Filter].
-func (all Filters) Search(job *Job) {
-	for _, filter := range all {
-		filter.Search(job)
-	}
-}
 
 // A Job asks for the hits whose last position is in Text[From:To], and collects them.
 type Job struct {
@@ -37,8 +21,23 @@ type Job struct {
 	Room int
 	// PositionsRead counts the positions that the paper's search has looked at.
 	PositionsRead int64
+	// Deadline, unless zero, is when a filter whose speed depends on the text should give up.
+	Deadline time.Time
+	// GaveUp says that one did, so that another must search the same stretch.
+	GaveUp bool
 
+	work    int
 	scratch []byte
+}
+
+// Spend accounts for some steps of a filter, each of a few nanoseconds, and reports whether it may go on.
+func (j *Job) Spend(steps int) bool {
+	const stepsPerLook = 1 << 12
+	if j.work += steps; j.work >= stepsPerLook {
+		j.work = 0
+		j.GaveUp = j.GaveUp || !j.Deadline.IsZero() && time.Now().After(j.Deadline)
+	}
+	return !j.GaveUp && !j.Full()
 }
 
 // Full reports that the job has too many hits and will be asked again in smaller parts.

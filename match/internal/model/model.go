@@ -174,17 +174,12 @@ func (m *Model) Expect(text *stream.Text, i int, values []float64) (mean float64
 	return values[m.Index[text.Letters[i]]], true
 }
 
-// IsCertain reports whether every position of text[from:to] is a single sure letter or a gap.
-func (m *Model) IsCertain(text *stream.Text, from, to int) bool {
-	if FormOf(text) != Letters {
-		return false
+// Letters returns the letters that a pattern's symbol stands for, one bit for each.
+func (m *Model) Letters(symbol uint8) uint64 {
+	if m.DNA {
+		return uint64(symbol)
 	}
-	for _, letter := range text.Letters[from:to] {
-		if m.DNA && m.Index[letter] == NoLetter && SetOf(letter) != 0 {
-			return false
-		}
-	}
-	return true
+	return 1 << symbol
 }
 
 // A Form is one of the three ways in which a text holds its probabilities.

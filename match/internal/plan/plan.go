@@ -1,7 +1,155 @@
-// Package plan chooses the filter for each pattern.
+// Package plan chooses the filters for each pattern.
 package plan
 
-import "github.com/motifwatch/motifwatch/match/internal/model"
+import (
+	"sync"
 
-// Naive returns the filter that every other is tested against.
-func Naive() model.Filter { return naive{} }
+	"github.com/motifwatch/motifwatch/match/internal/fragments"
+	"github.com/motifwatch/motifwatch/match/internal/gapped"
+	"github.com/motifwatch/motifwatch/match/internal/kernel"
+	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/sampled"
+	"github.com/motifwatch/motifwatch/match/internal/vector"
+)
+
+// A Method is one filter.
+type Method string
+
+// The methods, and Auto to leave the choice to the planner.
+const (
+	Auto      Method = "auto"
+	Naive     Method = "naive"
+	Vector    Method = "vector"
+	Fragments Method = "fragments"
+	Sampled   Method = "sampled fragments"
+)
+
+// A Request says what to plan for.
+type Request struct {
+	Query *model.Query
+	Form  model.Form
+	Level kernel.Level
+	// Method is used wherever it applies, and the planner chooses elsewhere.
+	Method Method
+	// Reach, unless 0, asks for gapped alignments of at most that many positions.
+	Reach int
+}
+
+// A Group is some patterns and the methods that search for them, which race if they are several.
+type Group struct {
+	Members []int
+	Methods []Method
+
+	shape sampled.Shape
+}
+
+// Groups returns the plan, with each pattern in one group.
+func (r *Request) Groups() []Group {
+	all := make([]int, len(r.Query.Patterns))
+	for i := range all {
+		all[i] = i
+	}
+	switch {
+	case r.Method == Naive:
+		return []Group{{Members: all, Methods: []Method{Naive}}}
+	case r.Method == Vector || r.Reach > 0:
+		return []Group{{Members: all, Methods: []Method{Vector}}}
+	}
+	var groups []Group
+	add := func(members []int, methods ...Method) {
+		if len(members) > 0 {
+			groups = append(groups, Group{Members: members, Methods: methods})
+		}
+	}
+	if r.Method == Fragments {
+		var applies []int
+		applies, all = r.withFragmentsOf(1, all)
+		add(applies, Fragments)
+	}
+	indexed, rest := r.indexGroups(all)
+	// Fragments skip far enough to be worth a race from about this length.
+	worthwhile := 2
+	if r.Query.DNA && r.Form != model.Rows {
+		worthwhile = 24
+	}
+	for _, g := range indexed {
+		if _, short := r.withFragmentsOf(worthwhile, g.Members); len(short) == 0 && r.Method != Sampled {
+			g.Methods = append(g.Methods, Fragments)
+		}
+		groups = append(groups, g)
+	}
+	long, short := r.withFragmentsOf(worthwhile, rest)
+	add(long, Vector, Fragments)
+	add(short, Vector)
+	return groups
+}
+
+// Setting returns the most favourable setting in which the paper's method meets a pattern.
+func (r *Request) Setting(pattern int) fragments.Setting {
+	return fragments.Setting{Form: r.Form, Certain: r.Form == model.Letters && r.Query.Patterns[pattern].Symbols == nil}
+}
+
+// withFragmentsOf parts the patterns whose fragments have at least some length from the rest.
+func (r *Request) withFragmentsOf(length int, members []int) (long, rest []int) {
+	for _, i := range members {
+		if r.Setting(i).Reaches(r.Query, i, length) {
+			long = append(long, i)
+		} else {
+			rest = append(rest, i)
+		}
+	}
+	return long, rest
+}
+
+// Filter returns the filter that carries out the plan.
+func (r *Request) Filter() model.Filter {
+	var filters model.Filters
+	for _, g := range r.Groups() {
+		if len(g.Methods) == 1 {
+			filters = append(filters, r.build(&g, g.Methods[0]))
+			continue
+		}
+		contest := &race{}
+		for _, method := range g.Methods {
+			contest.runners = append(contest.runners, runner{filter: sync.OnceValue(func() model.Filter { return r.build(&g, method) })})
+		}
+		contest.runners[0].pace = vector.Cost(r.Level, len(g.Members))
+		filters = append(filters, contest)
+	}
+	return filters
+}
+
+func (r *Request) build(g *Group, method Method) model.Filter {
+	switch {
+	case r.Reach > 0 && method == Naive:
+		return gapped.Unfiltered(r.Reach)
+	case r.Reach > 0:
+		return gapped.New(r.Query, r.Form, r.Level, r.Reach)
+	case method == Naive:
+		return naive{}
+	case method == Sampled:
+		return sampled.New(r.Query, g.Members, g.shape)
+	case method == Fragments:
+		return r.buildFragments(g.Members)
+	}
+	return vector.New(r.Query, g.Members, r.Form, r.Level)
+}
+
+// buildFragments keeps WPM, which needs a certain text, away from the IUPAC codes of FASTA.
+func (r *Request) buildFragments(members []int) model.Filter {
+	var wtm, wpm []int
+	for _, i := range members {
+		if r.Query.DNA && r.Setting(i).Certain {
+			wpm = append(wpm, i)
+		} else {
+			wtm = append(wtm, i)
+		}
+	}
+	filter := fragments.New(r.Query, wtm, fragments.Setting{Form: r.Form})
+	if len(wpm) == 0 {
+		return filter
+	}
+	return model.Filters{filter, model.ByCertainty(r.Query, wpm,
+		fragments.New(r.Query, wpm, fragments.Setting{Form: r.Form, Certain: true}),
+		sync.OnceValue(func() model.Filter { return vector.New(r.Query, wpm, r.Form, r.Level) }))}
+}

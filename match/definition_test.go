@@ -1,0 +1,191 @@
+package match_test
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// This file spells out what a hit is, as plainly as it can and with none of the package's code.
+
+// basesOf returns the letters that an IUPAC code stands for.
+func basesOf(code byte) string {
+	return map[string]string{
+		"A": "A", "C": "C", "G": "G", "T": "T", "U": "T", "R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC",
+		"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT",
+	}[strings.ToUpper(string(code))]
+}
+
+func reverseComplement(sequence string) string {
+	const from, to = "ACGTRYSWKMBDHVN-*", "TGCAYRSWMKVHDBN-*"
+	var other []byte
+	for _, letter := range slices.Backward([]byte(sequence)) {
+		other = append(other, to[strings.IndexByte(from, letter)])
+	}
+	return string(other)
+}
+
+func (tr *trial) lettersOf(letter byte) string {
+	if tr.alphabet == stream.DNA {
+		return basesOf(letter)
+	}
+	return string(letter)
+}
+
+// probabilities returns π for each position of a record.
+func (tr *trial) probabilities(r *record) [][]float64 {
+	if r.rows != nil {
+		return r.rows
+	}
+	rows := make([][]float64, len(r.letters))
+	for i, letter := range r.letters {
+		called := tr.lettersOf(letter)
+		k, wrong := float64(len(called)), 0.0
+		if r.qualities != nil && called != "" {
+			wrong = min(math.Pow(10, -float64(r.qualities[i]-'!')/10), (4-k)/4)
+		}
+		for _, c := range tr.alphabet {
+			if strings.ContainsRune(called, c) {
+				rows[i] = append(rows[i], (1-wrong)/k)
+			} else {
+				rows[i] = append(rows[i], wrong/max(4-k, 1))
+			}
+		}
+	}
+	return rows
+}
+
+// weights returns w for each position of a motif on each of its strands.
+func (tr *trial) weights(m *motif.Motif) map[match.Strand][][]float64 {
+	var plus, minus [][]float64
+	for _, letter := range []byte(m.Sequence) {
+		column := make([]float64, len(tr.alphabet))
+		for _, c := range tr.lettersOf(letter) {
+			column[strings.IndexRune(string(tr.alphabet), c)] = 1
+			if tr.options.WeightedCodes {
+				column[strings.IndexRune(string(tr.alphabet), c)] /= float64(len(tr.lettersOf(letter)))
+			}
+		}
+		plus = append(plus, column)
+	}
+	for _, counts := range m.Counts {
+		column := slices.Clone(counts)
+		for c := range column {
+			column[c] /= 20
+		}
+		plus = append(plus, column)
+	}
+	if tr.alphabet != stream.DNA || tr.options.ForwardOnly {
+		return map[match.Strand][][]float64{match.Plus: plus}
+	}
+	for _, c := range slices.Backward(plus) {
+		minus = append(minus, []float64{c[3], c[2], c[1], c[0]})
+	}
+	return map[match.Strand][][]float64{match.Plus: plus, match.Minus: minus}
+}
+
+func dot(a, b []float64) (sum float64) {
+	for c := range a {
+		sum += a[c] * b[c]
+	}
+	return sum
+}
+
+// A place is a hit without its value.
+type place struct {
+	record, motif string
+	strand        match.Strand
+	start, end    int64
+}
+
+func placeOf(h *match.Hit) place {
+	return place{h.Record, h.Motif, h.Strand, h.Start, h.End}
+}
+
+// eachPair visits each record with each strand of each motif.
+func (tr *trial) eachPair(visit func(at place, text, weights [][]float64)) {
+	for _, r := range tr.records {
+		text := tr.probabilities(&r)
+		for _, m := range tr.motifs {
+			for strand, weights := range tr.weights(&m) {
+				visit(place{record: r.name, motif: m.Name, strand: strand}, text, weights)
+			}
+		}
+	}
+}
+
+func (tr *trial) reaches(probability float64) bool {
+	return probability >= 1/tr.options.Z*(1-1e-9)
+}
+
+// ungappedHits evaluates every position.
+func (tr *trial) ungappedHits() map[place]float64 {
+	hits := make(map[place]float64)
+	tr.eachPair(func(at place, text, weights [][]float64) {
+		factors := make([]float64, len(weights))
+		for i := 0; i+len(weights) <= len(text); i++ {
+			for j := range weights {
+				factors[j] = dot(weights[j], text[i+j])
+			}
+			if tr.options.Mismatches > 0 {
+				slices.Sort(factors)
+			}
+			probability := 1.0
+			for _, factor := range factors[tr.options.Mismatches:] {
+				probability *= factor
+			}
+			if at.start, at.end = int64(i+1), int64(i+len(weights)); tr.reaches(probability) {
+				hits[at] = probability
+			}
+		}
+	})
+	return hits
+}
+
+func gapFactor(row []float64) float64 {
+	return (1 - slices.Max(row)) / float64(len(row)-1)
+}
+
+// alignments returns the probability of the best alignment for every start and end that reaches the threshold.
+func (tr *trial) alignments() map[place]float64 {
+	found := make(map[place]float64)
+	tr.eachPair(func(at place, text, weights [][]float64) {
+		last := len(weights) - 1
+		for start := range text {
+			// best[j] has the first j+1 letters aligned to text[start..i].
+			var best []float64
+			for i := start; i < len(text) && (i == start || tr.reaches(slices.Max(best))); i++ {
+				next := make([]float64, len(weights))
+				for j := range weights {
+					switch {
+					case i == start && j == 0:
+						next[j] = dot(weights[j], text[i])
+					case i > start && j > 0:
+						next[j] = best[j-1] * dot(weights[j], text[i])
+					}
+					if i > start && j < last {
+						next[j] = max(next[j], best[j]*gapFactor(text[i]))
+					}
+					if j > 0 && j < last && i+1 < len(text) {
+						next[j] = max(next[j], next[j-1]*max(gapFactor(text[i]), gapFactor(text[i+1])))
+					}
+				}
+				if best, at.start, at.end = next, int64(start+1), int64(i+1); tr.reaches(best[last]) {
+					found[at] = best[last]
+				}
+			}
+		}
+	})
+	return found
+}
+
+// inReportOrder compares hits of one record.
+func inReportOrder(a, b match.Hit) int {
+	return cmp.Or(strings.Compare(a.Record, b.Record), cmp.Compare(a.End, b.End), cmp.Compare(a.Start, b.Start),
+		len(a.Motif)-len(b.Motif), strings.Compare(a.Motif, b.Motif), strings.Compare(string(a.Strand), string(b.Strand)))
+}

@@ -1,0 +1,186 @@
+//go:build !purego
+
+// The NEON kernels. They are written by hand, since the generator speaks only x86.
+// Each follows its portable twin.
+
+#include "textflag.h"
+
+// The Go assembler has no saturating byte arithmetic. These set Vd to Vn + Vm and Vn - Vm.
+#define UQADD(m, n, d) WORD $(0x6E200C00 | (m)<<16 | (n)<<5 | (d))
+#define UQSUB(m, n, d) WORD $(0x6E202C00 | (m)<<16 | (n)<<5 | (d))
+
+// func planesNEON(planes []byte, stride int, letters, qualities []byte, pricing, caps *byte, count int)
+TEXT ·planesNEON(SB), NOSPLIT, $0-104
+	MOVD   planes_base+0(FP), R0
+	MOVD   stride+24(FP), R1
+	MOVD   letters_base+32(FP), R2
+	MOVD   letters_len+40(FP), R3
+	MOVD   qualities_base+56(FP), R4
+	MOVD   pricing+80(FP), R5
+	MOVD   caps+88(FP), R6
+	MOVD   count+96(FP), R7
+	VLD1.P 48(R5), [V16.B16, V17.B16, V18.B16] // Match, MissLow, MissHigh
+	VLD1   (R5), [V19.B16, V20.B16]            // Sets
+	VMOVI  $0x5f, V21.B16
+	VMOVI  $0x40, V22.B16
+	VMOVI  $33, V23.B16
+	VMOVI  $15, V24.B16
+
+vector:
+	// V0 is the set called. A gap falls outside the table, which gives 0.
+	VLD1.P 16(R2), [V0.B16]
+	VAND   V21.B16, V0.B16, V0.B16
+	VSUB   V22.B16, V0.B16, V0.B16
+	VTBL   V0.B16, [V19.B16, V20.B16], V0.B16
+
+	// V2 is the cost of a right call, and V3 of a wrong one.
+	VLD1.P 16(R4), [V1.B16]
+	UQSUB(23, 1, 1)
+	VUMIN  V24.B16, V1.B16, V2.B16
+	VTBL   V2.B16, [V16.B16], V2.B16
+	VAND   V24.B16, V1.B16, V3.B16
+	VTBL   V3.B16, [V17.B16], V3.B16
+	VUSHR  $4, V1.B16, V4.B16
+	VTBL   V4.B16, [V18.B16], V4.B16
+	UQADD(4, 3, 3)
+	MOVD   R0, R8
+	MOVD   R6, R9
+	MOVD   R7, R10
+
+plane:
+	VLD1.P 16(R9), [V5.B16]
+	VTBL   V0.B16, [V5.B16], V5.B16
+	VUMIN  V3.B16, V5.B16, V5.B16
+	VUMAX  V2.B16, V5.B16, V5.B16
+	VST1   [V5.B16], (R8)
+	ADD    R1, R8
+	SUBS   $1, R10
+	BNE    plane
+	ADD    $16, R0
+	SUBS   $16, R3
+	BNE    vector
+	RET
+
+#define FILL(a, b, c, d) \
+	VDUP R5, a.B16; VDUP R5, b.B16; VDUP R5, c.B16; VDUP R5, d.B16
+
+#define LOAD VLD1.P 64(R11), [V16.B16, V17.B16, V18.B16, V19.B16]
+
+#define LOOKUP(v) VTBL v.B16, [V24.B16, V25.B16, V26.B16, V27.B16], v.B16
+
+#define LOAD_AND_LOOKUP LOAD; LOOKUP(V16); LOOKUP(V17); LOOKUP(V18); LOOKUP(V19)
+
+#define ACCUMULATE(a, b, c, d) UQADD(16, a, a); UQADD(17, b, b); UQADD(18, c, c); UQADD(19, d, d)
+
+#define AND4(a, b, c, d, into) \
+	VAND a.B16, b.B16, into.B16; VAND c.B16, into.B16, into.B16; VAND d.B16, into.B16, into.B16
+
+// func sumNEON(data []byte, count int, offsets []uint32, lead int, bias byte, totals *[Group]byte, tables []byte) int
+//
+// V0 to V15 hold a group's totals. R8 is the group, R9 the term, and R10 the term before which to look.
+TEXT ·sumNEON(SB), NOSPLIT, $0-112
+	MOVD  data_base+0(FP), R0
+	MOVD  count+24(FP), R1
+	MOVD  offsets_base+32(FP), R2
+	MOVD  offsets_len+40(FP), R3
+	MOVD  lead+56(FP), R4
+	MOVBU bias+64(FP), R5
+	MOVD  totals+72(FP), R6
+	MOVD  tables_base+80(FP), R7
+	MOVD  $0, R8
+
+group:
+	FILL(V0, V1, V2, V3)
+	FILL(V4, V5, V6, V7)
+	FILL(V8, V9, V10, V11)
+	FILL(V12, V13, V14, V15)
+	MOVD $0, R9
+	MOVD R4, R10
+
+term:
+	MOVWU (R2)(R9<<2), R11
+	ADD   R0, R11
+	ADD   R8, R11
+	CBNZ  R7, table
+	LOAD; ACCUMULATE(0, 1, 2, 3)
+	LOAD; ACCUMULATE(4, 5, 6, 7)
+	LOAD; ACCUMULATE(8, 9, 10, 11)
+	LOAD; ACCUMULATE(12, 13, 14, 15)
+	B     added
+
+table:
+	ADD  R9<<6, R7, R12
+	VLD1 (R12), [V24.B16, V25.B16, V26.B16, V27.B16]
+	LOAD_AND_LOOKUP; ACCUMULATE(0, 1, 2, 3)
+	LOAD_AND_LOOKUP; ACCUMULATE(4, 5, 6, 7)
+	LOAD_AND_LOOKUP; ACCUMULATE(8, 9, 10, 11)
+	LOAD_AND_LOOKUP; ACCUMULATE(12, 13, 14, 15)
+
+added:
+	ADD  $1, R9
+	CMP  R10, R9
+	BLT  term
+	AND4(V0, V1, V2, V3, V16)
+	AND4(V4, V5, V6, V7, V17)
+	AND4(V8, V9, V10, V11, V18)
+	AND4(V12, V13, V14, V15, V19)
+	AND4(V16, V17, V18, V19, V20)
+	VMOV V20.D[0], R11
+	VMOV V20.D[1], R12
+	AND  R12, R11
+	CMN  $1, R11
+	BEQ  dead
+	ADD  $2, R10
+	CMP  R3, R10
+	CSEL GT, R3, R10, R10
+	CMP  R3, R9
+	BLT  term
+
+	VST1.P [V0.B16, V1.B16, V2.B16, V3.B16], 64(R6)
+	VST1.P [V4.B16, V5.B16, V6.B16, V7.B16], 64(R6)
+	VST1.P [V8.B16, V9.B16, V10.B16, V11.B16], 64(R6)
+	VST1   [V12.B16, V13.B16, V14.B16, V15.B16], (R6)
+	B      done
+
+dead:
+	ADD $256, R8
+	CMP R1, R8
+	BLT group
+
+done:
+	MOVD R8, ret+104(FP)
+	RET
+
+// CELL takes its vectors by number for UQADD, and by name for the rest.
+#define CELL(diagonal, left, up, match, gap, next, Vdiagonal, Vleft, Vup, Vmatch, Vgap, Vnext) \
+	UQADD(diagonal, match, match); \
+	UQADD(gap, left, left); \
+	VUMIN Vgap.B16, Vnext.B16, Vgap.B16; \
+	UQADD(up, gap, gap); \
+	VUMIN Vgap.B16, Vmatch.B16, Vmatch.B16; \
+	VUMIN Vmatch.B16, Vleft.B16, Vleft.B16; \
+	VMOV  Vup.B16, Vdiagonal.B16
+
+// func alignRowNEON(row, match, gap []byte)
+TEXT ·alignRowNEON(SB), NOSPLIT, $0-72
+	MOVD row_base+0(FP), R0
+	MOVD row_len+8(FP), R1
+	MOVD match_base+24(FP), R2
+	MOVD gap_base+48(FP), R3
+	MOVD $255, R5
+	FILL(V0, V1, V2, V3)
+	FILL(V4, V5, V6, V7)
+
+step:
+	VLD1   (R0), [V8.B16, V9.B16, V10.B16, V11.B16]
+	VLD1.P 64(R2), [V12.B16, V13.B16, V14.B16, V15.B16]
+	VLD1.P 64(R3), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VLD1   (R3), [V20.B16, V21.B16, V22.B16, V23.B16]
+	CELL(0, 4, 8, 12, 16, 20, V0, V4, V8, V12, V16, V20)
+	CELL(1, 5, 9, 13, 17, 21, V1, V5, V9, V13, V17, V21)
+	CELL(2, 6, 10, 14, 18, 22, V2, V6, V10, V14, V18, V22)
+	CELL(3, 7, 11, 15, 19, 23, V3, V7, V11, V15, V19, V23)
+	VST1.P [V4.B16, V5.B16, V6.B16, V7.B16], 64(R0)
+	SUBS   $64, R1
+	BNE    step
+	RET

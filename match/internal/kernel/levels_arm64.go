@@ -1,0 +1,29 @@
+//go:build !purego
+
+package kernel
+
+// Levels lists what this processor and build can run, fastest first.
+func Levels() []Level {
+	return []Level{NEON, Portable}
+}
+
+func (Level) planes(planes []byte, stride int, letters, qualities []byte, pricing *Pricing, caps [][16]byte) {
+	planesNEON(planes, stride, letters, qualities, &pricing.Match[0], &caps[0][0], len(caps))
+}
+
+func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int {
+	return sumNEON(data, count, s.offsets, s.lead, s.bias, totals, s.tables)
+}
+
+func (Level) alignRow(row, match, gap []byte) {
+	alignRowNEON(row, match, gap)
+}
+
+//go:noescape
+func planesNEON(planes []byte, stride int, letters, qualities []byte, pricing, caps *byte, count int)
+
+//go:noescape
+func sumNEON(data []byte, count int, offsets []uint32, lead int, bias byte, totals *[Group]byte, tables []byte) int
+
+//go:noescape
+func alignRowNEON(row, match, gap []byte)

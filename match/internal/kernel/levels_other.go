@@ -1,0 +1,20 @@
+//go:build purego || !(amd64 || arm64)
+
+package kernel
+
+// Levels lists what this processor and build can run, fastest first.
+func Levels() []Level {
+	return []Level{Portable}
+}
+
+func (Level) planes(planes []byte, stride int, letters, qualities []byte, pricing *Pricing, caps [][16]byte) {
+	planesPortable(planes, stride, letters, qualities, pricing, caps)
+}
+
+func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int {
+	return nextAlivePortable(s, data, count, totals)
+}
+
+func (Level) alignRow(row, match, gap []byte) {
+	alignRowPortable(row, match, gap)
+}
