@@ -34,6 +34,8 @@ func newApp() *app {
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.scanCommand(),
+		a.serveCommand(),
+		a.publishCommand(),
 		a.tailCommand(),
 	}
 }

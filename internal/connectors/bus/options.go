@@ -95,6 +95,10 @@ func PublicURL(list string) (string, error) {
 	for address := range strings.SplitSeq(list, ",") {
 		address = strings.TrimSpace(address)
 		if !strings.Contains(address, "://") {
+			// This may be the rest of a password with a comma in it.
+			if len(public) > 0 && strings.Contains(address, "@") {
+				return "", errURL
+			}
 			address = "nats://" + address
 		}
 		u, err := url.Parse(address)

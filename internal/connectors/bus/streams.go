@@ -102,18 +102,18 @@ func (c *Conn) repair(ctx context.Context) error {
 }
 
 func (c *Conn) ensureAll(ctx context.Context, update bool) error {
-	for _, p := range []plan{c.alertsPlan(), c.rejectedPlan(), c.cutsPlan()} {
-		if _, err := c.ensure(ctx, p, update); err != nil {
-			return err
-		}
+	hits, err := c.ensure(ctx, c.hitsPlan(), update)
+	if err != nil {
+		return err
 	}
 	reads, err := c.ensureReads(ctx, update)
 	if err != nil {
 		return err
 	}
-	hits, err := c.ensure(ctx, c.hitsPlan(), update)
-	if err != nil {
-		return err
+	for _, p := range []plan{c.cutsPlan(), c.rejectedPlan(), c.alertsPlan()} {
+		if _, err := c.ensure(ctx, p, update); err != nil {
+			return err
+		}
 	}
 	c.layout.Store(&layout{reads: reads, hits: hits})
 	return nil
@@ -161,7 +161,8 @@ func (c *Conn) ensure(ctx context.Context, p plan, update bool) (*jetstream.Stre
 	return stream.CachedInfo(), nil
 }
 
-// create makes a stream. A server sets aside a stream's whole size, so a default size shrinks until it fits.
+// create makes a stream. A server sets aside a stream's whole size, so a default size
+// is halved until it fits, and once more to leave room for the others.
 func (c *Conn) create(ctx context.Context, p plan) (jetstream.Stream, error) {
 	config, _ := c.limit(p, p.config)
 	for {
@@ -169,12 +170,14 @@ func (c *Conn) create(ctx context.Context, p plan) (jetstream.Stream, error) {
 		switch {
 		case errors.Is(err, jetstream.ErrStreamNameAlreadyInUse):
 			return nil, errors.New("another process is making it")
-		case noSpace(err) && p.bytes == 0 && config.MaxBytes/4 >= MinStreamBytes:
-			config.MaxBytes /= 4
+		case noSpace(err) && p.bytes == 0 && config.MaxBytes > MinStreamBytes:
+			config.MaxBytes /= 2
 			continue
 		case err == nil && p.bytes == 0 && config.MaxBytes < p.config.MaxBytes:
+			config.MaxBytes = max(config.MaxBytes/2, MinStreamBytes)
 			c.log.Warn().Str("stream", config.Name).Int64("bytes", config.MaxBytes).
 				Msg("the server has little storage, so this stream is smaller than usual")
+			return c.js.UpdateStream(ctx, config)
 		}
 		return stream, err
 	}

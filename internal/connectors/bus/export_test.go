@@ -1,0 +1,16 @@
+package bus
+
+import (
+	"context"
+
+	"github.com/motifwatch/motifwatch/connectors"
+)
+
+// OpenSource returns a worker's source, and the function that closes it.
+func (c *Conn) OpenSource(ctx context.Context, overlap int) (connectors.Source, func(), error) {
+	s, err := c.openSource(ctx, "panel", WorkOptions{overlap: overlap})
+	if err != nil {
+		return nil, nil, err
+	}
+	return s, s.close, nil
+}

@@ -1,0 +1,193 @@
+package bus_test
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/connectors/bus"
+	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+func TestPublishingAgainAddsNoHits(t *testing.T) {
+	r := newRig(t)
+	data := r.reads(300)
+	path := r.file("s.fq", data)
+	r.work()
+	first := r.publish(5000, path)
+	if first.Records != 300 || first.Bases != 300*150 || first.Skipped != 0 {
+		t.Errorf("published %+v", first)
+	}
+	r.wantStored(r.scan("s", data))
+
+	r.server.Restart()
+	here, err := os.Getwd()
+	r.must(err)
+	relative, err := filepath.Rel(here, path)
+	r.must(err)
+	if again := r.publish(777, relative); again != (bus.Published{Skipped: first.Chunks}) {
+		t.Errorf("published %+v after %+v", again, first)
+	}
+	if resent := r.publishWith(window.Options{Size: 20_000}, bus.PublishOptions{Overlap: 100, Resend: true}, relative); resent != first {
+		t.Errorf("resent %+v after %+v", resent, first)
+	}
+	r.wantStored(r.scan("s", data))
+}
+
+// A file is published as it grows, cut off anywhere and chunked differently each time.
+func TestAGrowingFileCountsOnce(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	random := rand.New(rand.NewPCG(1, 2))
+	fastq, fasta := r.reads(150), slices.Concat(r.chromosome(100), []byte("\n"), r.chromosome(200))
+	for name, data := range map[string][]byte{"s.fq": fastq, "s.fa": fasta} {
+		for size := 20; size < len(data); size += random.IntN(len(data) / 6) {
+			o := window.Options{Size: 200 + random.IntN(3000), Overlap: 100}
+			source := r.open(o, r.file(name, data[:size]))
+			if _, err := r.conn.Publish(r.ctx, source, bus.PublishOptions{Overlap: o.Overlap}); err != nil && !strings.Contains(err.Error(), name) {
+				t.Fatal(err)
+			}
+		}
+		r.publish(0, r.file(name, data))
+	}
+	r.wantStored(r.scan("s", fastq, fasta))
+}
+
+func TestFilesAreNotConfused(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	shared, a, b := r.reads(2), r.reads(40), r.reads(20)
+	one, other := slices.Concat(shared, a), slices.Concat(shared, b)
+	path := r.file("x/s.fq", one)
+	r.publish(0, path, r.file("y/s.fq", other), r.file("z/s.fq", one))
+	r.publishWith(window.Options{Sample: "named"}, bus.PublishOptions{}, path)
+	want := slices.Concat(r.scan("s", one, other, one), r.scan("named", one))
+	r.wantStored(want)
+
+	// One path has had a shorter and a longer file, with the same start. Each counts once.
+	longer := slices.Concat(other, a)
+	for range 2 {
+		for _, data := range [][]byte{other, one, longer} {
+			r.publish(0, r.file("x/s.fq", data))
+		}
+	}
+	r.wantStored(want, r.scan("s", longer))
+}
+
+type sourceFunc func(context.Context) (*window.Chunk, connectors.Ack, error)
+
+func (f sourceFunc) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) { return f(ctx) }
+
+func TestPublishingResumes(t *testing.T) {
+	r := newRig(t)
+	data := r.reads(100)
+	path := r.file("s.fq", data)
+	source, chunks, crash := r.open(window.Options{Size: 1000, Overlap: 100}, path), 0, errors.New("crash")
+	_, err := r.conn.Publish(r.ctx, sourceFunc(func(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+		if chunks++; chunks > 6 {
+			return nil, nil, crash
+		}
+		return source.Read(ctx)
+	}), bus.PublishOptions{Overlap: 100})
+	if !errors.Is(err, crash) {
+		t.Fatal(err)
+	}
+	r.work()
+	if resumed := r.publish(4000, path); resumed.Skipped != 6 || resumed.Bases != 100*150-6000 {
+		t.Errorf("resumed with %+v", resumed)
+	}
+	r.wantStored(r.scan("s", data))
+}
+
+func TestRacingPublishersAgreeOnCuts(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	data := r.reads(200)
+	path := r.file("s.fq", data)
+	var publishers sync.WaitGroup
+	for _, size := range []int{700, 1100, 2300} {
+		source := r.open(window.Options{Size: size, Overlap: 100}, path)
+		publishers.Go(func() {
+			if _, err := r.conn.Publish(r.ctx, source, bus.PublishOptions{Overlap: 100}); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	publishers.Wait()
+	r.wantStored(r.scan("s", data))
+}
+
+func TestAShortOverlapIsRefusedAndCanBeMadeGood(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	data := r.chromosome(100)
+	path := r.file("s.fa", data)
+	published := r.publishWith(window.Options{Size: 1000}, bus.PublishOptions{Overlap: 22}, path)
+	r.await("all but the first chunk are rejected", func(s bus.Status) bool { return int64(s.Rejected) == published.Chunks-1 })
+	r.awaitLog("larger --overlap")
+	r.publishWith(window.Options{}, bus.PublishOptions{Overlap: 23}, path)
+	r.wantStored(r.scan("s", data))
+}
+
+func TestChunksShrinkToFitTheServer(t *testing.T) {
+	t.Parallel()
+	small := bustest.StartWith(t, func(o *server.Options) { o.JetStream, o.MaxPayload, o.JetStreamMaxStore = true, 8<<10, 100<<20 })
+	r := rigOn(t, small, bus.Options{})
+	r.awaitLog("little storage")
+	r.work()
+	data := r.reads(300)
+	if published := r.publish(0, r.file("s.fq", data)); published.Chunks < 3 {
+		t.Errorf("published %+v", published)
+	}
+	r.wantStored(r.scan("s", data))
+}
+
+func TestAFullReadsStreamMakesThePublisherWait(t *testing.T) {
+	t.Parallel()
+	r := rigOn(t, bustest.Start(t), bus.Options{Limits: bus.Limits{ReadsBytes: 40 << 10}})
+	data := r.reads(1000)
+	source := r.open(window.Options{Size: 10_000, Overlap: 100}, r.file("s.fq", data))
+	ended := make(chan error)
+	go func() {
+		_, err := r.conn.Publish(r.ctx, source, bus.PublishOptions{Overlap: 100})
+		ended <- err
+	}()
+	r.awaitLog("the stream is full")
+	r.work()
+	r.must(<-ended)
+	r.wantStored(r.scan("s", data))
+}
+
+func TestRemovingTheHitsLetsAFileBeSearchedAgain(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	data := r.reads(20)
+	path := r.file("s.fq", data)
+	r.publish(0, path)
+	r.wantStored(r.scan("s", data))
+	r.must(r.conn.JetStream().DeleteStream(r.ctx, r.conn.Names().HitsStream()))
+	r.publish(0, path)
+	r.wantStored(r.scan("s", data))
+}
+
+func TestScanningAgainAddsNoHits(t *testing.T) {
+	r := newRig(t)
+	data := r.chromosome(300)
+	for _, scan := range []struct{ bytes, size int }{{5000, 700}, {len(data), 1300}, {len(data), 0}} {
+		source := r.open(window.Options{Size: scan.size, Overlap: r.matcher.Overlap()}, r.file("s.fa", data[:scan.bytes]))
+		aligned := r.conn.Align(r.ctx, source, r.matcher.Overlap(), false)
+		r.must(connectors.Run(r.ctx, aligned, r.matcher, r.conn.Sink(r.matcher.Fingerprint()), connectors.Options{}))
+		aligned.Close()
+		r.wantStored(r.scan("s", data[:scan.bytes]))
+	}
+}

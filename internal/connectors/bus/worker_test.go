@@ -1,0 +1,294 @@
+package bus_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/connectors/bus"
+	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+func onEachServer(t *testing.T, o bus.Options, test func(*rig)) {
+	t.Parallel()
+	for name, start := range map[string]func(testing.TB) *bustest.Server{"new": bustest.Start, "old": bustest.StartOld} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(rigOn(t, start(t), o))
+		})
+	}
+}
+
+func TestAPlainSubscriberGetsEachHitOnce(t *testing.T) {
+	onEachServer(t, bus.Options{}, func(r *rig) {
+		subscription := r.subscribe("motifwatch.hits.>")
+		r.work()
+		if weaker := strings.Contains(r.log.String(), "at least once"); weaker == r.conn.Atomic() {
+			r.Errorf("atomic is %v, and the log says: %s", r.conn.Atomic(), r.log)
+		}
+		data, end := r.chromosome(2500), r.chromosome(1)
+		path := r.file("s.fa", data)
+		r.publish(0, path)
+		r.wantStored(r.scan("s", data))
+		r.publishWith(window.Options{}, bus.PublishOptions{Overlap: 100, Resend: true}, path)
+		r.send("motifwatch.reads.end", end, nil)
+		want := slices.Concat(r.scan("s", data), r.scan("end", end))
+		r.wantSame(r.receive(subscription, len(want)), want)
+	})
+}
+
+func TestMarkersAddUpToTheRun(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	library := simulate.Library{Profile: simulate.Illumina, Plant: r.panel, Barcode: "barcode07"}
+	barcoded, long := simulate.FASTQ(r.simulator.Reads(library, 50)...), r.chromosome(2500)
+	r.publish(100_000, r.file("a.fq", barcoded), r.file("b.fa", long))
+	r.wantStored(r.scan("barcode07", barcoded), r.scan("b", long))
+
+	type totals struct{ reads, bases, hits int }
+	got, unmarked := map[string]totals{}, 0
+	for _, entry := range r.entries() {
+		if entry.Marker == nil {
+			unmarked++
+			continue
+		}
+		for _, sample := range entry.Marker.Samples {
+			sum := got[sample.Name]
+			sum.reads, sum.bases = sum.reads+int(sample.Reads), sum.bases+int(sample.Bases)
+			for _, hits := range sample.Hits {
+				sum.hits, unmarked = sum.hits+hits, unmarked-hits
+			}
+			got[sample.Name] = sum
+		}
+		if unmarked != 0 {
+			t.Fatalf("marker %+v is off by %d hits", entry.Marker, unmarked)
+		}
+	}
+	if len(got) != 2 || got["b"] != (totals{1, 2500 * 54, 2500}) || got["barcode07"] != (totals{50, 50 * 150, len(r.scan("", barcoded))}) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+// A worker that died between two parts is followed by one whose matcher gives other batches.
+func TestPartsDoNotDependOnBatches(t *testing.T) {
+	r := newRig(t)
+	data := r.chromosome(2 * 999)
+	hits := r.scan("s", data)
+	chunk, _, err := r.open(window.Options{}, r.file("s.fa", data)).Read(r.ctx)
+	r.must(err)
+	r.must(r.conn.Sink("panel").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: hits[:1500]}))
+	r.wantSame(r.stored(), hits[:999])
+	sink := r.conn.Sink("panel")
+	for batch := range slices.Chunk(hits, 333) {
+		r.must(sink.Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: batch}))
+	}
+	r.must(sink.Write(r.ctx, connectors.Batch{Chunk: chunk, Last: true}))
+	r.must(r.conn.Sink("panel").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: hits, Last: true}))
+	r.wantSame(r.stored(), hits)
+}
+
+func TestWholeRecordsFromAnyClient(t *testing.T) {
+	r := newRig(t)
+	r.work()
+	reads, long := r.reads(10), r.chromosome(12_000)
+	var matrix []byte
+	for _, base := range r.panel[0].Sequence {
+		matrix = append(matrix, map[rune]string{'A': "1 0 0 0\n", 'C': "0 1 0 0\n", 'G': "0 0 1 0\n", 'T': "0 0 0 1\n"}[base]...)
+	}
+	r.send("motifwatch.reads.twice", reads, nil)
+	r.send("motifwatch.reads.twice", simulate.Gzip(reads), nil)
+	r.send("motifwatch.reads.twice", nil, nil)
+	r.send("motifwatch.reads.my%20sample", simulate.Gzip(long), nil)
+	r.send("motifwatch.reads.rows", matrix, nil)
+	rows := r.scan("rows", matrix)
+	rows[0].Record = "motifwatch.reads.rows"
+	r.wantStored(r.scan("twice", reads, reads), r.scan("my sample", long), rows)
+}
+
+// The new stream numbers its messages from 1 again, and has forgotten all message ids.
+func TestARemadeReadsStream(t *testing.T) {
+	onEachServer(t, bus.Options{}, func(r *rig) {
+		r.work()
+		plain, named := r.reads(5), r.reads(5)
+		send := func() {
+			r.send("motifwatch.reads.s", plain, nil)
+			r.send("motifwatch.reads.s", named, nats.Header{jetstream.MsgIDHeader: {"batch-1"}})
+		}
+		send()
+		r.wantStored(r.scan("s", plain, named))
+		r.must(r.conn.JetStream().DeleteStream(r.ctx, r.conn.ReadsStream()))
+		r.await("the worker has remade the stream", func(s bus.Status) bool { return s.ReadsSequence == 0 })
+		send()
+		r.wantStored(r.scan("s", plain, plain, named))
+	})
+}
+
+func TestUnreadableMessagesAreKeptWholeWithTheirCause(t *testing.T) {
+	onEachServer(t, bus.Options{}, func(r *rig) {
+		r.work()
+		good := r.reads(5)
+		bad := [][]byte{
+			slices.Concat(good, []byte("@cut\nACGT\n+\nII")),
+			simulate.Gzip(good)[:200],
+			[]byte("\x89MWC\x01 not a chunk"),
+			[]byte("\x89MWC\x7f from the future"),
+			[]byte("hello\r\nNats-Rollup: all\r\n"),
+			bytes.Repeat([]byte{0}, int(r.conn.NATS().MaxPayload())),
+		}
+		for _, data := range bad {
+			r.send("motifwatch.reads.bad%2E1", data, nil)
+		}
+		r.send("motifwatch.reads.s", good, nil)
+		r.wantStored(r.scan("s", good))
+
+		stream := r.stream(r.conn.Names().RejectedStream())
+		for sequence := range stream.CachedInfo().State.LastSeq {
+			msg, err := stream.GetMsg(r.ctx, sequence+1)
+			r.must(err)
+			rejection, described := r.conn.Rejection(msg)
+			if !described {
+				continue
+			}
+			if body, err := strconv.ParseUint(msg.Header.Get(bus.HeaderBody), 10, 64); err == nil {
+				msg, err = stream.GetMsg(r.ctx, body)
+				r.must(err)
+			}
+			if !bytes.Equal(msg.Data, bad[0]) || rejection.Size != len(bad[0]) || rejection.Cause == "" ||
+				rejection.Sample != "bad.1" || msg.Subject != "motifwatch.rejected.bad%2E1" {
+				r.Errorf("%.20q is kept as %.20q on %s: %+v", bad[0], msg.Data, msg.Subject, rejection)
+			}
+			bad = bad[1:]
+		}
+		if len(bad) > 0 {
+			r.Errorf("%d messages were not kept", len(bad))
+		}
+	})
+}
+
+func TestAFullRejectedStreamHoldsNothingUpAndLosesNothing(t *testing.T) {
+	t.Parallel()
+	r := rigOn(t, bustest.Start(t), bus.Options{Limits: bus.Limits{RejectedBytes: 2000}})
+	r.work()
+	good := r.reads(5)
+	r.send("motifwatch.reads.s", make([]byte, 3000), nil)
+	r.send("motifwatch.reads.s", good, nil)
+	r.awaitLog("is full")
+	r.await("only the bad message waits", func(s bus.Status) bool { return s.Backlog == 1 })
+	r.wantSame(r.stored(), r.scan("s", good))
+}
+
+func TestAFullHitsStreamMakesTheWorkerWait(t *testing.T) {
+	onEachServer(t, bus.Options{Limits: bus.Limits{HitsBytes: 100 << 10}}, func(r *rig) {
+		r.work()
+		data := r.reads(1000)
+		r.publish(10_000, r.file("s.fq", data))
+		r.awaitLog("the stream is full")
+		r.connect(bus.Options{Limits: bus.Limits{HitsBytes: 10 << 20}})
+		r.wantStored(r.scan("s", data))
+
+		r.connect(bus.Options{Limits: bus.Limits{HitsBytes: 1 << 10}})
+		r.awaitLog("keeps the old one")
+		r.wantStored(r.scan("s", data))
+	})
+}
+
+func TestAStoppingWorkerFinishesWhatItHolds(t *testing.T) {
+	r := newRig(t)
+	data := r.reads(2000)
+	published := r.publish(2000, r.file("s.fq", data))
+	subscription := r.subscribe("motifwatch.hits.>")
+	stop := r.work()
+	r.receive(subscription, 1)
+	stop()
+	done := r.conn.Counters().Chunks
+	r.await("all that it stored is acknowledged", func(s bus.Status) bool { return int64(s.Backlog) == published.Chunks-done })
+	r.work()
+	r.work()
+	r.wantStored(r.scan("s", data))
+}
+
+func TestPanelsDoNotShareAConsumer(t *testing.T) {
+	onEachServer(t, bus.Options{}, func(r *rig) {
+		data := r.reads(30)
+		path := r.file("s.fq", data)
+		stop := r.work()
+		r.publish(0, path)
+		first := r.scan("s", data)
+		r.wantStored(first)
+
+		r.usePanel(r.panel[:1])
+		if err := r.conn.Work(r.ctx, r.matcher, bus.WorkOptions{}); !errors.Is(err, bus.ErrPanel) {
+			r.Fatalf("got %v", err)
+		}
+		stop()
+		r.workWith(bus.WorkOptions{ReplacePanel: true})
+		r.publish(0, path)
+		r.wantStored(first, r.scan("s", data))
+	})
+}
+
+func TestTwoPanelsOnTheUsersOwnStream(t *testing.T) {
+	t.Parallel()
+	server := bustest.Start(t)
+	admin := bustest.ConnectWith(t, bus.Options{URL: server.URL(), Prefix: "admin"})
+	own := jetstream.StreamConfig{Name: "LAB", Subjects: []string{"motifwatch.reads.>"}}
+	if _, err := admin.JetStream().CreateStream(t.Context(), own); err != nil {
+		t.Fatal(err)
+	}
+	first := rigOn(t, server, bus.Options{Limits: bus.Limits{ReadsBytes: 1 << 30}})
+	second := rigOn(t, server, bus.Options{Prefix: "second", ReadsStream: "LAB"})
+	second.usePanel(first.panel[1:])
+	first.work()
+	data, foreign := first.reads(50), first.reads(5)
+	first.publish(2000, first.file("s.fq", data))
+	first.send("motifwatch.reads.s", foreign, nil)
+	second.work()
+	first.wantStored(first.scan("s", data, foreign))
+	second.wantStored(second.scan("s", data, foreign))
+	if limit := first.stream("LAB").CachedInfo().Config.MaxBytes; limit != -1 {
+		t.Errorf("the user's stream was given a limit of %d", limit)
+	}
+	if _, err := second.conn.Publish(second.ctx, nil, bus.PublishOptions{}); err == nil {
+		t.Error("published to a subject that the stream does not take")
+	}
+}
+
+func TestFollowingSurvivesARestart(t *testing.T) {
+	onEachServer(t, bus.Options{}, func(r *rig) {
+		r.work()
+		ctx, cancel := context.WithCancel(r.ctx)
+		entries, ended := make(chan bus.Entry, 1000), make(chan error)
+		go func() {
+			ended <- r.conn.FollowHits(ctx, bus.FromStart, func(entry bus.Entry) error { entries <- entry; return nil })
+		}()
+		for round, next := 0, uint64(1); round < 2; round++ {
+			r.publish(0, r.file("s.fq", r.reads(10)))
+			for marked := false; !marked; next++ {
+				select {
+				case entry := <-entries:
+					if marked = entry.Marker != nil; entry.Sequence != next {
+						r.Fatalf("got entry %d, want %d", entry.Sequence, next)
+					}
+				case err := <-ended:
+					r.Fatal(err)
+				}
+			}
+			r.await("the chunk is acknowledged", func(s bus.Status) bool { return s.Backlog == 0 })
+			r.server.Restart()
+		}
+		cancel()
+		if err := <-ended; !errors.Is(err, context.Canceled) {
+			r.Error(err)
+		}
+	})
+}
