@@ -24,12 +24,12 @@ func readEnvironment(environ []string) (variables layer, warnings []string, err 
 			continue
 		}
 		if known == nil {
-			known = newCatalogue()
+			known = newCatalogue(nil)
 		}
 		name := strings.ToLower(strings.ReplaceAll(suffix, "_", "-"))
 		if known.flags[name] != nil {
 			variables[name] = known.variableSetting(name, value)
-		} else if known.sections[name] {
+		} else if known.sections[name] != nil {
 			return nil, nil, fmt.Errorf("%s: %s can be set only in the configuration file", variable, name)
 		} else if meant := known.nearest(name); meant != "" {
 			return nil, nil, fmt.Errorf("unknown variable %s; did you mean %s?", variable, Variable(meant))

@@ -35,7 +35,7 @@ func parseFile(r io.Reader, path string, groups []Group) (layer, error) {
 	if err != nil {
 		return nil, err
 	}
-	known, settings, seen := newCatalogue(), layer{}, map[string]int{}
+	known, settings, seen := newCatalogue(groups), layer{}, map[string]int{}
 	for i := 0; i < len(pairs); i += 2 {
 		key, value := pairs[i], resolve(pairs[i+1])
 		name := key.Value
@@ -45,8 +45,8 @@ func parseFile(r io.Reader, path string, groups []Group) (layer, error) {
 		seen[name] = key.Line
 		given := setting{Origin: fmt.Sprintf("%s: line %d: %s", path, key.Line, name)}
 		switch {
-		case known.sections[name]:
-			err = fillSection(groups, name, value)
+		case known.sections[name] != nil:
+			err = fillSection(name, value, known.sections[name])
 		case name == fileKey:
 			err = fmt.Errorf("line %d: one configuration file cannot name another", key.Line)
 		case known.flags[name] == nil:
@@ -79,7 +79,7 @@ func topLevel(r io.Reader) ([]*yaml.Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return pairs, nil
 		} else if err != nil {
-			return nil, fmt.Errorf("not valid YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
+			return nil, syntaxError(err)
 		}
 		root := document.Content[0]
 		if root.Kind != yaml.MappingNode && !isNull(root) {
@@ -87,6 +87,15 @@ func topLevel(r io.Reader) ([]*yaml.Node, error) {
 		}
 		pairs = append(pairs, root.Content...)
 	}
+}
+
+func syntaxError(err error) error {
+	cause := strings.TrimPrefix(err.Error(), "yaml: ")
+	if strings.Contains(cause, "unknown anchor") {
+		// The parser would quote the value, which may be a password.
+		cause = "a value that starts with * must be in quotes"
+	}
+	return fmt.Errorf("not valid YAML: %s", cause)
 }
 
 // fill keeps scalars as they were typed, so that the sample 007 is not the number 7.

@@ -54,20 +54,22 @@ func newFlagSet() *pflag.FlagSet {
 
 // A catalogue knows the settings of all commands.
 type catalogue struct {
-	flags    map[string]*pflag.Flag
-	sections map[string]bool
+	flags map[string]*pflag.Flag
+	// sections has the target of each nested part.
+	sections map[string]any
 }
 
-func newCatalogue() *catalogue {
-	c := &catalogue{flags: map[string]*pflag.Flag{}, sections: map[string]bool{}}
+// newCatalogue lists the settings of every command, and takes section targets from the groups in use.
+func newCatalogue(inUse []Group) *catalogue {
+	c := &catalogue{flags: map[string]*pflag.Flag{}, sections: map[string]any{}}
 	all := groups()
 	for _, heading := range Bind(all) {
 		heading.Flags.VisitAll(func(flag *pflag.Flag) { c.flags[flag.Name] = flag })
 	}
-	for _, group := range all {
+	for _, group := range slices.Concat(all, inUse) {
 		if sectioned, ok := group.(Sectioned); ok {
-			key, _ := sectioned.Section()
-			c.sections[key] = true
+			key, target := sectioned.Section()
+			c.sections[key] = target
 		}
 	}
 	return c

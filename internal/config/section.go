@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -11,26 +12,14 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// fillSection decodes a nested part of the file into the group that has it, if the command has one.
-func fillSection(groups []Group, name string, value *yaml.Node) error {
-	for _, group := range groups {
-		sectioned, ok := group.(Sectioned)
-		if !ok {
-			continue
-		}
-		if key, target := sectioned.Section(); key == name {
-			// Decoding comes first because it refuses runaway aliases; the check words errors better.
-			err := value.Decode(target)
-			if _, mistyped := errors.AsType[*yaml.TypeError](err); err != nil && !mistyped {
-				return fmt.Errorf("line %d: %s: %w", value.Line, name, err)
-			}
-			if err := checkNode(name, value, reflect.TypeOf(target)); err != nil {
-				return err
-			}
-			return err
-		}
+// fillSection decodes a nested part of the file, strictly.
+func fillSection(name string, value *yaml.Node, target any) error {
+	// Decoding comes first because it refuses runaway aliases, but the check words errors better.
+	err := value.Decode(target)
+	if _, mistyped := errors.AsType[*yaml.TypeError](err); err != nil && !mistyped {
+		return fmt.Errorf("line %d: %s: %w", value.Line, name, err)
 	}
-	return nil
+	return cmp.Or(checkNode(name, value, reflect.TypeOf(target)), err)
 }
 
 // checkNode finds unknown keys and values of the wrong kind.
