@@ -37,6 +37,7 @@ func (a *app) commands() []*cobra.Command {
 		a.serveCommand(),
 		a.publishCommand(),
 		a.tailCommand(),
+		a.explainCommand(),
 	}
 }
 

@@ -23,15 +23,6 @@ type cell struct {
 	begin       int
 }
 
-// gapFactor returns the factor of a base that the motif lacks.
-func gapFactor(job *model.Job, i int) float64 {
-	if len(job.Alphabet) == 1 {
-		return 0
-	}
-	_, top := job.Top(job.Text, i)
-	return max(1-top, 0) / float64(len(job.Alphabet)-1)
-}
-
 // appendBestByEnd appends the best alignment for each of some ends, where it reaches the threshold.
 func (a *aligner) appendBestByEnd(found []model.Site, p *model.Pattern, from int, wanted ends) []model.Site {
 	a.reset(p)
@@ -51,9 +42,9 @@ func (a *aligner) reset(p *model.Pattern) {
 // not nil it records each cell's last step. Ties go to a match, then a deletion, then an insertion.
 func (a *aligner) advance(p *model.Pattern, i, last int, mayBegin bool, moves []byte) (whole cell) {
 	job, threshold := a.job, model.Threshold(a.job.Z)
-	inserted, deleted := gapFactor(job, i), 0.0
+	inserted, deleted := job.GapFactor(job.Text, i), 0.0
 	if i < last {
-		deleted = max(inserted, gapFactor(job, i+1))
+		deleted = max(inserted, job.GapFactor(job.Text, i+1))
 	}
 	var diagonal, up cell
 	if mayBegin {

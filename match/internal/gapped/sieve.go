@@ -130,7 +130,7 @@ func (s *sieve) priceEach(planes []byte, job *model.Job, l layout) {
 		for plane, symbol := range s.symbols {
 			planes[plane*size+at] = s.scale.Of(job.Factor(job.Text, i, symbol))
 		}
-		planes[s.gaps*size+at] = s.scale.Of(gapFactor(job, i))
+		planes[s.gaps*size+at] = s.scale.Of(job.GapFactor(job.Text, i))
 	}
 }
 

@@ -152,6 +152,15 @@ func (m *Model) Top(text *stream.Text, i int) (letter uint8, p float64) {
 	return m.Index[text.Letters[i]], 1
 }
 
+// GapFactor returns the chance that position i is a base too many, or has one missing beside it.
+func (m *Model) GapFactor(text *stream.Text, i int) float64 {
+	if len(m.Alphabet) == 1 {
+		return 0
+	}
+	_, top := m.Top(text, i)
+	return max(1-top, 0) / float64(len(m.Alphabet)-1)
+}
+
 // Expect returns the mean at position i of a value for each letter. It reports false at a gap.
 func (m *Model) Expect(text *stream.Text, i int, values []float64) (mean float64, ok bool) {
 	switch {

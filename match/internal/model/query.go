@@ -55,14 +55,15 @@ func (q *Query) Verify(p *Pattern, text *stream.Text, begin int) (value float64,
 		return value, true
 	}
 	for j := range p.Len {
-		if value *= q.factor(p, j, text, begin+j); value < threshold {
+		if value *= q.FactorAt(p, j, text, begin+j); value < threshold {
 			return 0, false
 		}
 	}
 	return value, true
 }
 
-func (q *Query) factor(p *Pattern, j int, text *stream.Text, i int) float64 {
+// FactorAt returns the probability that position j of a pattern matches position i of a text.
+func (q *Query) FactorAt(p *Pattern, j int, text *stream.Text, i int) float64 {
 	if p.Symbols != nil {
 		return q.Factor(text, i, p.Symbols[j])
 	}
@@ -75,7 +76,7 @@ func (q *Query) probabilityWithMismatches(p *Pattern, text *stream.Text, begin i
 	smallest := room[:0] // in rising order
 	threshold, value := Threshold(q.Z), 1.0
 	for j := range p.Len {
-		factor := q.factor(p, j, text, begin+j)
+		factor := q.FactorAt(p, j, text, begin+j)
 		for k, kept := range smallest {
 			if factor < kept {
 				smallest[k], factor = factor, kept

@@ -1,0 +1,61 @@
+package explain
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/motifwatch/motifwatch/match/internal/model"
+)
+
+// tolerances says in plain words what a hit of a DNA sequence of some length may have.
+func tolerances(query *model.Query, length int, gaps bool) []string {
+	var lines []string
+	if k := query.Mismatches; k > 0 {
+		lines = append(lines, fmt.Sprintf("%s at any quality, and besides:", counted(k, "wrong base")))
+	}
+	fault := "wrong base"
+	if gaps {
+		fault = "wrong, inserted or deleted base"
+	}
+	for faults := 1; faults <= min(3, length); faults++ {
+		switch quality := highestWrong(query, faults); {
+		case quality >= highestQuality:
+			lines = append(lines, counted(faults, fault)+" at any quality")
+		case quality >= 0:
+			lines = append(lines, fmt.Sprintf("%s at Q%d or below", counted(faults, fault), quality))
+		case faults == 1:
+			lines = append(lines, "no "+fault+", however poor the call")
+		}
+	}
+	if unknown := min(int(query.Budget()/math.Log(4)), length); unknown > 0 {
+		lines = append(lines, "up to "+counted(unknown, "N"))
+	}
+	for q := range byte(highestQuality + 1) {
+		if math.Pow(query.Odds(1, model.PhredOffset+q).In, float64(length-query.Mismatches)) >= model.Threshold(query.Z) {
+			return append(lines, fmt.Sprintf("%s, all right, at Q%d or above", counted(length, "base"), q))
+		}
+	}
+	return append(lines, "no doubt at all: at this z, only text without qualities can hit")
+}
+
+const highestQuality = '~' - model.PhredOffset
+
+// highestWrong returns the highest quality at which a hit can have some wrong bases, or -1.
+func highestWrong(query *model.Query, faults int) int {
+	for q := highestQuality; q >= 0; q-- {
+		if math.Pow(query.Odds(1, byte(model.PhredOffset+q)).Out, float64(faults)) >= model.Threshold(query.Z) {
+			return int(q)
+		}
+	}
+	return -1
+}
+
+func counted(count int, noun string) string {
+	switch {
+	case count == 1:
+		return "one " + noun
+	case count <= 3:
+		return [...]string{0: "no", 2: "two", 3: "three"}[count] + " " + noun + "s"
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
