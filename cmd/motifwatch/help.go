@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -28,6 +29,28 @@ func addFlags(cmd *cobra.Command, groups []config.Group) {
 		_, err := io.WriteString(cmd.OutOrStderr(), usage(cmd, headings))
 		return err
 	})
+}
+
+// addBuiltins adds cobra's help and completion commands, made to refuse what they do not know.
+func addBuiltins(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Example = "  motifwatch help scan"
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		case "completion":
+			cmd.Short = "Print a shell's completion script"
+			cmd.Example = "  source <(motifwatch completion bash)"
+			cmd.RunE = func(*cobra.Command, []string) error {
+				return errors.New("name a shell: bash, zsh, fish or powershell")
+			}
+		}
+	}
 }
 
 func usage(cmd *cobra.Command, headings []config.Heading) string {

@@ -45,7 +45,7 @@ func (a *app) report(err error) {
 		return
 	}
 	prefix := "motifwatch: "
-	for line := range strings.SplitSeq(err.Error(), "\n") {
+	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
 		fmt.Fprintln(a.stderr, prefix+output.Printable(strings.TrimPrefix(line, "\t")))
 		prefix = ""
 	}

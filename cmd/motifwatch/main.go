@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,17 +31,27 @@ func main() {
 }
 
 func run() int {
-	ctx := untilSignal()
-	a := newApp()
+	ctx, stop := context.WithCancelCause(context.Background())
+	defer stop(nil)
+	stopAtSignal(stop)
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, stop: stop}
 	cmd, err := a.rootCommand().ExecuteContextC(ctx)
-	if stop, ok := errors.AsType[stopSignal](context.Cause(ctx)); ok && (errors.Is(err, context.Canceled) || errors.Is(err, stop)) {
-		return exitSignal + int(stop)
+	cutShort := errors.Is(err, context.Canceled)
+	received, signalled := errors.AsType[stopSignal](context.Cause(ctx))
+	if signalled && cutShort {
+		return exitSignal + int(received)
+	}
+	if !signalled && (err == nil || cutShort) {
+		err = cmp.Or(context.Cause(ctx), err)
 	}
 	switch {
 	case err == nil, errors.Is(err, errOutputClosed):
 		return exitDone
 	case !a.started:
-		a.report(fmt.Errorf("%w\nSee '%s --help'.", err, cmd.CommandPath())) //nolint:staticcheck,revive // it ends in a sentence for the user
+		a.report(err)
+		if a.general.LogFormat != "json" {
+			fmt.Fprintf(a.stderr, "See '%s --help'.\n", cmd.CommandPath())
+		}
 		return exitUsage
 	case errors.Is(err, config.ErrUsage), errors.Is(err, match.ErrAlphabet), errors.Is(err, output.ErrNoLetters):
 		a.report(err)
@@ -54,20 +65,19 @@ func run() int {
 type stopSignal syscall.Signal
 
 func (s stopSignal) Error() string { return syscall.Signal(s).String() }
+func (stopSignal) Unwrap() error   { return context.Canceled }
 
-// untilSignal returns a context that the first SIGINT or SIGTERM ends. A second kills the process.
-func untilSignal() context.Context {
+// stopAtSignal calls stop at the first SIGINT or SIGTERM. A second kills the process.
+func stopAtSignal(stop context.CancelCauseFunc) {
 	// A write to a closed pipe must fail, not kill us, so that other sinks can finish.
 	signal.Ignore(syscall.SIGPIPE)
-	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
 		received, _ := (<-signals).(syscall.Signal)
 		signal.Stop(signals)
-		cancel(stopSignal(received))
+		stop(stopSignal(received))
 	}()
-	return ctx
 }
 
 // isClosedPipe reports whether a write failed because its reader has gone.

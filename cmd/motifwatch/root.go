@@ -22,12 +22,10 @@ type app struct {
 	log     zerolog.Logger
 	general config.General
 	screen  screen
+	// stop ends the command's context.
+	stop context.CancelCauseFunc
 	// started says that the command line and settings were accepted.
 	started bool
-}
-
-func newApp() *app {
-	return &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 }
 
 // commands lists the commands in the order of the help.
@@ -57,6 +55,7 @@ and prints the hits or publishes them to NATS.`,
 	root.SetVersionTemplate("motifwatch {{.Version}}\n")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return config.FlagError(cmd.Flags(), err) })
 	root.AddCommand(a.commands()...)
+	addBuiltins(root)
 	return root
 }
 

@@ -10,12 +10,14 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/config"
 	"github.com/motifwatch/motifwatch/internal/connectors/files"
+	"github.com/motifwatch/motifwatch/match"
 )
 
 type scanSettings struct {
 	search  config.Search
 	input   config.Input
 	output  config.Output
+	bus     config.Bus
 	threads config.Threads
 }
 
@@ -24,7 +26,7 @@ func (a *app) scanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "scan [FILE|DIR|-]...",
 		Short: "Search reads for motifs and print the hits",
-		Long: `Search reads for motifs and print the hits, in input order.
+		Long: `Search reads for motifs and print the hits, in input order. With --nats, publish them too.
 
 Reads are FASTQ, FASTA, BAM or matrix text, plain or compressed, from files, folders or
 standard input. A hit is a place where the motif's probability, given the qualities of the
@@ -42,7 +44,7 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
   motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz`,
 	}
 	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
-	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.threads)
+	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.bus, &s.threads)
 }
 
 func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
@@ -55,28 +57,50 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	}
 	options := s.input.Options(matcher.Overlap(), a.log)
 	options.Stream.Workers = s.threads.Count
-	source, err := files.Open(paths, options)
+	input, err := files.Open(paths, options)
 	if err != nil {
 		return err
 	}
-	defer source.Close()
+	defer input.Close()
 
-	out := a.newOutput(ctx, &s.output)
-	sinks := sinks{out}
-	progress := a.startProgress(source.Progress)
-	summary := newSummary(progress)
-	if progress.shown {
-		sinks = append(sinks, summary)
+	job := scanJob{source: input, position: input.Progress, matcher: matcher}
+	if s.bus.URL != "" {
+		source, sink, done, err := a.publishHits(ctx, &s.bus, input, matcher, false)
+		if err != nil {
+			return err
+		}
+		defer done()
+		job.source, job.sinks = source, sinks{sink}
 	}
-	err = connectors.Run(ctx, progress.counting(source), matcher, sinks, connectors.Options{Workers: s.threads.Count})
-	err = cmp.Or(err, out.Close())
-	progress.stop()
-	if skipped := source.Skipped(); skipped > 0 {
+	err = a.printHits(ctx, s, job)
+	if skipped := input.Skipped(); skipped > 0 {
 		a.log.Warn().Msgf("skipped %s", counted(skipped, "damaged record"))
 	}
-	if progress.shown && (err == nil || ctx.Err() != nil) {
+	return err
+}
+
+type scanJob struct {
+	source   connectors.Source
+	position func() (read, total int64)
+	matcher  *match.Matcher
+	// sinks take each hit before it is printed.
+	sinks sinks
+}
+
+func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error {
+	out := a.newOutput(ctx, &s.output)
+	job.sinks = append(job.sinks, out)
+	progress := a.startProgress(job.position)
+	summary := newSummary(progress)
+	if progress.shown {
+		job.sinks = append(job.sinks, summary)
+	}
+	err := connectors.Run(ctx, progress.counting(job.source), job.matcher, job.sinks, connectors.Options{Workers: s.threads.Count})
+	err = cmp.Or(err, out.Close())
+	progress.stop()
+	if progress.shown && (err == nil || errors.Is(err, context.Canceled)) {
 		motifs, _ := s.search.Motifs() // They were read for the matcher.
-		summary.write(a.stderr, motifs)
+		summary.write(a.stderr, motifs, err != nil)
 	}
 	return err
 }

@@ -55,11 +55,14 @@ func (a *app) results(ctx context.Context) io.Writer {
 				return 0, abandoned
 			}
 		}
-		if isClosedPipe(err) {
-			return 0, errOutputClosed
-		} else if err != nil {
-			return 0, fmt.Errorf("writing the results: %w", err)
+		if err == nil {
+			return len(text), nil
 		}
-		return len(text), nil
+		if err = fmt.Errorf("writing the results: %w", err); isClosedPipe(err) {
+			err = errOutputClosed
+		}
+		// A timer may have made this write, while the command waits for input that is slow to come.
+		a.stop(err)
+		return 0, err
 	})
 }

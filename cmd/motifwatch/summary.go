@@ -59,11 +59,15 @@ func (s *summary) Write(_ context.Context, batch connectors.Batch) error {
 }
 
 // write lists the motifs with the most hits first.
-func (s *summary) write(w io.Writer, motifs []motif.Motif) {
+func (s *summary) write(w io.Writer, motifs []motif.Motif, stopped bool) {
 	const mostListed = 12
 	p := s.progress
-	fmt.Fprintf(w, "\n%s in %s (%s) in %v, at %s\n", counted(p.hits.Load(), "hit"), counted(p.records.Load(), "record"),
-		inBases(float64(p.bases.Load())), time.Since(p.began).Round(time.Millisecond), p.rate())
+	ending := "done in"
+	if stopped {
+		ending = "stopped after"
+	}
+	fmt.Fprintf(w, "\n%s in %s (%s); %s %v, at %s\n", counted(p.hits.Load(), "hit"), counted(p.records.Load(), "record"),
+		inBases(float64(p.bases.Load())), ending, time.Since(p.began).Round(time.Millisecond), p.rate())
 	var found []*motifCount
 	for i := range motifs {
 		if count := s.motifs[motifs[i].Name]; count != nil {
