@@ -12,6 +12,8 @@ func groups() []Group {
 	return []Group{
 		new(Search),
 		new(Input),
+		new(Follow),
+		new(Watch),
 		new(Output),
 		new(Bus),
 		new(Serve),

@@ -230,7 +230,9 @@ func (f sourceFixture) wantReport(source Source, write connectors.SinkFunc) erro
 		}
 	}
 	stop()
-	<-ended
+	if err := <-ended; !errors.Is(err, context.Canceled) {
+		return err
+	}
 	return nil
 }
 
