@@ -95,6 +95,9 @@ func syntaxError(err error) error {
 		// The parser would quote the value, which may be a password.
 		cause = "a value that starts with * must be in quotes"
 	}
+	if strings.Contains(cause, "UTF-8") {
+		cause += "; save the file as UTF-8"
+	}
 	return fmt.Errorf("not valid YAML: %s", cause)
 }
 

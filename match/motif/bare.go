@@ -75,8 +75,8 @@ func (r *bareReader) readLine(number int, line string) error {
 	case line[0] == '>':
 		return r.readHeader(number, line[1:])
 	}
-	if letters := cmp.Or(letterHeading(words), letterHeading(words[1:])); letters != "" {
-		return r.readHeading(number, letters)
+	if letters := headingLetters(words); letters != "" {
+		return r.readHeading(number, letters, len(words) > len(letters))
 	}
 	if _, numeric := parseNumber(words[0]); numeric {
 		return r.readUnlabelled(number, words, afterBlank)
@@ -100,12 +100,17 @@ func (r *bareReader) readHeader(number int, header string) error {
 	return nil
 }
 
-func (r *bareReader) readHeading(number int, letters string) error {
+// headingLetters returns the letters of a heading such as "A C G T" or "Pos A C G T", or "".
+func headingLetters(words []string) string {
+	return cmp.Or(letterHeading(words), letterHeading(words[min(1, len(words)):]))
+}
+
+func (r *bareReader) readHeading(number int, letters string, numbered bool) error {
 	if err := r.finishRows(); err != nil {
 		return err
 	}
 	m := &r.current
-	m.letters, m.layout, m.start = letters, Columns, cmp.Or(m.start, number)
+	m.letters, m.layout, m.start, m.numbered = letters, Columns, cmp.Or(m.start, number), numbered
 	return nil
 }
 
@@ -189,7 +194,7 @@ func (r *bareReader) finish() error {
 		}
 		return nil
 	}
-	if m.layout == Columns && m.letters != "" && len(m.rows[0].values) == len(m.letters)+1 {
+	if m.layout == Columns && m.letters != "" && (m.numbered || len(m.rows[0].values) == len(m.letters)+1) {
 		if err := m.dropNumbering(); err != nil {
 			return err
 		}

@@ -23,8 +23,11 @@ type candidate struct {
 	shared bool
 }
 
-// sampleRows is how many rows decide what a column holds.
-const sampleRows = 200
+// The rows and columns that are looked at to decide what a column holds.
+const (
+	sampleRows = 200
+	maxColumns = 100
+)
 
 func (t *table) findSequences() bool {
 	candidates, begins := t.candidates(isNucleic), nearlyNucleic
@@ -44,6 +47,12 @@ func (t *table) findSequences() bool {
 	})
 	if t.above, t.rows = t.rows[:first], t.rows[first:]; first > 0 {
 		t.heading = t.above[first-1]
+	}
+	if stated := t.heading.find(sequenceWords); stated >= 0 && t.heading.find(nameWords) >= 0 &&
+		!slices.ContainsFunc(candidates, func(c candidate) bool { return c.column == stated }) {
+		// Better to report what is wrong there than to search for the notes.
+		t.sequences = []int{stated}
+		return true
 	}
 	if unnamed := slices.DeleteFunc(slices.Clone(candidates), t.headedBy(nameWords)); len(unnamed) > 0 {
 		candidates = unnamed
@@ -74,7 +83,7 @@ func (t *table) candidates(passes func(string) bool) []candidate {
 	var columns []candidate
 	var filled []int
 	for _, r := range t.rows[:min(len(t.rows), sampleRows)] {
-		for column, cell := range r.cells {
+		for column, cell := range r.cells[:min(len(r.cells), maxColumns)] {
 			if column == len(columns) {
 				columns, filled = append(columns, candidate{column: column}), append(filled, 0)
 			}
@@ -129,11 +138,16 @@ func (t *table) headedBy(words []string) func(candidate) bool {
 	return func(c candidate) bool { return hasWord(t.heading.cell(c.column), words) }
 }
 
-// heads reports whether a cell is a heading. "Tag" and "RC" are, but only in the company of another.
+// heads reports whether a cell is a heading, by its own words or by the company that it keeps.
 func (r *record) heads(column int) bool {
 	cell := r.cell(column)
-	return isHeading(cell) || len(cell) <= 3 && slices.ContainsFunc(r.cells, func(other string) bool {
-		return slices.Contains(nameWords, strings.ToLower(other))
+	return isHeading(cell) || r.find(nameWords) >= 0 && (len(cell) <= len("tag") || r.find(sequenceWords) >= 0)
+}
+
+// find returns the first column whose whole cell is one of some words, or -1.
+func (r *record) find(words []string) int {
+	return slices.IndexFunc(r.cells[:min(len(r.cells), maxColumns)], func(cell string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(word, cell) })
 	})
 }
 

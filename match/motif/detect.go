@@ -88,7 +88,7 @@ func isMatrixRow(line string) bool {
 	}
 	words := splitRow(line)
 	numbers := countNumbers(words)
-	if len(words) > 1 && isLabel(words[0]) && numbers == len(words)-1 {
+	if len(words) > 1 && isLabel(words[0]) && numbers == len(words)-1 || len(headingLetters(words)) >= bases {
 		return true
 	}
 	// A name, a sequence and its many measurements are still a row of a table.

@@ -73,6 +73,8 @@ var refusedMatrices = []fileCase{
 	{"overflow", "1e308 1e308 3 4\n", "line 1: the matrix sums to +Inf"},
 	{"empty position", "1 2 3 4\n0 0 0 0\n", "line 1: the matrix sums to 0 at position 2"},
 	{"thousands", "1,250\t2\t3\t4\n", "line 1: the matrix has the ambiguous number 1,250"},
+	{"heading alone", "Pos,A,C,G,T\n", "line 1: the matrix has no rows"},
+	{"empty column", "Pos,A,C,G,T\n1,5,5,5,\n2,5,5,5,\n", "line 2: the matrix has 4 values"},
 	{"name alone", ">m\n" + labelledRows + ">cut\n", `line 6: matrix "cut" has no rows`},
 	{"sequence among matrices", ">s\nACGT\n>m\n" + labelledRows, `line 1: matrix "s" has no rows`},
 	{"TRANSFAC row lost", "AC m\nP0 A C G T\n01 1 2 3 4\n03 1 2 3 4\n//\n", `line 4: matrix "m" has position 3 where 2`},

@@ -25,6 +25,8 @@ type matrix struct {
 	// letters label the rows or the columns, as layout says.
 	letters string
 	layout  Layout
+	// numbered says that the heading has a column for the position.
+	numbered bool
 	// sites is 0 if it is not stated.
 	sites float64
 }

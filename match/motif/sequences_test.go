@@ -115,6 +115,8 @@ func TestSequenceFiles(t *testing.T) {
 var refusedFiles = []fileCase{
 	{"empty", "\n# nothing\n", "no motifs found"},
 	{"prose", "Dear Sam, here they are.\n", "no motifs found"},
+	{"heading alone", "name,sequence,notes\n", "no motifs found"},
+	{"notes but no sequences", "name,sequence,notes\na1,,todo\n", `line 2: "a1" has no sequence in column 2`},
 	{"empty record", ">a\n>b\nACGT\n", `line 1: motif "a" is empty`},
 	{"text before FASTA", "ACGT\n>b\nACGT\n", `line 1: "ACGT" comes before the first >`},
 	{"bad letter", ">a\nACGT\n>b\nAC!T\n", `line 3: motif "b" has '!' at position 3`},
