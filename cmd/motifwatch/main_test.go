@@ -7,11 +7,13 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
 )
 
 // TestMain puts the command on $PATH, for scripts and for exec.Command.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"motifwatch": main})
+	testscript.Main(m, map[string]func(){"motifwatch": main, "test-nats-server": bustest.ServerMain})
 }
 
 func TestScripts(t *testing.T) {

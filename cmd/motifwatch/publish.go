@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +15,7 @@ import (
 
 type publishSettings struct {
 	publish config.Publish
+	follow  config.Follow
 	input   config.Input
 	bus     config.Bus
 	streams config.Streams
@@ -34,20 +34,25 @@ or on a file that has grown. It waits while the queue is full or the server is a
   motifwatch publish --follow --nats nats://hub:4222 /data/run7
   samtools fastq reads.bam | motifwatch publish --sample patient12`,
 	}
-	run := func(ctx context.Context, paths []string) error { return a.publish(ctx, &s, paths) }
-	return a.command(cmd, run, &s.publish, &s.input, &s.bus, &s.streams)
+	run := func(ctx context.Context, paths []string) error {
+		if s.follow.Enabled {
+			return untilStopped(ctx, a.publish(ctx, &s, paths))
+		}
+		return a.publish(ctx, &s, paths)
+	}
+	return a.command(cmd, run, &s.publish, &s.follow, &s.input, &s.bus, &s.streams)
 }
 
 func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) error {
-	if len(paths) == 0 && isTerminal(a.stdin) {
-		return config.Usage(errors.New("no reads: name a file or folder, or pipe them in"))
-	}
-	source, err := files.Open(paths, a.messageSized(&s.input, s.publish.Options.Overlap))
+	source, err := a.openReads(paths, &s.follow, a.messageSized(&s.input, s.publish.Options.Overlap))
 	if err != nil {
 		return err
 	}
 	defer source.Close()
 	options := s.bus.Options(a.log)
+	if s.follow.Enabled {
+		options, s.publish.Options.Following = s.bus.PatientOptions(a.log), true
+	}
 	options.Limits = s.streams.Limits
 	conn, err := bus.Connect(ctx, options)
 	if err != nil {
@@ -59,6 +64,7 @@ func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) e
 	published, err := conn.Publish(ctx, progress.counting(source), s.publish.Options)
 	progress.stop()
 	a.logPublished(published)
+	a.logSkipped(source)
 	return err
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/config"
 	"github.com/motifwatch/motifwatch/internal/connectors/bus"
 	"github.com/motifwatch/motifwatch/internal/connectors/bus/embedded"
+	"github.com/motifwatch/motifwatch/internal/connectors/directory"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -19,13 +20,14 @@ type serveSettings struct {
 	serve   config.Serve
 	bus     config.Bus
 	streams config.Streams
+	watch   config.Watch
 	input   config.Input
 	publish config.Publish
 	threads config.Threads
 }
 
 func (s *serveSettings) groups() []config.Group {
-	return []config.Group{&s.search, &s.serve, &s.bus, &s.streams, &s.input, &s.publish, &s.threads}
+	return []config.Group{&s.search, &s.serve, &s.bus, &s.streams, &s.watch, &s.input, &s.publish, &s.threads}
 }
 
 // A node is what the services of serve share.
@@ -43,6 +45,7 @@ type service func(ctx context.Context, n *node) error
 func (a *app) services() []service {
 	return []service{
 		a.work,
+		a.watch,
 	}
 }
 
@@ -120,4 +123,37 @@ func (a *app) work(ctx context.Context, n *node) error {
 		a.log.Info().Int64("chunks", done.Chunks).Int64("hits", done.Hits).Int64("rejected", done.Rejected).Msg("stopped")
 	}
 	return err
+}
+
+// watch publishes the reads in the watched folders. When their run ends, the other services carry on.
+func (a *app) watch(ctx context.Context, n *node) error {
+	s := n.settings
+	if len(s.watch.Folders) == 0 {
+		return nil
+	}
+	// What counts as published depends on the panel, so a refused worker must not start on it.
+	select {
+	case <-n.ready:
+	case <-ctx.Done():
+		return nil
+	}
+	o := s.publish.Options
+	o.Overlap, o.Following = max(o.Overlap, n.matcher.Overlap()), true
+	source, err := directory.Watch(s.watch.Folders, s.watch.Options(a.messageSized(&s.input, o.Overlap), a.log))
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	published, err := n.conn.Publish(ctx, source, o)
+	a.logPublished(published)
+	a.logSkipped(source)
+	switch {
+	case errors.Is(err, directory.ErrDamaged):
+		a.log.Error().Err(err).Msg("the run has ended; still serving")
+	case err == nil:
+		a.log.Info().Msg("the run has ended; still serving")
+	default:
+		return err
+	}
+	return nil
 }
