@@ -1,0 +1,97 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/internal/connectors/alerts"
+	"github.com/motifwatch/motifwatch/internal/connectors/tally"
+)
+
+const (
+	shownAlerts     = 3
+	shownRejections = 5
+	mostColumns     = 100
+)
+
+// answer makes a route that replies with JSON.
+func answer[T any](s *Server, view func(*worker, context.Context, url.Values) (T, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var reply T
+		ok := s.ask(w, r, func(ctx context.Context, at *worker) (err error) {
+			reply, err = view(at, ctx, r.URL.Query())
+			return err
+		})
+		if ok {
+			w.Header().Set("Content-Type", "application/json")
+			_ = json.NewEncoder(w).Encode(reply) // It fails only if the browser has gone.
+		}
+	}
+}
+
+// number reads a parameter, which is 0 if it is missing or wrong.
+func number(query url.Values, name string, most uint64) uint64 {
+	n, _ := strconv.ParseUint(query.Get(name), 10, 64)
+	return min(n, most)
+}
+
+type runView struct {
+	tally.Summary
+	Subject      string            `json:"subject"`
+	Backlog      uint64            `json:"backlog"`
+	BacklogBytes uint64            `json:"backlog_bytes"`
+	Rejected     uint64            `json:"rejected"`
+	Rejections   []rejectionView   `json:"rejections"`
+	Rules        []alerts.Progress `json:"rules"`
+	Alerts       []alertView       `json:"alerts"`
+}
+
+type rejectionView struct {
+	Time   time.Time `json:"time"`
+	Sample string    `json:"sample"`
+	Cause  string    `json:"cause"`
+}
+
+type alertView struct {
+	State alerts.State `json:"state"`
+	Time  time.Time    `json:"time"`
+	Text  string       `json:"text"`
+}
+
+func (w *worker) run(ctx context.Context, _ url.Values) (view runView, err error) {
+	status, err := w.conn.Status(ctx)
+	if err != nil {
+		return view, err
+	}
+	view = runView{
+		Summary: w.tally.Summary(status.Now), Subject: w.conn.Names().Prefix(), Rules: w.monitor.Progress(),
+		Backlog: status.Backlog, BacklogBytes: status.BacklogBytes, Rejected: status.Rejected,
+	}
+	if view.Alerts, err = w.alerts.get(ctx); err != nil {
+		return view, err
+	}
+	view.Rejections, err = w.rejections.get(ctx)
+	return view, err
+}
+
+func viewAlert(msg *jetstream.RawStreamMsg) (view alertView, ok bool) {
+	err := json.Unmarshal(msg.Data, &view)
+	return view, err == nil
+}
+
+func (w *worker) viewRejection(msg *jetstream.RawStreamMsg) (rejectionView, bool) {
+	rejection, ok := w.conn.Rejection(msg)
+	return rejectionView{rejection.Time, rejection.Sample, rejection.Cause}, ok
+}
+
+func (w *worker) heatmap(_ context.Context, query url.Values) (tally.Heatmap, error) {
+	offset, limit := number(query, "offset", uint64(1)<<30), number(query, "limit", mostColumns)
+	return w.tally.Heatmap(query.Get("sample"), query.Get("motif"), int(offset), int(cmp.Or(limit, mostColumns))), nil
+}

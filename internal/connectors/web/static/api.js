@@ -1,0 +1,116 @@
+// The server's answers, and how the page keeps asking for them.
+
+/**
+ * @typedef {{reads: number, bases: number, hits: number}} Counts
+ * @typedef {{start: number, step: number, rates: number[]}} Curve Hits a second, in steps from a Unix time.
+ * @typedef {{sample: string, motif: string, reads: number, firing: boolean}} Topic
+ * @typedef {{state: string, time: string, text: string}} Alert
+ * @typedef {{time: string, sample: string, cause: string}} Rejection
+ *
+ * @typedef {object} Rule
+ * @property {string} name
+ * @property {"reads" | "stall"} kind
+ * @property {string} condition
+ * @property {number} threshold In reads, or in seconds for a stall rule.
+ * @property {number} quiet Seconds without reads.
+ * @property {number} firing
+ * @property {Topic[] | null} leaders
+ * @property {number} forgotten
+ * @property {{error: string}} webhook
+ *
+ * @typedef {object} Run
+ * @property {string} subject
+ * @property {number} motifs
+ * @property {number} samples
+ * @property {Counts} totals
+ * @property {Counts} rates Per second.
+ * @property {number} idle Seconds since reads were last searched.
+ * @property {Curve} whole
+ * @property {Curve} recent
+ * @property {number} backlog
+ * @property {number} backlog_bytes
+ * @property {number} rejected
+ * @property {Rejection[] | null} rejections
+ * @property {Rule[] | null} rules
+ * @property {Alert[] | null} alerts
+ *
+ * @typedef {object} Heatmap
+ * @property {string[] | null} motifs
+ * @property {{sample: string, reads: number, hits: number[]}[] | null} rows
+ * @property {number} offset
+ * @property {number} matching How many motifs pass the filter.
+ * @property {number} peak The largest count in any cell of the run.
+ * @property {boolean} incomplete
+ *
+ * @typedef {object} Hit
+ * @property {string} record
+ * @property {string} motif
+ * @property {string} sample
+ * @property {string} source
+ * @property {"+" | "-"} strand
+ * @property {number} start
+ * @property {number} end
+ * @property {string} matched
+ * @property {string} pattern
+ * @property {string} [quality]
+ * @property {string} [cigar]
+ * @property {number} [prob]
+ * @property {number} [score]
+ * @property {number} [pvalue]
+ *
+ * @typedef {{time: string, hit: Hit}} StoredHit
+ * @typedef {{hits: StoredHit[] | null, cursor: number, partial: boolean}} Hits
+ */
+
+const INTERVAL_MS = 1000;
+const TIMEOUT_MS = 8000;
+
+/** The server answered, but not with what was asked for. */
+export class Refusal extends Error {}
+
+/**
+ * Asks a route again and again, one request at a time, while the page is in view.
+ * @template T
+ * @param {string} route
+ * @param {object} handlers
+ * @param {() => Record<string, string> | null} [handlers.query] Null skips a turn.
+ * @param {(answer: T) => void} handlers.show
+ * @param {(error: unknown) => void} [handlers.fail]
+ * @param {boolean} [handlers.inBackground] Goes on in a hidden tab too.
+ * @returns {() => void} Drops the request under way and asks at once.
+ */
+export function poll(route, { query = () => ({}), show, fail, inBackground }) {
+  let timer = 0;
+  let current = new AbortController();
+
+  async function ask() {
+    clearTimeout(timer);
+    current.abort();
+    const mine = (current = new AbortController());
+    const deadline = setTimeout(() => mine.abort(), TIMEOUT_MS);
+    const parameters = document.hidden && !inBackground ? null : query();
+    try {
+      if (parameters) show(await get(route, parameters, mine.signal));
+    } catch (error) {
+      if (mine === current) fail?.(error);
+    }
+    clearTimeout(deadline);
+    if (mine === current) timer = setTimeout(ask, INTERVAL_MS);
+  }
+
+  queueMicrotask(ask);
+  return ask;
+}
+
+/**
+ * @param {string} route
+ * @param {Record<string, string>} parameters
+ * @param {AbortSignal} signal
+ */
+async function get(route, parameters, signal) {
+  // Built from parts, since fetch refuses an address that has the token in it.
+  const url = new URL(`${route}?${new URLSearchParams(parameters)}`, location.origin + location.pathname);
+  const response = await fetch(url, { signal });
+  if (!response.ok) throw new Refusal((await response.text()).trim());
+  return response.json();
+}

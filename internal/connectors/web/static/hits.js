@@ -1,0 +1,94 @@
+// The list of recent hits. It holds still while someone is pointing at it or reading it.
+
+import { explain } from "./alignment.js";
+import { poll } from "./api.js";
+import { byId, field, label, make, setText } from "./dom.js";
+import { chance } from "./format.js";
+
+const KEPT = 50;
+const FILTERS = ["sample", "motif", "record"];
+const list = byId("hit-list");
+
+/**
+ * Where the last answer ended. Null asks for a new list.
+ * @type {number | null}
+ */
+let cursor = null;
+let partial = false;
+let paused = false;
+let pointedAt = false;
+
+const isHeld = () => paused || list.querySelector("[open], :focus-visible") !== null;
+const isStill = () => isHeld() || pointedAt;
+
+function showButton() {
+  setText(byId("recent-pause"), isHeld() ? "Resume" : "Pause");
+}
+
+/** @param {import("./api.js").StoredHit} stored */
+function row({ time, hit }) {
+  const strength = hit.pvalue === undefined ? chance(hit.prob ?? 0) : `p ${chance(hit.pvalue)}`;
+  const summary = make("summary", "", label(hit.sample), label(hit.motif), label(hit.record, "muted"), make("span", "", strength));
+  const details = make("details", "", summary);
+  details.addEventListener("toggle", () => {
+    if (details.children.length === 1) details.append(explain(hit, time));
+    showButton();
+  });
+  return details;
+}
+
+/** @param {import("./api.js").Hits} answer */
+function show(answer) {
+  if (cursor === null) {
+    list.replaceChildren();
+    partial = false;
+  } else if (isStill()) {
+    return;
+  }
+  cursor = answer.cursor;
+  partial ||= answer.partial;
+  list.prepend(...(answer.hits ?? []).map(row));
+  while (list.children.length > KEPT) list.lastElementChild?.remove();
+
+  let note = "No hits yet.";
+  if (partial) note = "None among the latest hits. Give a sample's or a motif's full name to look further back.";
+  else if (FILTERS.some((name) => field(`recent-${name}`).value)) note = "No such hits.";
+  setText(byId("recent-note"), note);
+  byId("recent-note").hidden = list.children.length > 0;
+  byId("hit-columns").hidden = list.children.length === 0;
+  showButton();
+}
+
+function query() {
+  showButton();
+  if (cursor !== null && isStill()) return null;
+  const filters = FILTERS.map((name) => [name, field(`recent-${name}`).value.trim()]);
+  return { ...Object.fromEntries(filters), after: String(cursor ?? 0) };
+}
+
+/** @returns {(sample: string, motif: string) => void} Narrows the list to a sample and a motif. */
+export function startHits() {
+  const refresh = poll("api/hits", { query, show });
+
+  function restart() {
+    cursor = null;
+    paused = false;
+    refresh();
+  }
+
+  for (const name of FILTERS) byId(`recent-${name}`).addEventListener("input", restart);
+  list.addEventListener("pointerenter", (event) => (pointedAt = event.pointerType === "mouse"));
+  list.addEventListener("pointerleave", () => (pointedAt = false));
+  byId("recent-pause").addEventListener("click", () => {
+    if (isHeld()) restart();
+    else paused = true;
+    showButton();
+  });
+  return (sample, motif) => {
+    field("recent-sample").value = sample;
+    field("recent-motif").value = motif;
+    field("recent-record").value = "";
+    byId("recent").scrollIntoView({ block: "nearest" });
+    restart();
+  };
+}

@@ -1,0 +1,56 @@
+// Each rule's progress toward its threshold, and the latest alerts.
+
+import { byId, label, make, setChildren, setText } from "./dom.js";
+import { clock, counted, duration, whole } from "./format.js";
+
+/** @typedef {import("./api.js").Rule} Rule */
+
+/**
+ * @param {string} name
+ * @param {number} share
+ * @param {string} figure
+ * @param {boolean} firing
+ */
+function progress(name, share, figure, firing) {
+  const bar = make("span", "bar");
+  bar.style.setProperty("--share", `${Math.round(100 * Math.min(share, 1))}%`);
+  return make("div", firing ? "progress firing" : "progress", label(name), bar, make("span", "", figure));
+}
+
+/** @param {Rule} rule */
+function progressRows(rule) {
+  if (rule.kind === "stall") {
+    return [progress("Time without reads", rule.quiet / rule.threshold, duration(rule.quiet), rule.firing > 0)];
+  }
+  if (!rule.leaders) return [progress("No such read yet", 0, `0 / ${whole(rule.threshold)}`, false)];
+  return rule.leaders.map(({ sample, motif, reads, firing }) =>
+    progress(`${sample} · ${motif}`, reads / rule.threshold, `${whole(reads)} / ${whole(rule.threshold)}`, firing),
+  );
+}
+
+/** @param {Rule} rule */
+function ruleItem(rule) {
+  const badge = rule.firing
+    ? make("span", "badge firing", rule.firing > 1 ? `${whole(rule.firing)} firing` : "Firing")
+    : make("span", "badge", "Watching");
+  const heading = make("div", "rule-heading", make("h3", "clipped", rule.name), label(rule.condition, "muted"), badge);
+  const item = make("li", "", heading, ...progressRows(rule));
+  if (rule.webhook.error) item.append(make("p", "warning", `Not delivered: ${rule.webhook.error}`));
+  if (rule.forgotten) item.append(make("p", "warning", `Out of room: ${counted(rule.forgotten, "read")} not counted.`));
+  return item;
+}
+
+/** @param {import("./api.js").Run} run */
+export function showRules(run) {
+  const rules = (run.rules ?? []).sort((a, b) => Math.sign(b.firing) - Math.sign(a.firing));
+  const alerts = run.alerts ?? [];
+  byId("rules-empty").hidden = rules.length > 0;
+  setChildren(byId("rule-list"), rules.map(ruleItem));
+  setChildren(
+    byId("alert-list"),
+    alerts.map((alert) => make("li", alert.state, make("time", "", clock(alert.time)), make("span", "", alert.text))),
+  );
+  setText(byId("announcer"), alerts[0]?.text ?? "");
+  const firing = rules.reduce((sum, rule) => sum + rule.firing, 0);
+  document.title = firing ? `(${firing}) motifwatch` : "motifwatch";
+}
