@@ -36,6 +36,8 @@ func (a *app) commands() []*cobra.Command {
 		a.publishCommand(),
 		a.tailCommand(),
 		a.explainCommand(),
+		a.testAlertCommand(),
+		a.demoCommand(),
 	}
 }
 

@@ -24,10 +24,12 @@ type serveSettings struct {
 	input   config.Input
 	publish config.Publish
 	threads config.Threads
+	web     config.Web
+	alerts  config.Alerts
 }
 
 func (s *serveSettings) groups() []config.Group {
-	return []config.Group{&s.search, &s.serve, &s.bus, &s.streams, &s.watch, &s.input, &s.publish, &s.threads}
+	return []config.Group{&s.search, &s.serve, &s.bus, &s.streams, &s.watch, &s.input, &s.publish, &s.threads, &s.web, &s.alerts}
 }
 
 // A node is what the services of serve share.
@@ -35,6 +37,7 @@ type node struct {
 	settings *serveSettings
 	matcher  *match.Matcher
 	conn     *bus.Conn
+	live     *live
 	// ready is closed once the worker has joined the others.
 	ready chan struct{}
 }
@@ -46,6 +49,7 @@ func (a *app) services() []service {
 	return []service{
 		a.work,
 		a.watch,
+		serveLive,
 	}
 }
 
@@ -79,6 +83,10 @@ func (a *app) serve(ctx context.Context, s *serveSettings) error {
 	if n.matcher, err = a.compile(&s.search); err != nil {
 		return err
 	}
+	if n.live, err = a.prepareLive(s); err != nil {
+		return err
+	}
+	defer n.live.close()
 	options := s.bus.PatientOptions(a.log)
 	options.Limits, options.ReadsStream = s.streams.Limits, s.serve.ReadsStream
 	if own != nil {

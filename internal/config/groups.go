@@ -21,6 +21,9 @@ func groups() []Group {
 		new(Publish),
 		new(Tail),
 		new(Threads),
+		new(Web),
+		new(Demo),
+		new(Alerts),
 		new(General),
 	}
 }

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/motifwatch/motifwatch/internal/config"
+	"github.com/motifwatch/motifwatch/internal/connectors/alerts"
+	"github.com/motifwatch/motifwatch/internal/simulate"
+)
+
+const (
+	demoTick = 250 * time.Millisecond
+	// Each sample gets about so many reads with its barcode in a tick. Their number swells and ebbs.
+	demoTickReads = 6
+	demoSwell     = time.Minute
+	// One read in so many ticks carries another sample's barcode, as happens in real runs.
+	demoStrayTicks = 16
+)
+
+// demoTargetTicks says which samples hold the target, as the ticks from one read with it to the next.
+var demoTargetTicks = map[string]int{"barcode05": 2, "barcode09": 12, "barcode02": 40}
+
+var demoRules = []alerts.Rule{
+	{Name: "target-found", Motif: "target", MinReads: 20},
+	{Name: "run-stalled", Stall: 30 * time.Second},
+}
+
+func (a *app) liveDemo(ctx context.Context, page *config.Web) error {
+	if page.Address == "" {
+		return config.Usage(errors.New("--live shows the page, so --http cannot be off"))
+	}
+	simulator := simulate.New(demoSeed)
+	barcodes := simulator.Panel("BC", demoBarcodes, demoMotifLength)
+	target := simulate.Motif{Name: "target", Sequence: string(simulator.Genome(demoMotifLength))}
+	panel := append([]simulate.Motif{target}, barcodes...)
+	motifs, options := demoMotifs(panel)
+	l, err := a.startLive(page, &config.Alerts{Rules: demoRules}, motifs, options)
+	if err != nil {
+		return err
+	}
+	defer l.close()
+	return a.onStage(ctx, panel, func(ctx context.Context, s *stage) error {
+		fmt.Fprintf(a.results(ctx), `The live page is at %s
+
+A simulated run has %d barcoded samples, and some hold a target. The first alert comes within half a minute.
+To follow the hits: motifwatch tail --nats %s
+Press Ctrl-C to stop.
+
+`, l.page.URL(), len(barcodes), s.url)
+		group, ctx := errgroup.WithContext(ctx)
+		group.Go(func() error { return l.run(ctx, s.conn) })
+		group.Go(func() error { return s.sequence(ctx, &flowCell{simulator, barcodes, target}) })
+		return group.Wait()
+	})
+}
+
+// sequence publishes every sample's reads, tick after tick.
+func (s *stage) sequence(ctx context.Context, cell *flowCell) error {
+	ticker := time.NewTicker(demoTick)
+	defer ticker.Stop()
+	for tick := 1; ; tick++ {
+		for i := range cell.barcodes {
+			sample, reads := cell.reads((i+tick)%len(cell.barcodes), tick)
+			if err := s.publish(ctx, sample, reads); err != nil {
+				return err
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-ticker.C:
+		}
+	}
+}
+
+// A flowCell holds one sample for each barcode.
+type flowCell struct {
+	simulator *simulate.Simulator
+	barcodes  []simulate.Motif
+	target    simulate.Motif
+}
+
+// reads returns what the sample of a barcode yields in a tick.
+func (c *flowCell) reads(barcode, tick int) (sample string, reads []simulate.Read) {
+	sample = fmt.Sprintf("barcode%02d", barcode+1)
+	add := func(count int, planted simulate.Motif) {
+		library := simulate.Library{Profile: simulate.Nanopore, Plant: []simulate.Motif{planted}, Barcode: sample}
+		reads = append(reads, c.simulator.Reads(library, count)...)
+	}
+	loading := 0.4 + 0.3*float64(barcode*7%5) // Samples are never pooled evenly.
+	swell := 1 + 0.3*math.Sin(2*math.Pi*float64(tick)*demoTick.Seconds()/demoSwell.Seconds())
+	add(int(demoTickReads*loading*swell), c.barcodes[barcode])
+	if every := demoTargetTicks[sample]; every > 0 && tick%every == 0 {
+		add(1, c.target)
+	}
+	if tick%(demoStrayTicks*(1+barcode%4)) == barcode {
+		add(1, c.barcodes[(barcode*5+3)%len(c.barcodes)])
+	}
+	return sample, reads
+}
