@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 )
 
@@ -37,9 +38,10 @@ func (b *block) Write(p []byte) (int, error) {
 }
 
 func (b *block) decode() {
-	b.plain = b.plain[:0]
-	in := bytes.NewReader(b.packed)
-	if b.err = copyMember(b, in); errors.Is(b.err, io.ErrUnexpectedEOF) || b.err == nil && in.Len() > 0 {
+	b.plain = slices.Grow(b.plain[:0], maxBlockSize)
+	in, release := buffered(bytes.NewReader(b.packed))
+	defer release()
+	if b.err = copyMember(b, in); errors.Is(b.err, io.ErrUnexpectedEOF) || b.err == nil && in.Buffered() > 0 {
 		b.err = errors.New("a BGZF block is not of the size that it states")
 	}
 	b.done <- struct{}{}

@@ -70,6 +70,6 @@ type endWatcher struct {
 
 func (e *endWatcher) Read(b []byte) (int, error) {
 	n, err := e.r.Read(b)
-	e.ended = n == 0 && err == io.EOF
+	e.ended = n == 0 && errors.Is(err, io.EOF)
 	return n, err
 }

@@ -38,7 +38,7 @@ func XZ(w io.Writer, r io.Reader, o Options) error {
 		}
 	}
 	switch {
-	case err == io.EOF:
+	case errors.Is(err, io.EOF):
 		return nil
 	case errors.Is(err, xz.ErrBuf):
 		return io.ErrUnexpectedEOF
