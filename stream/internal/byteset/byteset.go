@@ -1,6 +1,9 @@
 // Package byteset finds where a run of allowed bytes ends, which both checks a line and finds its end.
 package byteset
 
+// vectorSize is the least that spanVector may be given.
+const vectorSize = 32
+
 // A Set is a set of byte values.
 type Set struct {
 	// columns has bit (c>>4)&7 of element c>>7<<4|c&15 set for each member c: the form that a byte shuffle looks up.
@@ -28,6 +31,9 @@ func (s *Set) Holds(b []byte) bool {
 
 // Span returns the length of the longest prefix of b that lies in the set.
 func (s *Set) Span(b []byte) int {
+	if hasVector && len(b) >= vectorSize {
+		return spanVector(&s.columns, b)
+	}
 	return s.spanPortable(b)
 }
 
