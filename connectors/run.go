@@ -34,7 +34,6 @@ func Run(ctx context.Context, source Source, m *match.Matcher, sink Sink, o Opti
 	defer stop(nil)
 	p := &pipeline{source: source, matcher: m, inOrder: make(chan *job, 2*o.Workers+1), slots: make(chan struct{}, 2*o.Workers+1)}
 	var workers sync.WaitGroup
-	defer workers.Wait()
 	for range o.Workers {
 		workers.Go(func() { p.work(running) })
 	}
@@ -44,11 +43,12 @@ func Run(ctx context.Context, source Source, m *match.Matcher, sink Sink, o Opti
 		}
 		<-p.slots
 	}
-	if p.sourceErr == io.EOF && running.Err() == nil {
-		return nil
-	}
+	workers.Wait()
 	if running.Err() != nil {
 		return context.Cause(running)
+	}
+	if p.sourceErr == io.EOF { //nolint:errorlint // a failure that wraps io.EOF is not a clean end
+		return nil
 	}
 	return p.sourceErr
 }

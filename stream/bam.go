@@ -3,6 +3,7 @@ package stream
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"slices"
 )
@@ -57,7 +58,7 @@ func (b *bam) parse(p *Piece) error {
 		b.buffer.Discard(int(n))
 		b.dropping -= n
 		data := b.buffer.Bytes()
-		if b.stage == atRecord && b.dropping == 0 && len(data) == 0 && b.buffer.Err() == io.EOF {
+		if b.stage == atRecord && b.dropping == 0 && len(data) == 0 && errors.Is(b.buffer.Err(), io.EOF) {
 			b.survey.conclude(b.input)
 			return io.EOF
 		}

@@ -100,7 +100,7 @@ func (f *fasta) readLetters() (letters []byte, last bool, err error) {
 		at += run
 	}
 	f.buffer.Discard(at)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return b[:kept], true, nil
 	}
 	if kept == 0 && !errors.Is(err, errMore) {

@@ -181,7 +181,7 @@ func (f *fastq) lineFault(err error) error {
 		return errLongHeader()
 	case errors.Is(err, errLongLine):
 		return fault(ErrLimit, "the record is larger than %d MiB; FASTA has no limit", maxRecord>>20)
-	case err != io.EOF, f.stage == atHeader:
+	case !errors.Is(err, io.EOF), f.stage == atHeader:
 		return err
 	case f.stage == inLetters:
 		return fault(ErrTruncated, "the input ends before the record's '+' line")
@@ -219,7 +219,7 @@ func (f *fastq) readLetters(line []byte, begin mark) error {
 }
 
 func (f *fastq) readQualities(line []byte, begin mark) error {
-	mayBeHeader := line[0] == '@' && begin.offset > f.plusEnd
+	mayBeHeader := line[0] == '@' && (begin.offset > f.plusEnd || len(line) < f.letterCount)
 	f.doubtful = f.doubtful || mayBeHeader
 	n := f.qualityBytes.Span(line)
 	switch {
@@ -287,7 +287,7 @@ func (f *fastq) startsRecord() (bool, error) {
 	if err != nil || !bytes.HasPrefix(trim(line), []byte("@")) {
 		return false, err
 	}
-	for blank := 0; blank < 3; blank++ {
+	for range 3 { // past blank lines
 		if line, err = f.next(maxRecord); err != nil {
 			return false, err
 		}

@@ -3,8 +3,11 @@ package stream
 import (
 	"errors"
 	"io"
+	"strings"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/motifwatch/motifwatch/stream/internal/decompress"
 	"github.com/motifwatch/motifwatch/stream/internal/feed"
@@ -27,6 +30,8 @@ var layers = [...]layer{
 	{"bzip2", "BZh", decompress.Bzip2},
 	{"xz", "\xfd7zXZ\x00", decompress.XZ},
 	{"S2", "\xff\x06\x00\x00", decompress.S2},
+	{"UTF-32", "\xff\xfe\x00\x00", fromEncoding(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM))},
+	{"UTF-32", "\x00\x00\xfe\xff", fromEncoding(utf32.UTF32(utf32.BigEndian, utf32.UseBOM))},
 	{"UTF-16", "\xff\xfe", fromUTF16(unicode.LittleEndian)},
 	{"UTF-16", "\xfe\xff", fromUTF16(unicode.BigEndian)},
 	{"UTF-16", "?\x00?\x00", fromUTF16(unicode.LittleEndian)},
@@ -34,8 +39,12 @@ var layers = [...]layer{
 }
 
 func fromUTF16(order unicode.Endianness) decompress.Func {
+	return fromEncoding(unicode.UTF16(order, unicode.UseBOM))
+}
+
+func fromEncoding(e encoding.Encoding) decompress.Func {
 	return func(w io.Writer, r io.Reader, _ decompress.Options) error {
-		_, err := io.Copy(w, unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(r))
+		_, err := io.Copy(w, e.NewDecoder().Reader(r))
 		return err
 	}
 }
@@ -71,7 +80,7 @@ func (r *Reader) peel() (peeled bool, err error) {
 			return true, nil
 		case !r.ended():
 			return false, errMore
-		case len(b) > 0 && l.magic[0] != '?':
+		case len(b) > 0 && !strings.HasPrefix(l.name, "UTF") && l.magic[0] != '?':
 			return false, fault(ErrTruncated, "the %s stream ends too soon", l.name)
 		}
 	}
@@ -104,7 +113,7 @@ type watchedReader struct {
 
 func (w *watchedReader) Read(b []byte) (int, error) {
 	n, err := w.r.Read(b)
-	if err != nil && err != io.EOF && !errors.Is(err, feed.ErrInterrupted) {
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, feed.ErrInterrupted) {
 		w.failure = err
 	}
 	return n, err

@@ -34,7 +34,7 @@ type mark struct {
 // ended reports whether the buffer holds all the text that there is.
 func (l *lines) ended() bool {
 	err := l.buffer.Err()
-	return err == io.EOF || errors.Is(err, decompress.ErrNoEndMarker)
+	return errors.Is(err, io.EOF) || errors.Is(err, decompress.ErrNoEndMarker)
 }
 
 // next returns a line without its end, or errMore, io.EOF or errLongLine.
@@ -82,6 +82,14 @@ func trim(line []byte) []byte {
 func trimSpace(line []byte) []byte {
 	return bytes.Trim(line, " \t\x1a")
 }
+
+// isComment reports whether a trimmed line is a remark, and not a row that starts with an
+// empty cell or with a spreadsheet's error, such as #DIV/0!.
+func isComment(line []byte) bool {
+	return len(line) > 0 && (line[0] == '#' || line[0] == ';') && !isDamagedRow(line)
+}
+
+var isDamagedRow = pattern(`^(#N/A|#[A-Z/0]+[!?]|#+\t|;+[\d.])`)
 
 // headerOf returns what follows the '>' or '@' of a trimmed line.
 func headerOf(line []byte) []byte {

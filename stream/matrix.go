@@ -20,7 +20,7 @@ import (
 //
 // Cells are parted by white space or semicolons, and may then have decimal commas, or else
 // by commas. A row is divided by its sum, which must be 0.98 to 1.02. Blank lines and those
-// that start with '#' mean nothing. Any order of A, C, G and T or U is DNA.
+// that start with '#' or ';' mean nothing. Any order of A, C, G and T or U is DNA.
 type matrix struct {
 	*input
 	title    []byte
@@ -44,10 +44,8 @@ func newMatrix(in *input) (*matrix, error) {
 		before := m.mark
 		line, err := m.nextLine()
 		switch {
-		case err == io.EOF && m.stated == 0 && named:
+		case errors.Is(err, io.EOF) && m.stated == 0 && named:
 			return m, nil
-		case err == io.EOF, errors.Is(err, errLongLine):
-			return nil, ErrNotSequence
 		case err != nil:
 			return nil, err
 		}
@@ -56,7 +54,7 @@ func newMatrix(in *input) (*matrix, error) {
 			m.stated = int64(n)
 		} else if _, err := parseCell(cells[0]); !named && (err != nil || m.stated >= 0 && len(cells) == 1) {
 			if named = true; !m.setAlphabet(cells) {
-				return nil, ErrNotSequence
+				return nil, errors.New("the line is not an alphabet")
 			}
 		} else {
 			return m, m.checkFirstRow(line, before)
@@ -91,7 +89,7 @@ func (m *matrix) setAlphabet(cells [][]byte) bool {
 func (m *matrix) nextLine() ([]byte, error) {
 	for {
 		line, err := m.next(maxRow)
-		if line = trim(line); err != nil || len(bytes.TrimLeft(line, " \t,;\"")) > 0 && line[0] != '#' {
+		if line = trim(line); err != nil || len(bytes.TrimLeft(line, " \t,;\"")) > 0 && !isComment(line) {
 			return line, err
 		}
 	}
@@ -133,7 +131,7 @@ func (m *matrix) parse(p *Piece) error {
 		}
 		m.commit()
 	}
-	if m.finished = len(m.rows) == 0 && err == io.EOF; len(m.rows) == 0 && !m.finished {
+	if m.finished = len(m.rows) == 0 && errors.Is(err, io.EOF); len(m.rows) == 0 && !m.finished {
 		return err
 	}
 	*p = Piece{Header: m.title, Record: 1, Text: Text{Alphabet: m.alphabet, Rows: m.rows}, Last: m.finished}
@@ -145,7 +143,7 @@ func (m *matrix) readRow() error {
 	switch {
 	case errors.Is(err, errLongLine):
 		return fault(ErrLimit, "the line is longer than %d KiB", maxRow>>10)
-	case err == io.EOF && m.seen < m.stated:
+	case errors.Is(err, io.EOF) && m.seen < m.stated:
 		return fault(ErrTruncated, "the input ends after %d of its %d rows", m.seen, m.stated)
 	case err != nil:
 		return err

@@ -33,7 +33,7 @@ type Options struct {
 	MaxBytes int64
 	// Workers is the number of BGZF blocks decoded at once. Default: [runtime.GOMAXPROCS].
 	Workers int
-	// ReadAhead is how many bytes decompression may run ahead of parsing. Default: 2 MiB.
+	// ReadAhead is how many bytes decompression may run ahead of parsing. Default: 4 MiB.
 	ReadAhead int
 }
 

@@ -149,7 +149,7 @@ func (r *Reader) settle(err error) {
 	switch {
 	case errors.Is(err, errMore):
 		r.err = r.locate(r.inputFault(), r.number+1)
-	case err == io.EOF:
+	case errors.Is(err, io.EOF):
 		if r.err = io.EOF; errors.Is(r.buffer.Err(), decompress.ErrNoEndMarker) {
 			r.warn("the BGZF end marker is missing, so the file may be truncated")
 		}
@@ -171,7 +171,7 @@ func (r *Reader) inputFault() error {
 		return fault(ErrLimit, "the input holds more than %d bytes", r.options.MaxBytes)
 	case errors.Is(err, decompress.ErrNoEndMarker):
 		return fault(ErrTruncated, "%v", err)
-	case err == io.EOF:
+	case errors.Is(err, io.EOF):
 		return fault(ErrTruncated, "the input ends too soon")
 	default:
 		return err
@@ -181,6 +181,9 @@ func (r *Reader) inputFault() error {
 func (r *Reader) locate(cause error, line int64) *Error {
 	located := &Error{File: r.name, Err: cause}
 	if r.parser == nil {
+		if errors.Is(cause, ErrTruncated) || errors.Is(cause, ErrMalformed) {
+			located.Record = 1
+		}
 		return located
 	}
 	name := r.parser.header()

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"io"
 	"time"
 )
 
@@ -72,7 +71,7 @@ func (r *Reader) firstLine() ([]byte, error) {
 			}
 		} else if err != nil {
 			return nil, err
-		} else if line = trim(line); len(line) == 0 || line[0] == '#' || line[0] == ';' {
+		} else if line = trim(line); len(line) == 0 || isComment(line) {
 			r.commit()
 			continue
 		}
@@ -118,16 +117,14 @@ func (r *Reader) identifyMatrix(first []byte) error {
 	start := r.mark
 	m, err := newMatrix(&r.input)
 	switch {
+	case err == nil:
+		r.format, r.parser = Matrix, m
+		return nil
 	case errors.Is(err, errMore) && r.offset <= sampleSize:
 		r.seek(start)
 		return err
-	case errors.Is(err, errMore), err == io.EOF:
-		return ErrNotSequence
-	case errors.Is(err, ErrNotSequence):
-		return explainText(first, err)
-	case err != nil:
-		return err
+	case !errors.Is(err, ErrNotSequence):
+		err = fault(ErrNotSequence, "line %d is %q", start.number+1, excerpt(first))
 	}
-	r.format, r.parser = Matrix, m
-	return nil
+	return explainText(first, err)
 }

@@ -174,12 +174,13 @@ func (c *Chunker) openSegment(chunk *Chunk) bool {
 		appendText(&chunk.Text, &c.tail, 0, overlap)
 		clearText(&c.tail)
 	}
-	headerBegin := len(chunk.Headers)
+	// Filled in place: a literal would be built on the stack and copied, which stalls the processor.
+	chunk.Segments = append(chunk.Segments, Segment{})
+	s := &chunk.Segments[len(chunk.Segments)-1]
+	s.Begin, s.End, s.Overlap = begin, begin+overlap, overlap
+	s.Offset, s.Record = c.offset-int64(overlap), c.piece.Record
+	s.HeaderBegin, s.HeaderEnd = len(chunk.Headers), len(chunk.Headers)+len(header)
 	chunk.Headers = append(chunk.Headers, header...)
-	chunk.Segments = append(chunk.Segments, Segment{
-		Begin: begin, End: begin + overlap, HeaderBegin: headerBegin, HeaderEnd: len(chunk.Headers),
-		Overlap: overlap, Offset: c.offset - int64(overlap), Record: c.piece.Record,
-	})
 	c.open = true
 	return true
 }

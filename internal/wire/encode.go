@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -37,24 +36,6 @@ func Append(dst []byte, c *window.Chunk) []byte {
 	dst = s.appendHuffman(dst, c.Text.Qualities)
 	dst = s.appendS2(dst, s.rowBytes(c.Text.Rows))
 	return binary.LittleEndian.AppendUint32(dst, checksum(dst[begin:]))
-}
-
-// Digest identifies a chunk by all but its source, which depends on how a path was spelled.
-// It does not depend on the compressors, so it stays the same from one build to the next.
-func Digest(c *window.Chunk) [sha256.Size]byte {
-	s := scratches.Get().(*scratch)
-	defer scratches.Put(s)
-	hash := sha256.New()
-	add := func(b []byte) {
-		hash.Write(binary.AppendUvarint(nil, uint64(len(b))))
-		hash.Write(b)
-	}
-	add(s.describe(c))
-	add(c.Headers)
-	add(c.Text.Letters)
-	add(c.Text.Qualities)
-	add(s.rowBytes(c.Text.Rows))
-	return [sha256.Size]byte(hash.Sum(nil))
 }
 
 func (s *scratch) describe(c *window.Chunk) []byte {

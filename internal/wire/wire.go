@@ -37,6 +37,7 @@ const (
 )
 
 // ChunkBytes is the window.Options.MaxBytes that leaves 32 KiB of a 1 MiB message for its headers.
+// A chunk that does not compress grows by a few hundred bytes at most.
 const ChunkBytes = 984 << 10
 
 var (
@@ -45,11 +46,6 @@ var (
 	// ErrCorrupt means that a message is not a sound chunk.
 	ErrCorrupt = errors.New("corrupt chunk")
 )
-
-// MaxSize returns the largest message for a chunk that was cut with the given window.Options.MaxBytes.
-func MaxSize(maxBytes int) int {
-	return maxBytes + maxBytes>>12 + 256
-}
 
 // IsChunk reports whether a message claims to be a chunk, of any version.
 func IsChunk(message []byte) bool {

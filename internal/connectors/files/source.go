@@ -99,7 +99,7 @@ func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error
 			s.read.Store(s.finished + in.reader.BytesRead())
 			return chunk, ack, nil
 		}
-		if err != io.EOF && (in.root == nil || !NotSequence(in.path, err)) {
+		if !errors.Is(err, io.EOF) && (in.root == nil || !NotSequence(in.path, err)) {
 			return nil, nil, err
 		}
 		s.finished += max(in.size, in.reader.BytesRead())
@@ -136,7 +136,7 @@ func (s *Source) openAhead(ctx context.Context) {
 // account notes how a file of a directory ended, and speaks up if the whole directory gave nothing.
 func (s *Source) account(in *input, end error) error {
 	top := in.root
-	if end == io.EOF {
+	if errors.Is(end, io.EOF) {
 		top.hasSequence = true
 	} else {
 		s.options.PassOver(in.path, errors.Unwrap(end))

@@ -20,7 +20,8 @@ var (
 const (
 	// readSize keeps what is read, and the chunk that it is copied to, in a core's cache.
 	readSize         = 128 << 10
-	defaultReadAhead = 2 << 20
+	defaultReadAhead = 4 << 20
+	wakeBatch        = 1 << 20
 	pumpReadAhead    = 512 << 10
 )
 
@@ -43,6 +44,7 @@ type Buffer struct {
 	options Options
 	input   counter
 	source  source
+	batch   int // of the filters' pipes
 	pooled  *[2 * readSize]byte
 	life    context.Context
 	stop    context.CancelFunc
@@ -93,11 +95,13 @@ func (b *Buffer) Fill(ctx context.Context) error {
 
 func (b *Buffer) open() {
 	if neverWaits(b.input.r) {
+		// Waking the parser costs a filter as much as decoding kilobytes, and here no wait can hold a batch up.
+		b.batch = min(b.options.ReadAhead/2, wakeBatch)
 		b.setSource(direct{&b.input})
 		return
 	}
 	// A Read cannot be interrupted, so Close does not wait for this goroutine.
-	p := newPipe(pumpReadAhead, b.life.Done())
+	p := newPipe(pumpReadAhead, 1, b.life.Done())
 	go func() {
 		scratch := pages.Get().(*page)
 		defer pages.Put(scratch)
@@ -128,7 +132,7 @@ func (b *Buffer) makeRoom() {
 // Filter passes the bytes held, and all that follow, through a function that runs on its own goroutine.
 func (b *Buffer) Filter(filter func(w io.Writer, r io.Reader) error) {
 	in := &remainder{ctx: b.life, held: bytes.Clone(b.Bytes()), source: b.source, err: b.err}
-	out := newPipe(b.options.ReadAhead, b.life.Done())
+	out := newPipe(b.options.ReadAhead, b.batch, b.life.Done())
 	b.filters.Go(func() { out.close(filter(out, in)) })
 	b.begin, b.end, b.err = 0, 0, nil
 	b.setSource(out)

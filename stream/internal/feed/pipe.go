@@ -20,6 +20,7 @@ var pages = sync.Pool{New: func() any { return new(page) }}
 // is waiting in it. Unlike [io.Pipe] it lets the writer run ahead and the reader give up.
 type pipe struct {
 	capacity int64
+	batch    int64 // what must be waiting before the reader is woken, short of the end
 	waiting  atomic.Int64
 	arrived  chan struct{}
 	room     chan struct{}
@@ -31,10 +32,11 @@ type pipe struct {
 	headAt, tailAt int
 }
 
-func newPipe(capacity int, stop <-chan struct{}) *pipe {
+func newPipe(capacity, batch int, stop <-chan struct{}) *pipe {
 	first := pages.Get().(*page)
 	return &pipe{
 		capacity: int64(capacity),
+		batch:    int64(batch),
 		arrived:  make(chan struct{}, 1),
 		room:     make(chan struct{}, 1),
 		closed:   make(chan struct{}),
@@ -56,8 +58,9 @@ func (p *pipe) Write(b []byte) (int, error) {
 		n := copy(p.tail.data[p.tailAt:], b[written:])
 		p.tailAt += n
 		written += n
-		p.waiting.Add(int64(n))
-		signal(p.arrived)
+		if p.waiting.Add(int64(n)) >= p.batch {
+			signal(p.arrived)
+		}
 	}
 	return len(b), nil
 }

@@ -1,11 +1,10 @@
 package feed
 
 import (
-	"bytes"
 	"context"
+	"errors"
 	"io"
 	"os"
-	"strings"
 	"sync/atomic"
 )
 
@@ -23,7 +22,7 @@ func (d direct) read(_ context.Context, b []byte) (int, error) {
 
 func neverWaits(r io.Reader) bool {
 	switch r := r.(type) {
-	case *bytes.Reader, *bytes.Buffer, *strings.Reader:
+	case interface{ Len() int }: // memory, such as a bytes.Reader
 		return true
 	case *os.File:
 		info, err := r.Stat()
@@ -54,7 +53,9 @@ type counter struct {
 
 func (c *counter) Read(b []byte) (int, error) {
 	n, err := c.r.Read(b)
-	c.n.Add(int64(n))
+	if c.n.Add(int64(n)); err != io.EOF && errors.Is(err, io.EOF) { //nolint:errorlint // a failure that wraps io.EOF must not pass for a clean end
+		err = errors.New(err.Error())
+	}
 	return n, err
 }
 
