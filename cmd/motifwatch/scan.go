@@ -9,7 +9,6 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/files"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -17,6 +16,7 @@ type scanSettings struct {
 	search  config.Search
 	input   config.Input
 	output  config.Output
+	follow  config.Follow
 	bus     config.Bus
 	threads config.Threads
 }
@@ -37,6 +37,9 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
   # Barcodes in nanopore reads, through insertions and deletions
   motifwatch scan -f barcodes.fa --gaps -z 1e7 run/
 
+  # A run in progress, published to NATS as well
+  motifwatch scan -f barcodes.fa --follow --nats nats://hub:4222 run/
+
   # Matrices in a genome, as BED
   motifwatch scan -f motifs.jaspar --pvalue 1e-5 --format bed genome.fa.gz
 
@@ -44,20 +47,17 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
   motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz`,
 	}
 	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
-	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.bus, &s.threads)
+	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.follow, &s.bus, &s.threads)
 }
 
 func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
-	if len(paths) == 0 && isTerminal(a.stdin) {
-		return config.Usage(errors.New("no reads: name a file or folder, or pipe them in"))
-	}
 	matcher, err := a.compile(&s.search)
 	if err != nil {
 		return err
 	}
 	options := s.input.Options(matcher.Overlap(), a.log)
 	options.Stream.Workers = s.threads.Count
-	input, err := files.Open(paths, options)
+	input, err := a.openReads(paths, &s.follow, options)
 	if err != nil {
 		return err
 	}
@@ -65,7 +65,7 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 
 	job := scanJob{source: input, position: input.Progress, matcher: matcher}
 	if s.bus.URL != "" {
-		source, sink, done, err := a.publishHits(ctx, &s.bus, input, matcher, false)
+		source, sink, done, err := a.publishHits(ctx, &s.bus, input, matcher, s.follow.Enabled)
 		if err != nil {
 			return err
 		}
@@ -73,8 +73,9 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 		job.source, job.sinks = source, sinks{sink}
 	}
 	err = a.printHits(ctx, s, job)
-	if skipped := input.Skipped(); skipped > 0 {
-		a.log.Warn().Msgf("skipped %s", counted(skipped, "damaged record"))
+	a.logSkipped(input)
+	if s.follow.Enabled {
+		return untilStopped(ctx, err)
 	}
 	return err
 }

@@ -198,7 +198,7 @@ func TestCompressed(t *testing.T) {
 		if got := show(motifs); err != nil || got != "m=ACGT[[1 2 3 4]]" {
 			t.Errorf("%s: got %s, %v", name, got, err)
 		}
-		for cut := range len(data) {
+		for cut := range data {
 			if motifs, err := motif.Read(bytes.NewReader(data[:cut]), name, motif.Options{}); err == nil {
 				t.Errorf("%s cut at %d: got %s", name, cut, show(motifs))
 			}
