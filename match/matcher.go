@@ -2,20 +2,16 @@ package match
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
 	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
-	"github.com/motifwatch/motifwatch/match/internal/pvalue"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
 )
@@ -81,31 +77,6 @@ func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
 		m.spellings[i] = spelling(&motifs[i])
 	}
 	return m, nil
-}
-
-func scoreTables(motifs []motif.Motif, o *Options) ([]*pvalue.Table, error) {
-	tables := make([]*pvalue.Table, len(motifs))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range motifs {
-		if m := &motifs[i]; o.byPValue(m) {
-			group.Go(func() (err error) {
-				if tables[i], err = pvalue.New(m.Counts, background(o, m), o.Pseudocount, o.PValue); err != nil {
-					return fmt.Errorf("motif %q: %w", m.Name, err)
-				}
-				return nil
-			})
-		}
-	}
-	return tables, group.Wait()
-}
-
-// background returns the frequencies of a matrix's letters, scaled to sum to 1.
-func background(o *Options, m *motif.Motif) []float64 {
-	if len(o.Background) == 0 {
-		return panel.Shares(slices.Repeat([]float64{1}, len(m.Alphabet)))
-	}
-	return panel.Shares(o.Background)
 }
 
 func spelling(m *motif.Motif) string {

@@ -102,11 +102,12 @@ func (s *search) Search(job *model.Job) {
 	y := s.view
 	y.text = job.Text
 	defer func() { job.PositionsRead += y.reads }()
+	const stepsPerRead = 2
 	accounted := int64(0)
 windows:
 	for end := max(job.From+1-s.longest, 0) + s.length; end <= job.To; {
 		if y.reads-accounted > 1024 {
-			if !job.Spend(int(y.reads - accounted)) {
+			if !job.Spend(stepsPerRead * int(y.reads-accounted)) {
 				return
 			}
 			accounted = y.reads

@@ -2,7 +2,7 @@ package model
 
 // A Filter proposes candidates to [Job.Try]. The one invariant: it may propose anything,
 // any number of times, but must propose every hit of its patterns that the job asks for,
-// unless the job is full or out of time. A filter is safe for concurrent use.
+// unless the job is full or its allowance is spent. A filter is safe for concurrent use.
 type Filter interface {
 	Search(job *Job)
 }

@@ -2,7 +2,6 @@ package model
 
 import (
 	"sort"
-	"time"
 	"unsafe"
 
 	"github.com/motifwatch/motifwatch/stream"
@@ -21,23 +20,31 @@ type Job struct {
 	Room int
 	// PositionsRead counts the positions that the paper's search has looked at.
 	PositionsRead int64
-	// Deadline, unless zero, is when a filter whose speed depends on the text should give up.
-	Deadline time.Time
-	// GaveUp says that one did, so that another must search the same stretch.
-	GaveUp bool
 
-	work    int
-	scratch []byte
+	// allowance is the steps that a filter has left, if limited is set.
+	allowance int
+	limited   bool
+	scratch   []byte
 }
 
-// Spend accounts for some steps of a filter, each of a few nanoseconds, and reports whether it may go on.
+// Allow limits the work of the next filter, until [Job.Settle].
+func (j *Job) Allow(steps int) {
+	j.allowance, j.limited = steps, true
+}
+
+// Spend accounts for steps of a filter whose speed depends on the text, and reports whether it may go on.
 func (j *Job) Spend(steps int) bool {
-	const stepsPerLook = 1 << 12
-	if j.work += steps; j.work >= stepsPerLook {
-		j.work = 0
-		j.GaveUp = j.GaveUp || !j.Deadline.IsZero() && time.Now().After(j.Deadline)
+	if j.limited {
+		j.allowance -= steps
 	}
-	return !j.GaveUp && !j.Full()
+	return j.allowance >= 0 && !j.Full()
+}
+
+// Settle lifts the limit and reports whether the filter kept to it. If not, another must search the stretch.
+func (j *Job) Settle() (kept bool) {
+	kept = j.allowance >= 0
+	j.allowance, j.limited = 0, false
+	return kept
 }
 
 // Full reports that the job has too many hits and will be asked again in smaller parts.

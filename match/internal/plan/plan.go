@@ -109,12 +109,11 @@ func (r *Request) Filter() model.Filter {
 			filters = append(filters, r.build(&g, g.Methods[0]))
 			continue
 		}
-		contest := &race{}
+		var runners []func() model.Filter
 		for _, method := range g.Methods {
-			contest.runners = append(contest.runners, runner{filter: sync.OnceValue(func() model.Filter { return r.build(&g, method) })})
+			runners = append(runners, func() model.Filter { return r.build(&g, method) })
 		}
-		contest.runners[0].pace = vector.Cost(r.Level, len(g.Members))
-		filters = append(filters, contest)
+		filters = append(filters, newRace(runners, vector.Cost(r.Level, len(g.Members))))
 	}
 	return filters
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"sync"
 	"time"
 
@@ -11,8 +12,8 @@ import (
 // How fast a skipping filter is depends on the text's qualities and repeats and on the
 // processor, so the planner measures it. The hits do not depend on the winner.
 //
-// The first runner is the steady one, whose speed hardly depends on the text. The others get
-// a deadline, and if one gives up the steady one searches its stretch again.
+// The first runner is the steady one, whose speed hardly depends on the text. The others get an
+// allowance of work, and if one uses it up the steady one searches its stretch again.
 type race struct {
 	mutex   sync.Mutex
 	runners []runner
@@ -20,11 +21,16 @@ type race struct {
 
 type runner struct {
 	filter func() model.Filter
-	// pace is in nanoseconds for each position: a guess until it has been timed.
-	pace  float64
-	timed bool
+	// paces holds the latest timings in nanoseconds for each position, and 0 until there are enough.
+	paces [6]float64
+	runs  int
 	// waited is the time spent on others since it last ran.
 	waited float64
+}
+
+// pace is the best of the latest timings, since an interruption can only make one worse.
+func (r *runner) pace() float64 {
+	return slices.Min(r.paces[:])
 }
 
 const (
@@ -32,12 +38,24 @@ const (
 	trialPositions = 1 << 12
 	trialTime      = 30_000
 	// patience is how many times longer than a trial the leader runs between trials.
-	patience = 40
-	// leeway is how much slower than the steady runner another may be before it gives up.
-	leeway = 2
-	// wariness bounds the growth of a pace at one timing, which an interruption may have spoilt.
-	wariness = 1.4
+	patience = 50
+	// stepTime is about the nanoseconds of a step of [model.Job.Spend], and leeway how much
+	// slower than the steady runner another may be before it gives up.
+	stepTime = 1.5
+	leeway   = 1.5
 )
+
+// newRace takes the steady runner first, and a guess at its pace.
+func newRace(filters []func() model.Filter, steadyPace float64) *race {
+	r := &race{}
+	for _, filter := range filters {
+		r.runners = append(r.runners, runner{filter: sync.OnceValue(filter)})
+	}
+	for i := range r.runners[0].paces {
+		r.runners[0].paces[i] = steadyPace
+	}
+	return r
+}
 
 // Search implements [model.Filter].
 func (r *race) Search(job *model.Job) {
@@ -45,8 +63,11 @@ func (r *race) Search(job *model.Job) {
 	for ; job.From < to && !job.Full(); job.From = job.To {
 		chosen, positions, steadyPace := r.choose(to - job.From)
 		job.To = job.From + positions
-		if !r.run(job, chosen, leeway*steadyPace*float64(positions)+trialTime) {
-			r.run(job, 0, 0)
+		if chosen > 0 {
+			job.Allow(int((leeway*steadyPace*float64(positions) + trialTime) / stepTime))
+		}
+		if !r.run(job, chosen) {
+			r.run(job, 0)
 		}
 	}
 	job.From, job.To = from, to
@@ -56,20 +77,19 @@ func (r *race) Search(job *model.Job) {
 func (r *race) choose(left int) (chosen, positions int, steadyPace float64) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	steadyPace = r.runners[0].pace
+	steadyPace = r.runners[0].pace()
 	for i := range r.runners {
-		if r.runners[i].pace < r.runners[chosen].pace {
+		if r.runners[i].pace() < r.runners[chosen].pace() {
 			chosen = i
 		}
 	}
 	for i := range r.runners {
 		other := &r.runners[i]
-		pace := other.pace
+		pace := other.pace()
 		if pace == 0 {
-			pace = steadyPace
+			return i, min(max(trialPositions, int(trialTime/steadyPace)), left), steadyPace
 		}
-		trial := max(trialPositions, trialTime/pace)
-		if i == chosen && !other.timed || i != chosen && other.waited > patience*trial*pace {
+		if trial := max(trialPositions, trialTime/pace); i != chosen && other.waited > patience*trial*pace {
 			other.waited = 0
 			return i, min(int(trial), left), steadyPace
 		}
@@ -78,15 +98,12 @@ func (r *race) choose(left int) (chosen, positions int, steadyPace float64) {
 }
 
 // run times a runner on the job's stretch, and reports whether it finished.
-func (r *race) run(job *model.Job, chosen int, limit float64) bool {
+func (r *race) run(job *model.Job, chosen int) (finished bool) {
 	filter := r.runners[chosen].filter()
 	start := time.Now()
-	if chosen > 0 {
-		job.Deadline = start.Add(time.Duration(limit))
-	}
 	filter.Search(job)
-	elapsed, finished := float64(time.Since(start)+1), !job.GaveUp
-	job.Deadline, job.GaveUp = time.Time{}, false
+	elapsed := float64(time.Since(start) + 1)
+	finished = job.Settle()
 
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
@@ -94,9 +111,10 @@ func (r *race) run(job *model.Job, chosen int, limit float64) bool {
 		r.runners[i].waited += elapsed
 	}
 	ran, pace := &r.runners[chosen], elapsed/float64(job.To-job.From)
-	if ran.timed {
-		pace = min(pace, wariness*ran.pace)
+	if !finished {
+		pace += r.runners[0].pace()
 	}
-	ran.pace, ran.timed, ran.waited = pace, true, 0
+	ran.paces[ran.runs%len(ran.paces)] = pace
+	ran.runs, ran.waited = ran.runs+1, 0
 	return finished
 }

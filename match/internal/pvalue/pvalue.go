@@ -21,7 +21,9 @@ const (
 	MaxLength = 200
 
 	// roughAccuracy is that of a first pass, which bounds the losses that the second must cover.
-	roughAccuracy = 1.5
+	roughAccuracy = 1
+	// firstReach is the losses that the first pass covers at first, which is enough for most matrices.
+	firstReach = 24.0
 	// stepWidth thins the table that is kept for reporting p-values, in bits.
 	stepWidth = 0.005
 	// tie absorbs the rounding of sums taken in another order, in bits.
@@ -46,8 +48,8 @@ type Table struct {
 
 type cell struct{ loss, probability float64 }
 
-// New tabulates a matrix. The background must be positive and sum to 1, and the pseudocount be positive.
-func New(counts [][]float64, background []float64, pseudocount, pValue float64) (*Table, error) {
+// Table tabulates a matrix. The background must be positive and sum to 1, and the pseudocount be positive.
+func (g *Grid) Table(counts [][]float64, background []float64, pseudocount, pValue float64) (*Table, error) {
 	t := &Table{}
 	losses := make([][]float64, len(counts))
 	worst := 0.0
@@ -59,22 +61,34 @@ func New(counts [][]float64, background []float64, pseudocount, pValue float64) 
 		}
 		t.Scores, t.Best, worst = append(t.Scores, scores), t.Best+best, worst+slices.Max(losses[j])
 	}
-	pValue *= 1 + tie
-	reach := worst
-	for _, accuracy := range [...]float64{roughAccuracy, Accuracy} {
-		width := accuracy / float64(len(counts))
+	// The strictest columns come first, which keeps few words in reach for longest.
+	slices.SortStableFunc(losses, func(a, b []float64) int { return cmp.Compare(runnerUp(b), runnerUp(a)) })
+	// tabulate covers the losses within reach, and returns the least that is too common for a hit.
+	tabulate := func(accuracy, reach float64) (loss float64, err error) {
+		width := accuracy / float64(len(counts)+1)
 		if !(reach/width < maxCells) {
-			return nil, ErrRange
+			return 0, ErrRange
 		}
-		t.tail = upperTail(losses, background, width, int(reach/width)+2)
+		t.tail = g.upperTail(losses, background, width, int(reach/width)+2)
 		t.BestPValue = t.tail[0].probability
-		t.Cutoff = math.Inf(-1)
-		if over := slices.IndexFunc(t.tail, func(c cell) bool { return c.probability > pValue }); over >= 0 {
-			t.Cutoff = t.Best - t.tail[over].loss + tie
-			reach = min(worst, t.tail[over].loss+accuracy)
-			t.tail = t.tail[:over]
+		over := slices.IndexFunc(t.tail, func(c cell) bool { return c.probability > pValue*(1+tie) })
+		if over < 0 {
+			return math.Inf(1), nil
 		}
+		loss, t.tail = t.tail[over].loss, t.tail[:over]
+		return loss, nil
 	}
+	loss, err := math.Inf(1), error(nil)
+	for reach := firstReach; err == nil && math.IsInf(loss, 1) && reach < 2*worst; reach *= 2 {
+		loss, err = tabulate(roughAccuracy, reach)
+	}
+	if err == nil {
+		loss, err = tabulate(Accuracy, min(loss+roughAccuracy, worst))
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.Cutoff = t.Best - loss + tie
 	t.tail = thin(t.tail)
 	return t, nil
 }
@@ -89,6 +103,10 @@ func (t *Table) PValue(score float64) float64 {
 	return min(t.tail[past-1].probability, 1)
 }
 
+func runnerUp(losses []float64) float64 {
+	return slices.Sorted(slices.Values(losses))[min(1, len(losses)-1)]
+}
+
 func logOdds(counts, background []float64, pseudocount float64) []float64 {
 	sites := 0.0
 	for _, count := range counts {
@@ -101,50 +119,9 @@ func logOdds(counts, background []float64, pseudocount float64) []float64 {
 	return scores
 }
 
-// upperTail returns the occupied cells among the first count, by rising loss and with running totals.
-func upperTail(losses [][]float64, background []float64, width float64, count int) []cell {
-	type placed struct {
-		cell
-		index int
-	}
-	occupied := []placed{{cell: cell{probability: 1}}}
-	cells := make([]cell, count)
-	for _, column := range losses {
-		for c, loss := range column {
-			shift := int(min(loss/width, float64(count)))
-			for _, from := range occupied {
-				if from.index+shift >= count {
-					break
-				}
-				to := &cells[from.index+shift]
-				if to.probability == 0 || from.loss+loss < to.loss {
-					to.loss = from.loss + loss
-				}
-				to.probability += max(from.probability*background[c], math.SmallestNonzeroFloat64)
-			}
-		}
-		occupied = occupied[:0]
-		for index, c := range cells {
-			if c.probability > 0 {
-				occupied = append(occupied, placed{c, index})
-			}
-		}
-		clear(cells)
-	}
-	tail := cells[:0]
-	for _, c := range occupied {
-		tail = append(tail, c.cell)
-	}
-	slices.SortStableFunc(tail, func(a, b cell) int { return cmp.Compare(a.loss, b.loss) })
-	for i := 1; i < len(tail); i++ {
-		tail[i].probability += tail[i-1].probability
-	}
-	return tail
-}
-
 // thin merges each cell into an earlier one within stepWidth, so that a long matrix keeps a short table.
 func thin(tail []cell) []cell {
-	var kept []cell
+	kept := tail[:0]
 	for _, c := range tail {
 		if last := len(kept) - 1; last >= 0 && c.loss-kept[last].loss < stepWidth {
 			kept[last].probability = c.probability
@@ -152,5 +129,5 @@ func thin(tail []cell) []cell {
 			kept = append(kept, c)
 		}
 	}
-	return kept
+	return slices.Clone(kept)
 }

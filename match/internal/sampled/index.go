@@ -10,6 +10,7 @@ package sampled
 import (
 	"math"
 	"math/bits"
+	"sync"
 
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
 	"github.com/motifwatch/motifwatch/match/internal/model"
@@ -58,9 +59,6 @@ func ShapeFor(length, spans int) Shape {
 }
 
 // An index maps words to where they lie in the patterns.
-//
-// A word's key has bits 1 and 2 of each letter's ASCII code, which tell A, C, G and T apart in
-// either case: letter i's are in byte i%8, at bit 2·(i/8). That is a mask and a shift away from the text.
 type index struct {
 	Shape
 	speller
@@ -72,6 +70,8 @@ type index struct {
 	starts      []uint32
 	entries     []entry
 	bucketShift int
+	// queues holds the working memory of searches.
+	queues sync.Pool
 }
 
 type entry struct {
@@ -99,6 +99,7 @@ func New(query *model.Query, members []int, shape Shape) model.Filter {
 		present: make([]uint64, 1<<presentBits/64), presentShift: 64 - presentBits,
 		starts: make([]uint32, 1<<bucketBits+1), entries: make([]entry, count), bucketShift: 32 - bucketBits,
 	}
+	x.queues.New = func() any { return new(queues) }
 	unsorted := make([]entry, 0, count)
 	var letters []byte
 	for _, i := range members {
@@ -126,66 +127,4 @@ func New(query *model.Query, members []int, shape Shape) model.Filter {
 		x.entries[*start] = e
 	}
 	return x
-}
-
-func (x *index) has(hash uint64) bool {
-	bit := hash >> (x.presentShift & 63)
-	return x.present[bit/64]>>(bit%64)&1 != 0
-}
-
-// propose tries every pattern that has the word of a hash, which the text may have at a position.
-func (x *index) propose(job *model.Job, hash uint64, position int) bool {
-	check := checkOf(hash)
-	bucket := check >> x.bucketShift
-	entries := x.entries[x.starts[bucket]:x.starts[bucket+1]]
-	for _, e := range entries {
-		if e.check == check {
-			job.Try(int(e.pattern), position-int(e.offset))
-		}
-	}
-	const stepsPerTry = 16
-	return job.Spend(stepsPerTry * len(entries))
-}
-
-// Search implements [model.Filter].
-func (x *index) Search(job *model.Job) {
-	letters, qualities := job.Text.Letters, job.Text.Qualities
-	var room spellings
-	for at := max(job.From+1-x.longest, 0); at+x.Word <= job.To; at += x.Step {
-		calls, quality := loadNear(letters, at), certain()
-		if len(qualities) > 0 {
-			quality = loadNear(qualities, at)
-		}
-		key := x.keyOf(calls)
-		if doubts := x.doubts(calls, quality); doubts.low|doubts.high != 0 {
-			if !x.searchSpellings(job, x.spell(&room, key, calls, quality, doubts), at) {
-				return
-			}
-		} else if hash := hashOf(key); x.has(hash) && !x.propose(job, hash, at) {
-			return
-		}
-	}
-}
-
-func (x *index) searchSpellings(job *model.Job, all []spelling, at int) bool {
-	if len(all) >= maxSpellings {
-		return x.tryEverywhere(job, at)
-	}
-	for _, s := range all {
-		if hash := hashOf(s.key); x.has(hash) && !x.propose(job, hash, at) {
-			return false
-		}
-	}
-	return job.Spend(len(all) + x.Word)
-}
-
-// tryEverywhere stands in for a word with too many spellings: it might be any word of the index.
-func (x *index) tryEverywhere(job *model.Job, at int) bool {
-	const stepsPerTry = 16
-	for _, e := range x.entries {
-		if job.Try(int(e.pattern), at-int(e.offset)); !job.Spend(stepsPerTry) {
-			return false
-		}
-	}
-	return true
 }
