@@ -9,7 +9,6 @@ import (
 	"github.com/motifwatch/motifwatch/internal/config"
 	"github.com/motifwatch/motifwatch/internal/connectors/bus"
 	"github.com/motifwatch/motifwatch/internal/connectors/files"
-	"github.com/motifwatch/motifwatch/internal/wire"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -68,10 +67,10 @@ func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) e
 	return err
 }
 
-// messageSized returns the options of a source whose chunks each fit a message.
+// messageSized returns the options of a source that is to be published.
 func (a *app) messageSized(input *config.Input, overlap int) files.Options {
 	o := input.Options(overlap, a.log)
-	o.Window.MaxBytes = wire.ChunkBytes
+	o.Window = bus.ForMessages(o.Window)
 	return o
 }
 

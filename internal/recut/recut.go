@@ -15,13 +15,21 @@ import (
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// Steps counts a chunk's new positions and the records that end in it.
-func Steps(c *window.Chunk) int {
-	n := 0
+// Count returns the number of a chunk's new positions, and of the records that end in it.
+func Count(c *window.Chunk) (positions, records int) {
 	for i := range c.Segments {
-		n += steps(&c.Segments[i])
+		positions += fresh(&c.Segments[i])
+		if c.Segments[i].Last {
+			records++
+		}
 	}
-	return n
+	return positions, records
+}
+
+// Steps returns the length of a chunk in steps.
+func Steps(c *window.Chunk) int {
+	positions, records := Count(c)
+	return positions + records
 }
 
 func steps(s *window.Segment) int {

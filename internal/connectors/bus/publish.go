@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,14 +9,24 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/internal/wire"
 	"github.com/motifwatch/motifwatch/window"
 )
 
 // DefaultOverlap serves motifs of up to 4,097 letters, or about 1,000 with gaps.
 const DefaultOverlap = 4096
+
+// ForMessages adjusts the options of a source that is to be published. Each message costs the server
+// several writes to disk, so a chunk is about as large as will fit one once it is compressed.
+func ForMessages(o window.Options) window.Options {
+	const positions = 896 << 10
+	o.Size, o.MaxBytes = cmp.Or(o.Size, positions), 2*wire.ChunkBytes
+	return o
+}
 
 // PublishOptions configure [Conn.Publish].
 type PublishOptions struct {
@@ -45,7 +56,10 @@ func (c *Conn) Publish(ctx context.Context, source connectors.Source, o PublishO
 	}
 	p := &publisher{conn: c, epoch: epoch, resend: o.Resend}
 	p.cutter = &cutter{outlet: p, purpose: "publish", overlap: o.Overlap, following: o.Following}
-	err = p.cutter.run(ctx, c, source)
+	p.sender, p.sending = errgroup.WithContext(ctx)
+	p.sender.SetLimit(1)
+	err = p.cutter.run(p.sending, c, source)
+	err = cmp.Or(p.sender.Wait(), err)
 	return p.published, err
 }
 
@@ -78,59 +92,62 @@ func (c *Conn) epoch(ctx context.Context, overlap int) (string, error) {
 	return digest(born(streams.reads), born(streams.hits), panel, strconv.Itoa(overlap))[:16], err
 }
 
-// A publisher is the outlet that sends chunks to the reads stream.
+// A publisher is the outlet that sends chunks to the reads stream, each while the next is being cut.
 type publisher struct {
-	conn      *Conn
-	cutter    *cutter
-	epoch     string
-	resend    bool
-	body      []byte
+	conn   *Conn
+	cutter *cutter
+	epoch  string
+	resend bool
+	// body is being filled, and sent may be on its way.
+	body, sent []byte
+	sender     *errgroup.Group
+	// sending outlasts the cutter, which ends before the last chunk is stored.
+	sending   context.Context
 	published Published
 }
 
-// fit makes the chunk the body to send, and fails if the reads stream could never take it.
+// fit leaves room for the same cut to be sent again with a longer overlap or under a longer name.
 func (p *publisher) fit(chunk *window.Chunk) error {
-	p.body = wire.Append(p.body[:0], chunk)
-	if limit := p.conn.readsLimit(); len(p.body) > limit {
+	return p.encode(chunk, p.conn.readsLimit()/16*15)
+}
+
+func (p *publisher) encode(chunk *window.Chunk, limit int) error {
+	if p.body = wire.Append(p.body[:0], chunk); len(p.body) > limit {
 		return fmt.Errorf("%s: record %d: with its header and an overlap of %d, a chunk takes %d bytes of the %d allowed: %w",
 			chunk.Source, chunk.Segments[0].Record, chunk.Segments[0].Overlap, len(p.body), limit, errTooLarge)
 	}
 	return nil
 }
 
-func (p *publisher) take(ctx context.Context, next piece) error {
+func (p *publisher) take(_ context.Context, next piece) error {
 	if next.cut.Sent == p.epoch && !p.resend {
 		p.published.Skipped++
 		return nil
 	}
 	if !next.fitted {
-		if err := p.fit(next.chunk); err != nil {
+		if err := p.encode(next.chunk, p.conn.readsLimit()); err != nil {
 			return err
 		}
 	}
 	// Sending twice does no harm, as the id leads to the same markers.
 	msg := &nats.Msg{Subject: p.conn.names.Reads(next.chunk.Sample), Header: nats.Header{headerChunk: {next.id()}}, Data: p.body}
-	err := p.conn.store(ctx, "publish reads to "+p.conn.ReadsStream(), func(ctx context.Context) error {
-		_, err := p.conn.send(ctx, msg)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	p.published.add(next.chunk)
-	next.cut.Sent = p.epoch
-	return p.cutter.ledger.put(ctx, next.key, next.cut, nil)
-}
-
-func (p *Published) add(chunk *window.Chunk) {
-	p.Chunks++
-	for i := range chunk.Segments {
-		s := &chunk.Segments[i]
-		p.Bases += int64(s.End - s.Begin - s.Overlap)
-		if s.Last {
-			p.Records++
+	bases, records := recut.Count(next.chunk)
+	p.sender.Go(func() error {
+		err := p.conn.store(p.sending, "publish reads to "+p.conn.ReadsStream(), func(ctx context.Context) error {
+			_, err := p.conn.send(ctx, msg)
+			return err
+		})
+		if err != nil {
+			return err
 		}
-	}
+		p.published.Chunks++
+		p.published.Bases += int64(bases)
+		p.published.Records += int64(records)
+		next.cut.Sent = p.epoch
+		return p.cutter.ledger.put(p.sending, next.key, next.cut, nil)
+	})
+	p.body, p.sent = p.sent, p.body
+	return nil
 }
 
 // readsLimit is the largest body that the server and the reads stream take.

@@ -21,7 +21,6 @@ import (
 	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/connectors/files"
 	"github.com/motifwatch/motifwatch/internal/simulate"
-	"github.com/motifwatch/motifwatch/internal/wire"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/window"
@@ -97,8 +96,8 @@ func (r *rig) file(name string, data []byte) string {
 }
 
 func (r *rig) open(o window.Options, paths ...string) *files.Source {
-	o.MaxBytes, o.Repeatable = wire.ChunkBytes, true
-	source, err := files.Open(paths, files.Options{Window: o})
+	o.Repeatable = true
+	source, err := files.Open(paths, files.Options{Window: bus.ForMessages(o)})
 	r.must(err)
 	r.Cleanup(func() { source.Close() })
 	return source
