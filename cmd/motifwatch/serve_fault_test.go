@@ -66,8 +66,7 @@ func TestFaults(t *testing.T) {
 			t.Logf("%d hits stored, none lost or doubled, after %v", tr.wantHitsOfScan("reads"), caused)
 			for _, w := range tr.workers {
 				w.awaitLog("ready")
-				w.signal(syscall.SIGTERM)
-				w.wait()
+				w.stop()
 			}
 		})
 	}

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"os"
 	"os/exec"
@@ -101,10 +100,9 @@ func (s *site) wantHitsOfScan(path string) int {
 
 // A process is killed when the test ends, and its log shown if the test failed.
 type process struct {
-	site    *site
-	cmd     *exec.Cmd
-	logFile string
-	stdout  bytes.Buffer
+	site                *site
+	cmd                 *exec.Cmd
+	logFile, outputFile string
 	// err is set when ended is closed.
 	ended chan struct{}
 	err   error
@@ -114,8 +112,11 @@ func (s *site) start(program string, args ...string) *process {
 	log, err := os.CreateTemp(s.dir, "*.log")
 	s.must(err)
 	defer log.Close()
-	p := &process{site: s, cmd: exec.Command(program, args...), logFile: log.Name(), ended: make(chan struct{})}
-	p.cmd.Dir, p.cmd.Stdout, p.cmd.Stderr = s.dir, &p.stdout, log
+	output, err := os.Create(log.Name() + ".out")
+	s.must(err)
+	defer output.Close()
+	p := &process{site: s, cmd: exec.Command(program, args...), logFile: log.Name(), outputFile: output.Name(), ended: make(chan struct{})}
+	p.cmd.Dir, p.cmd.Stdout, p.cmd.Stderr = s.dir, output, log
 	p.cmd.Env = append(os.Environ(), "MOTIFWATCH_HTTP=off")
 	s.must(p.cmd.Start())
 	go func() {
@@ -166,11 +167,14 @@ func (p *process) wait() {
 
 func (p *process) lines() []string {
 	p.wait()
-	return slices.Collect(strings.Lines(p.stdout.String()))
+	return slices.Collect(strings.Lines(p.output()))
 }
 
-func (p *process) log() string {
-	text, err := os.ReadFile(p.logFile)
+func (p *process) output() string { return p.read(p.outputFile) }
+func (p *process) log() string    { return p.read(p.logFile) }
+
+func (p *process) read(file string) string {
+	text, err := os.ReadFile(file)
 	p.site.must(err)
 	return string(text)
 }
@@ -184,4 +188,19 @@ func (p *process) awaitLog(text string) {
 		}
 		return said
 	})
+}
+
+// stop ends a process as a service manager would.
+func (p *process) stop() {
+	p.site.Helper()
+	p.signal(syscall.SIGTERM)
+	p.wait()
+}
+
+func (p *process) wantExit(status int, text string) {
+	p.site.Helper()
+	bustest.Await(p.site, "the process ends", func() bool { return !p.running() })
+	if got := p.cmd.ProcessState.ExitCode(); got != status || !strings.Contains(p.log(), text) {
+		p.site.Fatalf("%v: exit status %d, want %d and %q", p.cmd.Args, got, status, text)
+	}
 }

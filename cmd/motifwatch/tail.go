@@ -68,52 +68,64 @@ func (a *app) tail(ctx context.Context, s *tailSettings) error {
 	if !conn.Stores() {
 		a.log.Warn().Msg("the NATS server has no JetStream, so hits published during a lost connection are missed")
 	}
-	from := bus.FromNow
-	if s.tail.All {
-		from = bus.FromStart
-	}
-
 	if s.tail.Alerts {
 		asText := format == output.Table || format == "" && isTerminal(a.stdout)
-		return untilIdle(ctx, conn, s.tail.Idle, a.alertPrinter(a.results(ctx), asText), func(ctx context.Context, visit visitor) error {
-			return conn.Follow(ctx, conn.Names().AlertsStream(), nil, from, visit)
-		})
+		return followStream(ctx, conn, conn.Names().AlertsStream(), &s.tail, a.alertPrinter(a.results(ctx), asText))
 	}
 	out := a.newOutput(ctx, &s.output)
-	err = untilIdle(ctx, conn, s.tail.Idle, a.hitPrinter(out), func(ctx context.Context, visit visitor) error {
-		return conn.FollowHits(ctx, from, visit)
-	})
-	return cmp.Or(untilStopped(ctx, err), out.Close())
+	err = followStream(ctx, conn, conn.Names().HitsStream(), &s.tail, a.hitPrinter(out))
+	return cmp.Or(err, out.Close())
 }
 
 type visitor = func(bus.Entry) error
 
-// untilIdle runs follow until nothing has come for the idle time, if that is not zero. Time that is spent
-// printing, without a connection, or with stored entries still to come does not count.
-func untilIdle(ctx context.Context, conn *bus.Conn, idle time.Duration, visit visitor, follow func(context.Context, visitor) error) error {
-	if idle == 0 {
-		return follow(ctx, visit)
-	}
-	following, stop := context.WithCancel(ctx)
+// followStream visits a stream's entries until ctx ends or they have stopped coming.
+func followStream(ctx context.Context, conn *bus.Conn, stream string, s *config.Tail, visit visitor) error {
+	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	var busy, active atomic.Bool
-	go func() {
-		const steps = 10
-		defer stop()
-		for quiet := 0; quiet < steps && following.Err() == nil; {
-			time.Sleep(idle / steps)
-			if quiet++; active.Swap(false) || busy.Load() || !conn.Connected() {
-				quiet = 0
-			}
+	latest := func() (uint64, error) {
+		if !conn.Stores() {
+			return 0, nil
 		}
-	}()
-	err := follow(following, func(entry bus.Entry) error {
-		busy.Store(true)
-		defer busy.Store(entry.Pending > 0)
-		active.Store(true)
+		return conn.Latest(ctx, stream)
+	}
+	var seen, visits atomic.Uint64
+	if !s.All {
+		sequence, err := latest()
+		if err != nil {
+			return err
+		}
+		seen.Store(sequence)
+	}
+	if s.Idle > 0 {
+		// Silence alone may mean a slow reader or a server that is away, so the server must confirm it.
+		go stopWhenIdle(ctx, stop, s.Idle, &visits, func() bool {
+			sequence, err := latest()
+			return err == nil && sequence <= seen.Load()
+		})
+	}
+	counting := func(entry bus.Entry) error {
+		defer seen.Store(entry.Sequence)
+		visits.Add(1)
 		return visit(entry)
-	})
-	return untilStopped(following, err)
+	}
+	if !conn.Stores() {
+		return untilStopped(ctx, conn.FollowHits(ctx, bus.FromNow, counting))
+	}
+	return untilStopped(ctx, conn.Follow(ctx, stream, nil, seen.Load()+1, counting))
+}
+
+func stopWhenIdle(ctx context.Context, stop func(), idle time.Duration, visits *atomic.Uint64, caughtUp func() bool) {
+	const steps = 10
+	for quiet := 0; ctx.Err() == nil; {
+		time.Sleep(idle / steps)
+		if quiet++; visits.Swap(0) > 0 {
+			quiet = 0
+		}
+		if quiet >= steps && caughtUp() && visits.Load() == 0 {
+			stop()
+		}
+	}
 }
 
 func (a *app) hitPrinter(out *output.Writer) visitor {

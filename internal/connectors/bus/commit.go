@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strconv"
 
 	"github.com/nats-io/nats.go"
@@ -26,6 +25,8 @@ var errCommitted = errors.New("already stored")
 type message struct {
 	subject string
 	data    []byte
+	// stored is set by storeSingly.
+	stored bool
 }
 
 // commit stores some hits and their marker, and reports false if that had been done before.
@@ -87,7 +88,7 @@ func (c *Conn) stageBatch(hits []message, last *nats.Msg) error {
 }
 
 // storeSingly stands in for a batch on an older server. If it is cut short, only the
-// server's window for message ids keeps the next attempt from storing a hit again.
+// server's window for message ids keeps another worker from storing a hit again.
 func (c *Conn) storeSingly(ctx context.Context, hits []message, id string) error {
 	if err := c.checkUncommitted(ctx, id); err != nil {
 		return err
@@ -100,37 +101,36 @@ func (c *Conn) storeSingly(ctx context.Context, hits []message, id string) error
 	defer js.CleanupPublisher()
 	futures := make([]jetstream.PubAckFuture, len(hits))
 	for i, hit := range hits {
+		if hit.stored {
+			continue
+		}
 		futures[i], err = js.PublishAsync(hit.subject, hit.data,
 			jetstream.WithMsgID(id+"."+strconv.Itoa(i)), jetstream.WithRetryAttempts(0))
 		if err != nil {
 			return err
 		}
 	}
-	for _, future := range futures {
+	for i, future := range futures {
+		if future == nil {
+			continue
+		}
 		select {
 		case <-future.Ok():
-		case err := <-future.Err():
-			return err
+			hits[i].stored = true
+		case err = <-future.Err():
 		case <-ctx.Done():
 			return ctx.Err()
 		}
 	}
-	return nil
+	return err
 }
 
 func (c *Conn) checkUncommitted(ctx context.Context, id string) error {
-	stream, err := c.js.Stream(ctx, c.names.HitsStream())
-	if err != nil {
-		return err
-	}
-	_, err = stream.GetLastMsgForSubject(ctx, c.names.marker(id))
-	switch {
-	case err == nil:
+	marker, err := c.lastMessage(ctx, c.names.HitsStream(), c.names.marker(id))
+	if marker != nil {
 		return errCommitted
-	case errors.Is(err, jetstream.ErrMsgNotFound):
-		return nil
 	}
-	return fmt.Errorf("look for a marker: %w", err)
+	return err
 }
 
 // broadcast publishes hits on a server without JetStream, and waits until the server has seen them.

@@ -61,7 +61,12 @@ func Connect(ctx context.Context, o Options) (*Conn, error) {
 // dial makes the first connection. It waits for a server that is absent, but not for one that refuses.
 func (c *Conn) dial(ctx context.Context) error {
 	address := "the embedded server"
-	options, err := c.options.Credentials.natsOptions()
+	credentials := c.options.Credentials
+	if c.options.InProcess != nil {
+		// Nothing crosses a network, and there is no host name to check a certificate against.
+		credentials.CAFile, credentials.CertFile = "", ""
+	}
+	options, err := credentials.natsOptions()
 	if err != nil {
 		return err
 	}

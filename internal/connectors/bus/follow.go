@@ -45,6 +45,31 @@ func (c *Conn) FollowHits(ctx context.Context, from uint64, visit func(Entry) er
 	return c.Follow(ctx, c.names.HitsStream(), nil, from, visit)
 }
 
+// Latest returns the sequence number of the last message that a stream holds, or 0 if it holds none.
+func (c *Conn) Latest(ctx context.Context, stream string) (sequence uint64, err error) {
+	err = c.store(ctx, "read stream "+stream, func(ctx context.Context) error {
+		msg, err := c.lastMessage(ctx, stream, ">")
+		if msg != nil {
+			sequence = msg.Sequence
+		}
+		return err
+	})
+	return sequence, err
+}
+
+// lastMessage returns nil if the stream has no message on the subject.
+func (c *Conn) lastMessage(ctx context.Context, name, subject string) (*jetstream.RawStreamMsg, error) {
+	stream, err := c.js.Stream(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	msg, err := stream.GetLastMsgForSubject(ctx, subject)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return nil, nil
+	}
+	return msg, err
+}
+
 // A follower reads a stream through a throwaway consumer, and after any gap or silence
 // makes another at the place that it had reached.
 type follower struct {

@@ -46,7 +46,7 @@ type Credentials struct {
 type Limits struct {
 	Replicas                             int
 	ReadsBytes, HitsBytes, RejectedBytes int64
-	// Keep is the age at which hits, markers, cuts and rejected messages are removed. Negative means never.
+	// Keep is the age at which hits, markers and rejected messages are removed. Negative means never.
 	Keep time.Duration
 }
 

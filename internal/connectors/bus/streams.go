@@ -59,13 +59,13 @@ func (c *Conn) hitsPlan() plan {
 	return p
 }
 
-// A cut is smaller than its chunk's marker, and most chunks have hits too.
+// Cuts do not age, or a restarted watch would publish its old files again. A cut is half the size
+// of a marker, so by the time that the oldest must make way, its marker has gone too.
 func (c *Conn) cutsPlan() plan {
-	p := newPlan(c.names.cutsStream(), DefaultHitsBytes/8, c.names.all("stored.cuts"))
-	p.config.MaxMsgsPerSubject = 1
-	p.keep = c.options.Limits.Keep
+	p := newPlan(c.names.cutsStream(), DefaultHitsBytes/2, c.names.all("stored.cuts"))
+	p.config.MaxMsgsPerSubject, p.config.Discard = 1, jetstream.DiscardOld
 	if bytes := c.options.Limits.HitsBytes; bytes > 0 {
-		p.bytes = max(bytes/8, MinStreamBytes)
+		p.bytes = max(bytes/2, MinStreamBytes)
 	}
 	return p
 }
@@ -208,4 +208,13 @@ func (c *Conn) serverIsAtLeast(wantMajor, wantMinor int) bool {
 	var major, minor int
 	_, err := fmt.Sscanf(c.nc.ConnectedServerVersion(), "%d.%d", &major, &minor)
 	return err != nil || major > wantMajor || major == wantMajor && minor >= wantMinor
+}
+
+// warnOfLossyStream speaks up if the user's own stream may drop reads before they are searched.
+func (c *Conn) warnOfLossyStream() {
+	config := &c.layout.Load().reads.Config
+	limited := config.MaxBytes > 0 || config.MaxMsgs > 0 || config.MaxMsgsPerSubject > 0
+	if config.MaxAge > 0 || limited && config.Discard == jetstream.DiscardOld {
+		c.log.Warn().Str("stream", config.Name).Msg("the stream drops old reads at its limits, searched or not")
+	}
 }

@@ -44,6 +44,7 @@ func (c *Conn) Work(ctx context.Context, matcher *match.Matcher, o WorkOptions) 
 	}
 	defer source.close()
 	c.stateGuarantee()
+	c.warnOfLossyStream()
 	if o.Ready != nil {
 		o.Ready()
 	}

@@ -1,0 +1,102 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/motifwatch/motifwatch/internal/connectors/bus"
+	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/simulate"
+)
+
+func TestPublishBeforeServeThenTail(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, 12)
+	s.write("data/a.fq.gz", simulate.Gzip(s.reads(2000)))
+	publisher := s.publisher("data/a.fq.gz")
+	publisher.awaitLog("waiting for the NATS server")
+	serve := s.serve()
+	publisher.wait()
+	s.wantHitsOfScan("data")
+
+	s.start("motifwatch", "serve", "-f", "panel.fa", "--listen", "127.0.0.1:0").wantExit(exitFailure, "is locked")
+	s.worker("-z", "5").wantExit(exitUsage, "--replace-panel")
+	if lines := s.start("motifwatch", "tail", "--nats", s.url, "--idle", "50ms", "--format", "jsonl").lines(); len(lines) > 0 {
+		t.Errorf("tail without --all printed %d old hits", len(lines))
+	}
+
+	serve.stop()
+	s.serve()
+	s.publisher("--resend", filepath.Join(s.dir, "data", "a.fq.gz")).wait()
+	s.wantHitsOfScan("data")
+}
+
+func TestAWatchSurvivesAKillWhileAFileGrows(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, 12)
+	const name = "run/fastq_pass/barcode01/a.fastq"
+	file, err := os.OpenFile(s.write(name, s.reads(30)), os.O_WRONLY|os.O_APPEND, 0)
+	s.must(err)
+	defer file.Close()
+	serve := s.serve("--watch", "run")
+	for range 3 {
+		before := s.await("the reads are searched", func(status bus.Status) bool { return status.HitsSequence > 0 && status.Backlog == 0 })
+		_, err := file.Write(s.reads(30))
+		s.must(err)
+		s.await("the new reads are searched", func(status bus.Status) bool { return status.HitsSequence > before.HitsSequence })
+	}
+	s.awaitIdle()
+	serve.kill()
+	_, err = file.Write(s.reads(30))
+	s.must(err)
+	s.write("run/fastq_pass/barcode02/a.fastq", s.reads(30))
+	s.write("run/final_summary_1.txt", nil)
+	serve = s.serve("--watch", "run", "--stop-at-summary")
+	serve.awaitLog("the run has ended")
+	s.wantHitsOfScan("run")
+
+	again := s.publisher("--follow", "--stop-at-summary", "run")
+	again.wantExit(exitDone, "published 0 records")
+	serve.stop()
+}
+
+func TestTailPrintsAlerts(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, 1)
+	s.url = bustest.Start(t).URL()
+	s.conn = bustest.Connect(t, s.url)
+	for _, body := range []string{"{\n \"text\": \"BC05 is \\u001b[2J here\"\n}", "not JSON"} {
+		_, err := s.conn.JetStream().Publish(t.Context(), s.conn.Names().StoredAlert("rule"), []byte(body))
+		s.must(err)
+	}
+	for format, want := range map[string]string{"jsonl": `{"text":"BC05 is \u001b[2J here"}`, "table": `  BC05 is \x1b[2J here`} {
+		lines := s.start("motifwatch", "tail", "--nats", s.url, "--alerts", "--all", "--idle", "50ms", "--format", format).lines()
+		if len(lines) != 1 || !strings.HasSuffix(lines[0], want+"\n") {
+			t.Errorf("%s: got %q", format, lines)
+		}
+	}
+}
+
+func TestAServerWithoutJetStream(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, 12)
+	s.url = bustest.StartWith(t, func(*server.Options) {}).URL()
+	s.write("a.fq", s.reads(50))
+	s.worker().wantExit(exitFailure, "no JetStream")
+	s.publisher("a.fq").wantExit(exitFailure, "no JetStream")
+
+	// Nothing tells when tail has subscribed, so scan runs until it has been heard.
+	tail := s.start("motifwatch", "tail", "--nats", s.url, "--format", "jsonl")
+	bustest.Await(t, "tail prints a scan's hits", func() bool {
+		scan := s.start("motifwatch", "scan", "-f", "panel.fa", "--format", "jsonl", "--nats", s.url, "a.fq")
+		scan.wantExit(exitDone, "at most once")
+		return len(scan.lines()) > 0 && strings.Contains(tail.output(), scan.output())
+	})
+	tail.stop()
+}
