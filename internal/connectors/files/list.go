@@ -97,7 +97,7 @@ func (l *lister) visit(path string, top *root) error {
 	excluded := Exclude(filepath.Base(path), err == nil && info.IsDir(), l.options.IncludeFailed)
 	switch {
 	case excluded != nil:
-	case err != nil && hasSuffix(trimCompression(path), sequenceSuffixes):
+	case err != nil && NamedAsSequence(path):
 		return pathFault(path, err)
 	case err != nil:
 		excluded = err
@@ -124,7 +124,7 @@ func repeatsFASTQ(dir string) (repeats bool) {
 	}
 	// A folder that cannot be walked holds no reads for this purpose, and is reported when its turn comes.
 	_ = fs.WalkDir(os.DirFS(filepath.Join(filepath.Dir(dir), "fastq_"+class)), ".", func(path string, _ fs.DirEntry, _ error) error {
-		if repeats = hasSuffix(trimCompression(path), sequenceSuffixes); repeats {
+		if repeats = NamedAsSequence(path); repeats {
 			return fs.SkipAll
 		}
 		return nil

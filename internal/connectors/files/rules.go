@@ -66,11 +66,16 @@ func Exclude(name string, isDir, includeFailed bool) error {
 	return nil
 }
 
+// NamedAsSequence reports whether a path has a suffix such as .fq, .fasta.gz or .bam.
+func NamedAsSequence(path string) bool {
+	return hasSuffix(trimCompression(path), sequenceSuffixes)
+}
+
 // NotSequence reports whether a reader's error means that a file found in a directory should be
 // passed over. One that is named as sequence is damaged instead, and must not go unnoticed.
 func NotSequence(path string, err error) bool {
 	foreign := errors.Is(err, stream.ErrNotSequence) || errors.Is(err, stream.ErrUnsupported)
-	return foreign && !hasSuffix(trimCompression(path), sequenceSuffixes)
+	return foreign && !NamedAsSequence(path)
 }
 
 // SampleOf names the sample of reads that name none themselves: the barcode folder that
