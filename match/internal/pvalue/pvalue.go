@@ -64,31 +64,26 @@ func (g *Grid) Table(counts [][]float64, background []float64, pseudocount, pVal
 	// The strictest columns come first, which keeps few words in reach for longest.
 	slices.SortStableFunc(losses, func(a, b []float64) int { return cmp.Compare(runnerUp(b), runnerUp(a)) })
 	// tabulate covers the losses within reach, and returns the least that is too common for a hit.
-	tabulate := func(accuracy, reach float64) (loss float64, err error) {
+	tabulate := func(accuracy, reach float64) (loss float64) {
 		width := accuracy / float64(len(counts)+1)
-		if !(reach/width < maxCells) {
-			return 0, ErrRange
-		}
 		t.tail = g.upperTail(losses, background, width, int(reach/width)+2)
 		t.BestPValue = t.tail[0].probability
 		over := slices.IndexFunc(t.tail, func(c cell) bool { return c.probability > pValue*(1+tie) })
 		if over < 0 {
-			return math.Inf(1), nil
+			return math.Inf(1)
 		}
 		loss, t.tail = t.tail[over].loss, t.tail[:over]
-		return loss, nil
+		return loss
 	}
-	loss, err := math.Inf(1), error(nil)
-	for reach := firstReach; err == nil && math.IsInf(loss, 1) && reach < 2*worst; reach *= 2 {
-		loss, err = tabulate(roughAccuracy, reach)
+	farthest, rough := maxCells*Accuracy/float64(len(counts)+1), math.Inf(1)
+	for reach := firstReach; math.IsInf(rough, 1) && reach < 2*min(worst, farthest); reach *= 2 {
+		rough = tabulate(roughAccuracy, min(reach, farthest))
 	}
-	if err == nil {
-		loss, err = tabulate(Accuracy, min(loss+roughAccuracy, worst))
+	reach := min(rough+roughAccuracy, worst)
+	if !(reach <= farthest) {
+		return nil, ErrRange
 	}
-	if err != nil {
-		return nil, err
-	}
-	t.Cutoff = t.Best - loss + tie
+	t.Cutoff = t.Best - tabulate(Accuracy, reach) + tie
 	t.tail = thin(t.tail)
 	return t, nil
 }
