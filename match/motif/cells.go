@@ -167,5 +167,5 @@ func joinSequence(words []string) []string {
 	if begin == 0 {
 		return []string{strings.Join(words, " ")}
 	}
-	return []string{strings.Join(words[:begin], " "), strings.Join(words[begin:], " ")}
+	return []string{strings.TrimRight(strings.Join(words[:begin], " "), " :="), strings.Join(words[begin:], " ")}
 }

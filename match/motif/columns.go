@@ -43,7 +43,9 @@ func (t *table) findSequences() bool {
 	column := slices.MaxFunc(candidates, longest).column
 	first := slices.IndexFunc(t.rows, func(r record) bool {
 		cell := r.cell(column)
-		return (begins(cell) || nucleic && len(r.cells) == 1 && isNucleic(r.cells[0])) && !r.heads(column)
+		// A peptide may come first in a list whose others happen to be all IUPAC codes.
+		capitals := isWord(cell) && cell == strings.ToUpper(cell) && !slices.ContainsFunc(r.cells, isHeading)
+		return (begins(cell) || capitals || nucleic && len(r.cells) == 1 && isNucleic(r.cells[0])) && !r.heads(column)
 	})
 	if t.above, t.rows = t.rows[:first], t.rows[first:]; first > 0 {
 		t.heading = t.above[first-1]
@@ -130,7 +132,7 @@ var (
 	sequenceWords = []string{"sequence", "sequences", "seq", "séquence", "sequenz", "secuencia"}
 	otherWords    = []string{
 		"motif", "motifs", "pattern", "patterns", "primer", "primers", "barcode", "barcodes", "oligo", "probe", "index", "adapter",
-		"guide", "target", "site", "consensus", "peptide", "forward", "reverse", "dna", "rna",
+		"guide", "target", "site", "consensus", "peptide", "forward", "reverse", "strand", "dna", "rna",
 	}
 )
 

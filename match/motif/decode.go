@@ -2,11 +2,11 @@ package motif
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"iter"
 	"strings"
 	"unicode/utf8"
@@ -20,19 +20,19 @@ import (
 
 // decode returns a file's text as UTF-8 with \n line endings.
 func (f *file) decode(r io.Reader) (string, error) {
-	data, err := readAll(r)
+	text, err := readAll(r)
 	if err != nil {
 		return "", err
 	}
-	if source := f.encodingOf(data); source != nil {
-		if data, err = source.NewDecoder().Bytes(data); err != nil {
+	if source := f.encodingOf(text); source != nil {
+		if text, err = source.NewDecoder().String(text); err != nil {
 			return "", err
 		}
 	}
-	if bytes.IndexByte(data, 0) >= 0 {
+	if strings.IndexByte(text, 0) >= 0 {
 		return "", errors.New("not a text file, so not a file of motifs")
 	}
-	text := strings.TrimPrefix(string(data), "\ufeff")
+	text = strings.TrimPrefix(text, "\ufeff")
 	text = strings.TrimSuffix(text, "\x1a") // how DOS ends a file
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
@@ -48,26 +48,31 @@ func (f *file) decode(r io.Reader) (string, error) {
 }
 
 // readAll returns a file's bytes, decompressed, unless their start shows that it holds no motifs.
-func readAll(r io.Reader) ([]byte, error) {
+func readAll(r io.Reader) (string, error) {
 	plain, err := decompress(bufio.NewReader(r))
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	defer plain.Close()
-	var data bytes.Buffer
+	var data strings.Builder
+	if file, ok := r.(fs.File); ok {
+		if info, err := file.Stat(); err == nil {
+			data.Grow(int(min(max(info.Size(), 0), maxLineSize)))
+		}
+	}
 	const head = 64 << 10
 	for _, size := range []int64{head, maxFileSize + 1 - head} {
-		if _, err := data.ReadFrom(io.LimitReader(plain, size)); err != nil {
-			return nil, err
+		if _, err := io.Copy(&data, io.LimitReader(plain, size)); err != nil {
+			return "", err
 		}
-		if err := refuseForeign(data.Bytes()); err != nil {
-			return nil, err
+		if err := refuseForeign(data.String()); err != nil {
+			return "", err
 		}
 	}
 	if data.Len() > maxFileSize {
-		return nil, fmt.Errorf("the size of the file is %w of %d MiB", ErrLimit, maxFileSize>>20)
+		return "", fmt.Errorf("the size of the file is %w of %d MiB", ErrLimit, maxFileSize>>20)
 	}
-	return data.Bytes(), nil
+	return data.String(), nil
 }
 
 func decompress(r *bufio.Reader) (io.ReadCloser, error) {
@@ -91,7 +96,7 @@ func decompress(r *bufio.Reader) (io.ReadCloser, error) {
 }
 
 // encodingOf returns nil for UTF-8.
-func (f *file) encodingOf(data []byte) encoding.Encoding {
+func (f *file) encodingOf(data string) encoding.Encoding {
 	switch {
 	case len(data) < 2:
 	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
@@ -99,7 +104,7 @@ func (f *file) encodingOf(data []byte) encoding.Encoding {
 	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
-	if utf8.Valid(data) {
+	if utf8.ValidString(data) {
 		return nil
 	}
 	f.warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")

@@ -1,7 +1,6 @@
 package motif
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"strings"
@@ -40,7 +39,7 @@ func (f *file) parse(text string) error {
 }
 
 // refuseForeign names the files that people give by mistake.
-func refuseForeign(data []byte) error {
+func refuseForeign(data string) error {
 	const (
 		workbook = "a spreadsheet or an archive: save the sheet as CSV"
 		markup   = "XML or HTML: use the text form of the motifs, such as meme.txt"
@@ -60,12 +59,12 @@ func refuseForeign(data []byte) error {
 		{"{\n", json},
 		{"[{", json},
 	} {
-		if bytes.HasPrefix(data, []byte(foreign.start)) {
+		if strings.HasPrefix(data, foreign.start) {
 			return fmt.Errorf("this is %s", foreign.kind)
 		}
 	}
-	if bytes.HasPrefix(data, []byte("@")) {
-		if first := bytes.SplitN(data, []byte("\n"), 3); len(first) == 3 && bytes.HasPrefix(first[2], []byte("+")) {
+	if strings.HasPrefix(data, "@") {
+		if first := strings.SplitN(data, "\n", 3); len(first) == 3 && strings.HasPrefix(first[2], "+") {
 			return errors.New("this is FASTQ, which holds reads, not motifs")
 		}
 	}

@@ -41,6 +41,8 @@ func adviceFor(bad rune, letters string) string {
 	switch {
 	case strings.HasPrefix(letters, "3") && strings.ContainsRune(primes, bad):
 		return "write it from 5' to 3'"
+	case bad == '^' && letters[0] != '^':
+		return "leave out the mark of the cut"
 	case strings.ContainsRune(`[](){}|^$?+`, bad):
 		return "a motif is not a regular expression; use IUPAC codes, such as R for [AG] and N for any base"
 	case strings.ContainsRune(".*-", bad):
