@@ -155,33 +155,38 @@ func gapFactor(row []float64) float64 {
 func (tr *trial) alignments() map[place]float64 {
 	found := make(map[place]float64)
 	tr.eachPair(func(at place, text, weights [][]float64) {
-		last := len(weights) - 1
 		for start := range text {
-			// best[j] has the first j+1 letters aligned to text[start..i].
 			var best []float64
 			for i := start; i < len(text) && (i == start || tr.reaches(slices.Max(best))); i++ {
-				next := make([]float64, len(weights))
-				for j := range weights {
-					switch {
-					case i == start && j == 0:
-						next[j] = dot(weights[j], text[i])
-					case i > start && j > 0:
-						next[j] = best[j-1] * dot(weights[j], text[i])
-					}
-					if i > start && j < last {
-						next[j] = max(next[j], best[j]*gapFactor(text[i]))
-					}
-					if j > 0 && j < last && i+1 < len(text) {
-						next[j] = max(next[j], next[j-1]*max(gapFactor(text[i]), gapFactor(text[i+1])))
-					}
-				}
-				if best, at.start, at.end = next, int64(start+1), int64(i+1); tr.reaches(best[last]) {
-					found[at] = best[last]
+				best = alignOneMore(best, text[i:], weights)
+				if at.start, at.end = int64(start+1), int64(i+1); tr.reaches(best[len(best)-1]) {
+					found[at] = best[len(best)-1]
 				}
 			}
 		}
 	})
 	return found
+}
+
+// alignOneMore takes the best alignment of each prefix of a motif to the bases so far, or nil
+// if there are none, and adds the first base of rest.
+func alignOneMore(best []float64, rest, weights [][]float64) []float64 {
+	next, last := make([]float64, len(weights)), len(weights)-1
+	for j := range weights {
+		switch {
+		case best == nil && j == 0:
+			next[j] = dot(weights[j], rest[0])
+		case best != nil && j > 0:
+			next[j] = best[j-1] * dot(weights[j], rest[0])
+		}
+		if best != nil && j < last {
+			next[j] = max(next[j], best[j]*gapFactor(rest[0]))
+		}
+		if j > 0 && j < last && len(rest) > 1 {
+			next[j] = max(next[j], next[j-1]*max(gapFactor(rest[0]), gapFactor(rest[1])))
+		}
+	}
+	return next
 }
 
 // inReportOrder compares hits of one record.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -60,7 +61,7 @@ func TestCasesAtEveryOffset(t *testing.T) {
 			"+ 1 8 GATTACAG 0.9 8M, + 9 16 GATTACAG 0.225 8M"},
 	}
 	offsets := []int{4090, 4093, 4096, 16_380}
-	for offset := 0; offset < 270; offset++ {
+	for offset := range 270 {
 		offsets = append(offsets, offset)
 	}
 	for _, c := range cases {
@@ -80,6 +81,18 @@ func TestCasesAtEveryOffset(t *testing.T) {
 					t.Fatalf("%s, %+v, at %d: got %q, want %q", c.name, s, offset, got, c.want)
 				}
 			}
+		}
+	}
+}
+
+// The paper's colouring would call both positions grey, with different letters, and miss this hit.
+func TestMatrixAndTextMayAgreeOnTheirUnlikelyLetters(t *testing.T) {
+	counts := append(slices.Repeat([][]float64{{0, 0, 1, 0}}, 40), []float64{8, 2, 0, 0})
+	for _, s := range everySetup() {
+		matcher := compile(t, matrix(counts...), match.Options{Z: 4})
+		matcher.Force(s.method, s.level)
+		if hits := hitsIn(t, matcher, strings.Repeat("0 0 1 0\n", 40)+"0.2 0.8 0 0\n"); len(hits) != 1 || !near(hits[0].Prob, 0.32) {
+			t.Errorf("%+v: got %+v", s, hits)
 		}
 	}
 }
