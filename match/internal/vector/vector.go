@@ -40,7 +40,7 @@ func New(query *model.Query, members []int, form model.Form, level kernel.Level)
 
 // Cost estimates the nanoseconds that a position takes, for DNA sequences on good reads.
 func Cost(level kernel.Level, patterns int) float64 {
-	perPattern := 1.5
+	perPattern := 5.0
 	switch level {
 	case kernel.AVX512:
 		perPattern = 0.04
