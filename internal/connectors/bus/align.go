@@ -47,7 +47,8 @@ func (a *Aligned) Read(ctx context.Context) (*window.Chunk, connectors.Ack, erro
 // Close stops reading the other source.
 func (a *Aligned) Close() {
 	a.stop()
-	for range a.chunks { //nolint:revive // The channel closes when the reading has stopped.
+	for range a.chunks {
+		// The channel closes when the reading has stopped.
 	}
 }
 

@@ -56,7 +56,7 @@ func (c *Conn) commit(ctx context.Context, hits []message, marker *Marker) (fres
 			err = errors.Join(err, c.checkUncommitted(ctx, id))
 		}
 		fresh = err == nil
-		if errors.Is(err, errCommitted) || hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) {
+		if errors.Is(err, errCommitted) || Overtaken(err) {
 			return nil
 		}
 		return err

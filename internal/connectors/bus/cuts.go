@@ -14,7 +14,7 @@ const cutVersion = 1
 
 // A cut is the publisher's note of one chunk, stored as JSON in the cuts stream before the chunk is sent.
 //
-// The cuts of a file form a chain. The first one's key comes from the file's real path, its sample
+// The cuts of a file form a chain. The first one's key comes from the outlet's purpose, the file's real path, its sample
 // and its first header. Each later key is the id of the chunk before it, which comes from that
 // chunk's key and sum. Content that differs from a cut's takes the key made of that key and "other".
 type cut struct {
@@ -33,11 +33,8 @@ type ledger struct {
 }
 
 func (c *Conn) openLedger(ctx context.Context) (*ledger, error) {
-	l := &ledger{conn: c}
-	return l, c.store(ctx, "find the publisher's notes", func(ctx context.Context) (err error) {
-		l.stream, err = c.js.Stream(ctx, c.names.cutsStream())
-		return err
-	})
+	stream, err := c.Open(ctx, c.names.cutsStream())
+	return &ledger{conn: c, stream: stream}, err
 }
 
 // get returns nil if no chunk has started at the key.
@@ -62,7 +59,7 @@ func (l *ledger) get(ctx context.Context, key string) (*cut, error) {
 // create reports false if the key is taken, by another publisher or by an attempt whose answer was lost.
 func (l *ledger) create(ctx context.Context, key string, c *cut) (bool, error) {
 	err := l.put(ctx, key, c, nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}})
-	if hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) {
+	if Overtaken(err) {
 		return false, nil
 	}
 	return err == nil, err

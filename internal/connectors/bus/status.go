@@ -36,13 +36,10 @@ func (c *Conn) Status(ctx context.Context) (Status, error) {
 		if err != nil {
 			return Status{}, err
 		}
-		states[i], now = stream.CachedInfo().State, stream.CachedInfo().TimeStamp
+		states[i], now = stream.CachedInfo().State, Clock(stream.CachedInfo())
 	}
 	reads := states[0]
 	status := Status{Backlog: reads.Msgs, Rejected: states[1].Msgs, ReadsSequence: reads.LastSeq, HitsSequence: states[2].LastSeq, Now: now}
-	if now.IsZero() {
-		status.Now = time.Now()
-	}
 	if reads.LastSeq > 0 {
 		status.LastRead = reads.LastTime
 	}

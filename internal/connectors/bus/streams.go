@@ -210,8 +210,12 @@ func (c *Conn) serverIsAtLeast(wantMajor, wantMinor int) bool {
 	return err != nil || major > wantMajor || major == wantMajor && minor >= wantMinor
 }
 
-// warnOfLossyStream speaks up if the user's own stream may drop reads before they are searched.
-func (c *Conn) warnOfLossyStream() {
+// warnOfUsersStreams speaks up about streams that would lose reads or hits in silence.
+func (c *Conn) warnOfUsersStreams(ctx context.Context) {
+	// Republished hits keep the headers of their batch, whose end that stream never sees.
+	if name, err := c.js.StreamNameBySubject(ctx, c.names.all("hits")); err == nil && c.Atomic() {
+		c.log.Warn().Str("stream", name).Msg("this stream cannot store hits by their subject: give it " + c.names.HitsStream() + " as a source")
+	}
 	config := &c.layout.Load().reads.Config
 	limited := config.MaxBytes > 0 || config.MaxMsgs > 0 || config.MaxMsgsPerSubject > 0
 	if config.MaxAge > 0 || limited && config.Discard == jetstream.DiscardOld {

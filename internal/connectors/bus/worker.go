@@ -44,7 +44,7 @@ func (c *Conn) Work(ctx context.Context, matcher *match.Matcher, o WorkOptions) 
 	}
 	defer source.close()
 	c.stateGuarantee()
-	c.warnOfLossyStream()
+	c.warnOfUsersStreams(ctx)
 	if o.Ready != nil {
 		o.Ready()
 	}

@@ -263,6 +263,21 @@ func TestTwoPanelsOnTheUsersOwnStream(t *testing.T) {
 	}
 }
 
+func TestStreamsThatWouldLoseDataAreNamed(t *testing.T) {
+	r := newRig(t)
+	for _, config := range []jetstream.StreamConfig{
+		{Name: "CAPTURE", Subjects: []string{"motifwatch.hits.>"}},
+		{Name: "RING", Subjects: []string{"sequencer.>"}, MaxMsgs: 10},
+	} {
+		_, err := r.conn.JetStream().CreateStream(r.ctx, config)
+		r.must(err)
+	}
+	r.connect(bus.Options{ReadsStream: "RING"})
+	r.work()
+	r.awaitLog(`"CAPTURE","message":"this stream cannot store hits`)
+	r.awaitLog(`"RING","message":"the stream drops old reads`)
+}
+
 func TestFollowingSurvivesARestart(t *testing.T) {
 	onEachServer(t, bus.Options{}, func(r *rig) {
 		r.work()
