@@ -35,7 +35,7 @@ func run() int {
 	defer stop(nil)
 	stopAtSignal(stop)
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, stop: stop}
-	cmd, err := a.rootCommand().ExecuteContextC(ctx)
+	cmd, err := execute(ctx, a.rootCommand(), os.Args[1:])
 	cutShort := errors.Is(err, context.Canceled)
 	received, signalled := errors.AsType[stopSignal](context.Cause(ctx))
 	if signalled && cutShort {

@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
@@ -59,6 +61,24 @@ and prints the hits or publishes them to NATS.`,
 	root.AddCommand(a.commands()...)
 	addBuiltins(root)
 	return root
+}
+
+// execute runs a command line, and returns the command that it names.
+func execute(ctx context.Context, root *cobra.Command, args []string) (*cobra.Command, error) {
+	if cmd, _, err := root.Find(args); err == nil {
+		for _, arg := range args {
+			if arg == "--" {
+				break
+			}
+			// The parser would take -pvalue as the pattern "value".
+			name, _, _ := strings.Cut(arg, "=")
+			if len(name) > 2 && name[0] == '-' && cmd.Flags().Lookup(name[1:]) != nil {
+				return cmd, fmt.Errorf("%s needs two dashes: -%[1]s", name)
+			}
+		}
+	}
+	root.SetArgs(args)
+	return root.ExecuteContextC(ctx)
 }
 
 // command gives cmd the flags of its groups, and has it run once they are loaded and valid.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -22,6 +23,10 @@ func (s *Search) Motifs() ([]motif.Motif, error) {
 		return nil, Usage(err)
 	}
 	s.motifs = motifs
+	forPValues := s.Options.PValue > 0 || s.Options.Pseudocount > 0 || len(s.Options.Background) > 0
+	if forPValues && !slices.ContainsFunc(motifs, func(m motif.Motif) bool { return len(m.Counts) > 0 }) {
+		s.warnings = append(s.warnings, "--pvalue, --background and --pseudocount are for matrices, and there are none: sequences go by -z")
+	}
 	return motifs, nil
 }
 
