@@ -38,6 +38,11 @@ func TestBAMReadsAsSamtoolsFastq(t *testing.T) {
 	read(t, bgzipped(bamMagic+sized("")+sized("")), Options{}).expect(t)
 }
 
+func TestBAMWarnsOfZeroQualitiesButHasNoOffset(t *testing.T) {
+	read(t, bgzipped(bamHeader+bamRecord("a", 4, "A", "\x00", "")), Options{}).expectWarning(t, "all zero")
+	read(t, bgzipped(bamHeader+bamRecord("a", 4, "A", "\x3c", "")), Options{}).expectWarning(t, "")
+}
+
 func TestBAMFaults(t *testing.T) {
 	good := bamRecord("a", 4, "A", "\x14", "")
 	read(t, bgzfBlock(bamHeader+good), Options{}).expectFault(t, ErrTruncated, "end marker", "a|A|5")

@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"bytes"
 	"errors"
 	"io"
 
@@ -53,9 +52,9 @@ var (
 
 func newFASTQ(in *input) *fastq {
 	in.record = 1
-	f := &fastq{input: in, qualityBytes: phred33Bytes}
+	f := &fastq{input: in, qualityBytes: phred33Bytes, survey: qualitySurvey{offset: 33}}
 	if in.options.Phred == 64 {
-		f.qualityBytes = phred64Bytes
+		f.qualityBytes, f.survey.offset = phred64Bytes, 64
 	}
 	return f
 }
@@ -248,56 +247,4 @@ func (f *fastq) header() []byte {
 		return nil
 	}
 	return headerOf(trim(f.buffer.Bytes()[:f.headerEnd]))
-}
-
-// skip goes back to the record's second line, since a damaged record may have swallowed good ones.
-func (f *fastq) skip() bool {
-	f.seek(f.afterHeader)
-	f.commit()
-	f.draft, f.lost = draft{}, true
-	f.record++
-	return true
-}
-
-// findRecord drops lines until an '@' line has letters after it, or a '+' line two after it.
-func (f *fastq) findRecord() error {
-	for {
-		start := f.mark
-		found, err := f.startsRecord()
-		if errors.Is(err, errLongLine) {
-			return f.lineFault(err)
-		}
-		f.seek(start)
-		if errors.Is(err, errMore) {
-			return err
-		}
-		if found {
-			f.lost = false
-			return nil
-		}
-		if _, err := f.next(maxRecord); err != nil {
-			return err
-		}
-		f.commit()
-	}
-}
-
-func (f *fastq) startsRecord() (bool, error) {
-	line, err := f.next(maxRecord)
-	if err != nil || !bytes.HasPrefix(trim(line), []byte("@")) {
-		return false, err
-	}
-	for range 3 { // past blank lines
-		if line, err = f.next(maxRecord); err != nil {
-			return false, err
-		}
-		if line = trim(line); len(line) > 0 {
-			break
-		}
-	}
-	if len(line) > 0 && (line[0] == '+' || dnaBytes.Holds(line)) {
-		return true, nil
-	}
-	line, err = f.next(maxRecord)
-	return bytes.HasPrefix(line, []byte("+")), err
 }

@@ -4,6 +4,8 @@ import "fmt"
 
 // A qualitySurvey looks at the first qualities of an input, and warns if they cannot be meant as they read.
 type qualitySurvey struct {
+	// offset is that of FASTQ, or 0 for a format that leaves no doubt about it.
+	offset          int
 	count           int
 	lowest, highest int
 	concluded       bool
@@ -35,10 +37,10 @@ func (s *qualitySurvey) conclude(in *input) {
 	case s.highest <= 1:
 		in.warn(fmt.Sprintf("the first %d qualities are all zero or Q1, so each of those bases reads as N; "+
 			"if they are placeholders, convert the reads to FASTA", s.count))
-	case in.options.Phred == 64 && s.highest <= 'K'-64:
+	case s.offset == 64 && s.highest <= 'K'-64:
 		in.warn(seen + ", which looks like Phred+33 read as Phred+64; if so, use --phred 33")
 	// Phred+64 runs from '@' to about 'i'. Illumina's Phred+33 stops at 'K', and PacBio's sits at '~'.
-	case in.options.Phred != 64 && s.lowest >= '@'-33 && s.lowest <= 'i'-33 && s.highest >= 'U'-33:
+	case s.offset == 33 && s.lowest >= '@'-33 && s.lowest <= 'i'-33 && s.highest >= 'U'-33:
 		in.warn(seen + ", which looks like Phred+64 read as Phred+33; if so, use --phred 64")
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/motifwatch/motifwatch/stream/internal/feed"
 )
 
 const (
@@ -80,23 +82,28 @@ func (r *Reader) firstLine() ([]byte, error) {
 	}
 }
 
-func (r *Reader) identifyFASTA(ctx context.Context) error {
-	var patience context.Context
+// awaitSample fills the sample, but waits only briefly for a pipe once that has shown a second line.
+func (r *Reader) awaitSample(ctx context.Context) error {
+	wait, impatient := ctx, false
 	for len(r.rest()) < sampleSize && r.buffer.Err() == nil {
-		if patience == nil && bytes.ContainsAny(bytes.TrimSpace(r.rest()), "\r\n") {
+		if !impatient && r.buffer.MayWait() && bytes.ContainsAny(bytes.TrimSpace(r.rest()), "\r\n") {
 			var cancel context.CancelFunc
-			patience, cancel = context.WithTimeout(ctx, samplePatience)
+			wait, cancel = context.WithTimeout(ctx, samplePatience)
 			defer cancel()
+			impatient = true
 		}
-		wait := ctx
-		if patience != nil {
-			wait = patience
-		}
-		if err := r.buffer.Fill(wait); err != nil && ctx.Err() != nil {
-			return err
+		if err := r.buffer.Fill(wait); ctx.Err() != nil {
+			return feed.ErrInterrupted
 		} else if err != nil {
 			break
 		}
+	}
+	return nil
+}
+
+func (r *Reader) identifyFASTA(ctx context.Context) error {
+	if err := r.awaitSample(ctx); err != nil {
+		return err
 	}
 	var sample census
 	rest := r.rest()

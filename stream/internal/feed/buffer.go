@@ -44,7 +44,7 @@ type Buffer struct {
 	options Options
 	input   counter
 	source  source
-	batch   int // of the filters' pipes
+	mayWait bool
 	pooled  *[2 * readSize]byte
 	life    context.Context
 	stop    context.CancelFunc
@@ -56,7 +56,7 @@ func NewBuffer(r io.Reader, o Options) *Buffer {
 	if o.ReadAhead <= 0 {
 		o.ReadAhead = defaultReadAhead
 	}
-	b := &Buffer{options: o, input: counter{r: r}, pooled: storage.Get().(*[2 * readSize]byte)}
+	b := &Buffer{options: o, input: counter{r: r}, mayWait: !neverWaits(r), pooled: storage.Get().(*[2 * readSize]byte)}
 	b.data = b.pooled[:]
 	b.life, b.stop = context.WithCancel(context.Background())
 	return b
@@ -70,6 +70,9 @@ func (b *Buffer) Discard(n int) { b.begin += n }
 
 // Err returns what follows the bytes held: nil if more may, [io.EOF] at a clean end, or a failure.
 func (b *Buffer) Err() error { return b.err }
+
+// MayWait reports whether the input is one, like a pipe, that can go quiet before it ends.
+func (b *Buffer) MayWait() bool { return b.mayWait }
 
 // BytesRead counts the bytes taken from the underlying reader. Any goroutine may call it.
 func (b *Buffer) BytesRead() int64 { return b.input.n.Load() }
@@ -94,9 +97,7 @@ func (b *Buffer) Fill(ctx context.Context) error {
 }
 
 func (b *Buffer) open() {
-	if neverWaits(b.input.r) {
-		// Waking the parser costs a filter as much as decoding kilobytes, and here no wait can hold a batch up.
-		b.batch = min(b.options.ReadAhead/2, wakeBatch)
+	if !b.mayWait {
 		b.setSource(direct{&b.input})
 		return
 	}
@@ -132,7 +133,12 @@ func (b *Buffer) makeRoom() {
 // Filter passes the bytes held, and all that follow, through a function that runs on its own goroutine.
 func (b *Buffer) Filter(filter func(w io.Writer, r io.Reader) error) {
 	in := &remainder{ctx: b.life, held: bytes.Clone(b.Bytes()), source: b.source, err: b.err}
-	out := newPipe(b.options.ReadAhead, b.batch, b.life.Done())
+	batch := 1
+	if !b.mayWait {
+		// Waking the parser costs a filter as much as decoding kilobytes, and here no wait can hold a batch up.
+		batch = min(b.options.ReadAhead/2, wakeBatch)
+	}
+	out := newPipe(b.options.ReadAhead, batch, b.life.Done())
 	b.filters.Go(func() { out.close(filter(out, in)) })
 	b.begin, b.end, b.err = 0, 0, nil
 	b.setSource(out)
