@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"os"
 	"time"
@@ -9,12 +10,16 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/config"
 	"github.com/motifwatch/motifwatch/internal/connectors/bus"
 	"github.com/motifwatch/motifwatch/internal/connectors/bus/embedded"
 	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/internal/wire"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 // What both demos search for.
@@ -99,11 +104,11 @@ func (a *app) onStage(ctx context.Context, panel []simulate.Motif, show func(con
 	return group.Wait()
 }
 
-// publish sends reads as any client could: one message of gzipped FASTQ.
-func (s *stage) publish(ctx context.Context, sample string, reads []simulate.Read) error {
-	body := simulate.Gzip(simulate.FASTQ(reads...))
-	return s.conn.Retry(ctx, "publish reads", func(ctx context.Context) error {
-		_, err := s.conn.JetStream().Publish(ctx, s.conn.Names().Reads(sample), body)
-		return err
-	})
+// publish feeds the worker a gzipped FASTQ file that exists only in memory.
+func (s *stage) publish(ctx context.Context, name string, reads []simulate.Read) error {
+	file := stream.NewReader(bytes.NewReader(simulate.Gzip(simulate.FASTQ(reads...))), name, stream.Options{})
+	defer file.Close()
+	chunker := window.NewChunker(file, window.Options{Sample: "demo", Overlap: bus.DefaultOverlap, MaxBytes: wire.ChunkBytes, Repeatable: true})
+	_, err := s.conn.Publish(ctx, connectors.NewSource(chunker), bus.PublishOptions{Overlap: bus.DefaultOverlap})
+	return err
 }

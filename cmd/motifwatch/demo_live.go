@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -15,16 +16,16 @@ import (
 )
 
 const (
-	demoTick = 250 * time.Millisecond
+	demoTick = 500 * time.Millisecond
 	// Each sample gets about so many reads with its barcode in a tick. Their number swells and ebbs.
-	demoTickReads = 6
+	demoTickReads = 12
 	demoSwell     = time.Minute
 	// One read in so many ticks carries another sample's barcode, as happens in real runs.
-	demoStrayTicks = 16
+	demoStrayTicks = 12
 )
 
 // demoTargetTicks says which samples hold the target, as the ticks from one read with it to the next.
-var demoTargetTicks = map[string]int{"barcode05": 2, "barcode09": 12, "barcode02": 40}
+var demoTargetTicks = map[string]int{"barcode05": 1, "barcode09": 8, "barcode02": 20}
 
 var demoRules = []alerts.Rule{
 	{Name: "target-found", Motif: "target", MinReads: 20},
@@ -65,11 +66,13 @@ func (s *stage) sequence(ctx context.Context, cell *flowCell) error {
 	ticker := time.NewTicker(demoTick)
 	defer ticker.Stop()
 	for tick := 1; ; tick++ {
-		for i := range cell.barcodes {
-			sample, reads := cell.reads((i+tick)%len(cell.barcodes), tick)
-			if err := s.publish(ctx, sample, reads); err != nil {
-				return err
-			}
+		var reads []simulate.Read
+		for barcode := range cell.barcodes {
+			reads = append(reads, cell.reads(barcode, tick)...)
+		}
+		rand.Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
+		if err := s.publish(ctx, fmt.Sprintf("batch%d.fastq.gz", tick), reads); err != nil {
+			return err
 		}
 		select {
 		case <-ctx.Done():
@@ -87,8 +90,8 @@ type flowCell struct {
 }
 
 // reads returns what the sample of a barcode yields in a tick.
-func (c *flowCell) reads(barcode, tick int) (sample string, reads []simulate.Read) {
-	sample = fmt.Sprintf("barcode%02d", barcode+1)
+func (c *flowCell) reads(barcode, tick int) (reads []simulate.Read) {
+	sample := fmt.Sprintf("barcode%02d", barcode+1)
 	add := func(count int, planted simulate.Motif) {
 		library := simulate.Library{Profile: simulate.Nanopore, Plant: []simulate.Motif{planted}, Barcode: sample}
 		reads = append(reads, c.simulator.Reads(library, count)...)
@@ -102,5 +105,5 @@ func (c *flowCell) reads(barcode, tick int) (sample string, reads []simulate.Rea
 	if tick%(demoStrayTicks*(1+barcode%4)) == barcode {
 		add(1, c.barcodes[(barcode*5+3)%len(c.barcodes)])
 	}
-	return sample, reads
+	return reads
 }

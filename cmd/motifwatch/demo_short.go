@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/connectors/bus"
 	"github.com/motifwatch/motifwatch/internal/connectors/output"
@@ -17,9 +16,8 @@ import (
 
 // Few reads carry a barcode, so that the hits fit on a screen.
 const (
-	demoReads       = 2000
-	demoPlantShare  = 0.015
-	readsPerMessage = 200
+	demoReads      = 2000
+	demoPlantShare = 0.015
 )
 
 func (a *app) shortDemo(ctx context.Context) error {
@@ -49,10 +47,8 @@ func (a *app) shortDemo(ctx context.Context) error {
 
 // search publishes reads, and collects hits until the worker's markers account for every read.
 func (s *stage) search(ctx context.Context, reads []simulate.Read) (hits []match.Hit, err error) {
-	for message := range slices.Chunk(reads, readsPerMessage) {
-		if err := s.publish(ctx, "demo", message); err != nil {
-			return nil, err
-		}
+	if err := s.publish(ctx, "demo.fastq.gz", reads); err != nil {
+		return nil, err
 	}
 	errDone := errors.New("all reads are searched")
 	var searched int64

@@ -105,7 +105,11 @@ func (r *Rule) condition() string {
 	if r.Stall > 0 {
 		return "no reads for " + brief(r.Stall)
 	}
-	text := r.Motif + " in " + countOfReads(r.MinReads)
+	text := r.Motif
+	if text == "*" {
+		text = "any motif"
+	}
+	text += " in " + countOfReads(r.MinReads)
 	if r.Sample != "" {
 		text += " of " + r.Sample
 	}

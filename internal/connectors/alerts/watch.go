@@ -42,6 +42,7 @@ type watch struct {
 	since time.Time
 	// forgotten counts the reads that there was no room for.
 	forgotten int
+	warned    time.Time
 	// saved is the hit's and the alert's sequence number at the last snapshot.
 	saved *[2]uint64
 }
@@ -71,22 +72,36 @@ func (w *watch) observe(ctx context.Context, hit *match.Hit, at bus.Position) er
 		return err
 	}
 	reads := w.counter.add(about, sighting{read: readID(hit), seq: at.Sequence, at: at.Time.UnixNano()})
-	if len(reads) >= w.rule.MinReads && len(w.journal.firing) < w.counter.topicLimit && w.journal.due(Firing, about, at) {
-		alert := w.rule.newAlert(Firing, about, len(reads), at)
-		alert.Hits = w.support(ctx, hit, reads[:len(reads)-1])
-		if err := w.send(ctx, alert); err != nil {
+	if len(reads) >= w.rule.MinReads && w.journal.due(Firing, about, at) {
+		if err := w.fire(ctx, hit, reads, at); err != nil {
 			return err
 		}
 	}
 	if w.settled(about) {
 		w.counter.forget(about)
 	}
-	if lost := w.counter.shed(); lost > 0 {
-		w.forgotten += lost
-		w.log.Warn().Int("reads", lost).Msg("the rule is out of room, and forgets the reads furthest from an alert; narrow its motif or sample")
-	}
+	w.lose(w.counter.shed())
 	w.read = at
 	return nil
+}
+
+func (w *watch) fire(ctx context.Context, deciding *match.Hit, reads []sighting, at bus.Position) error {
+	about := topicOf(deciding)
+	if len(w.journal.firing) >= w.counter.topicLimit {
+		w.counter.forget(about)
+		w.lose(len(reads))
+		return nil
+	}
+	alert := w.rule.newAlert(Firing, about, len(reads), at)
+	alert.Hits = w.support(ctx, deciding, reads[:len(reads)-1])
+	return w.send(ctx, alert)
+}
+
+func (w *watch) lose(reads int) {
+	if w.forgotten += reads; reads > 0 && time.Since(w.warned) > time.Minute {
+		w.warned = time.Now()
+		w.log.Warn().Int("forgotten", w.forgotten).Msg("the rule is out of room and forgets reads; narrow its motif or sample")
+	}
 }
 
 // resolve ends a topic's alert if too few of its reads are left in the window.

@@ -140,3 +140,19 @@ func TestAnyInterleavingGivesTheSameAlerts(t *testing.T) {
 		}
 	}
 }
+
+func TestARuleOutOfRoomSaysSo(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, bustest.Start(t))
+	p := r.replica(Rule{Name: "any", Motif: "*", MinReads: 1}, nil, nil)
+	p.counter.topicLimit = 8
+	for i := range uint64(10) {
+		hit := bustest.Hit(fmt.Sprint(i), "BC01", "r")
+		if err := p.observe(t.Context(), &hit, bus.Position{Sequence: i + 1, Time: time.Now()}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if got := p.progress(); got.Firing != 8 || got.Forgotten != 2 || p.counter.held != 0 {
+		t.Errorf("got %+v, with %d reads held", got, p.counter.held)
+	}
+}

@@ -67,7 +67,7 @@ func (c *Conn) Retry(ctx context.Context, task string, attempt func(context.Cont
 
 // Overtaken reports whether a publish was refused because its subject had a newer message than it expected.
 func Overtaken(err error) bool {
-	return hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence)
+	return hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) || hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant)
 }
 
 // Clock returns the server's time as it described a stream, or ours if it is too old to say.

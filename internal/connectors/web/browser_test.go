@@ -102,8 +102,8 @@ func TestPageInChromium(t *testing.T) {
 	scored.Prob, scored.Score, scored.PValue = 0, 11.5, 2.5e-5
 	bustest.StoreHits(t, s.conn, bustest.Hit("barcode05", "BC01", "r1"), scored)
 	b.sees("#hits, #grid tbody th, #grid td", "3|"+markup+"||1|barcode05|2|")
-	b.sees(".progress span:last-child", "2 / 3")
-	b.sees("#hit-list summary span:nth-child(n+3)", "r2|p 2.5e-5|r1|0.50|"+markup+"|0.50")
+	b.sees(".progress > :last-child", "2 / 3")
+	b.sees("#hit-list summary > :nth-child(n+3)", "r2|p 2.5e-5|r1|0.50|"+markup+"|0.50")
 
 	t.Log("a hit opens, and stays put while the alert fires")
 	b.do(chromedp.Click("#hit-list details:last-child summary"))

@@ -19,6 +19,7 @@ const (
 	mostHits      = 25
 	mostExamined  = 500
 	mostHitsBytes = 4 << 20
+	searchTime    = askTimeout / 2
 )
 
 type hitsView struct {
@@ -58,7 +59,11 @@ func (w *worker) hits(ctx context.Context, query url.Values) (hitsView, error) {
 		view.Partial = examined == mostExamined || size >= mostHitsBytes
 		return len(view.Hits) < mostHits && !view.Partial
 	}}
-	err = walk.all(ctx, first, state.LastSeq+1)
+	ctx, cancel := context.WithTimeout(ctx, searchTime)
+	defer cancel()
+	if err = walk.all(ctx, first, state.LastSeq+1); errors.Is(err, context.DeadlineExceeded) {
+		view.Partial, err = true, nil
+	}
 	return view, err
 }
 

@@ -31,12 +31,14 @@ export function make(tag, className, ...children) {
 }
 
 /**
- * Makes a name that is cut to fit, and whole in its tooltip.
+ * Makes a name that is whole in its tooltip. It is cut to fit in the middle, as names tend to differ at the end.
  * @param {string} text
  * @param {string} [className]
  */
 export function label(text, className = "") {
-  const element = make("span", `clipped ${className}`, text);
+  const letters = [...text];
+  const tail = letters.splice(Math.max(letters.length - 6, 6)).join("");
+  const element = make("span", `name ${className}`, make("span", "clipped", letters.join("")), tail);
   element.title = text;
   return element;
 }

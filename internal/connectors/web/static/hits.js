@@ -18,7 +18,7 @@ let partial = false;
 let paused = false;
 let pointedAt = false;
 
-const isHeld = () => paused || list.querySelector("[open], :focus-visible") !== null;
+const isHeld = () => paused || list.scrollTop > 0 || list.querySelector("[open], :focus-visible") !== null;
 const isStill = () => isHeld() || pointedAt;
 
 function showButton() {
@@ -41,6 +41,7 @@ function row({ time, hit }) {
 function show(answer) {
   if (cursor === null) {
     list.replaceChildren();
+    list.ariaBusy = "false";
     partial = false;
   } else if (isStill()) {
     return;
@@ -49,9 +50,10 @@ function show(answer) {
   partial ||= answer.partial;
   list.prepend(...(answer.hits ?? []).map(row));
   while (list.children.length > KEPT) list.lastElementChild?.remove();
+  list.scrollTop = 0;
 
   let note = "No hits yet.";
-  if (partial) note = "None among the latest hits. Give a sample's or a motif's full name to look further back.";
+  if (partial) note = "None among the latest hits. A whole sample name and motif name reach further back.";
   else if (FILTERS.some((name) => field(`recent-${name}`).value)) note = "No such hits.";
   setText(byId("recent-note"), note);
   byId("recent-note").hidden = list.children.length > 0;
@@ -73,6 +75,7 @@ export function startHits() {
   function restart() {
     cursor = null;
     paused = false;
+    list.ariaBusy = "true";
     refresh();
   }
 

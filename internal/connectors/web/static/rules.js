@@ -22,9 +22,10 @@ function progressRows(rule) {
   if (rule.kind === "stall") {
     return [progress("Time without reads", rule.quiet / rule.threshold, duration(rule.quiet), rule.firing > 0)];
   }
-  if (!rule.leaders) return [progress("No such read yet", 0, `0 / ${whole(rule.threshold)}`, false)];
+  const outOf = (/** @type {number} */ reads) => `${whole(reads)} / ${whole(rule.threshold)}`;
+  if (!rule.leaders) return [progress("No such reads", 0, outOf(0), false)];
   return rule.leaders.map(({ sample, motif, reads, firing }) =>
-    progress(`${sample} · ${motif}`, reads / rule.threshold, `${whole(reads)} / ${whole(rule.threshold)}`, firing),
+    progress(`${sample} · ${motif}`, reads / rule.threshold, firing ? `≥ ${whole(reads)}` : outOf(reads), firing),
   );
 }
 
@@ -33,7 +34,7 @@ function ruleItem(rule) {
   const badge = rule.firing
     ? make("span", "badge firing", rule.firing > 1 ? `${whole(rule.firing)} firing` : "Firing")
     : make("span", "badge", "Watching");
-  const heading = make("div", "rule-heading", make("h3", "clipped", rule.name), label(rule.condition, "muted"), badge);
+  const heading = make("div", "rule-heading", make("h3", "clipped", rule.name), make("span", "muted", rule.condition), badge);
   const item = make("li", "", heading, ...progressRows(rule));
   if (rule.webhook.error) item.append(make("p", "warning", `Not delivered: ${rule.webhook.error}`));
   if (rule.forgotten) item.append(make("p", "warning", `Out of room: ${counted(rule.forgotten, "read")} not counted.`));
