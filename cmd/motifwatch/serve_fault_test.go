@@ -187,10 +187,11 @@ func (tr *trial) killLeader() {
 
 // fillStreams leaves so little room for hits that the reads back up to the publisher.
 func (tr *trial) fillStreams() {
-	tr.awaitIdle()
+	// A cluster removes a message some time after its acknowledgement.
+	bustest.Await(tr, "the reads stream is empty", func() bool { return tr.stream(tr.conn.ReadsStream()).State.Msgs == 0 })
 	hits, reads := tr.stream(tr.conn.Names().HitsStream()), tr.stream(tr.conn.ReadsStream())
 	tr.limit(hits.Config, int64(hits.State.Bytes)+int64(tr.random.IntN(200_000))+1)
-	tr.limit(reads.Config, int64(reads.State.Bytes)+250_000)
+	tr.limit(reads.Config, 250_000)
 	publisher := tr.publishNew()
 	publisher.awaitLog("the stream is full")
 	tr.limit(hits.Config, hits.Config.MaxBytes)

@@ -3,7 +3,6 @@ package bus
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"strconv"
 
@@ -18,6 +17,9 @@ const (
 	headerBatchCommit   = "Nats-Batch-Commit"
 )
 
+// batchMessages is the most that a server takes in a batch.
+const batchMessages = 1000
+
 // errCommitted means that a part's marker is already there.
 var errCommitted = errors.New("already stored")
 
@@ -29,39 +31,57 @@ type message struct {
 	stored bool
 }
 
-// commit stores some hits and their marker, and reports false if that had been done before.
-func (c *Conn) commit(ctx context.Context, hits []message, marker *Marker) (fresh bool, err error) {
-	data, err := json.Marshal(marker)
-	if err != nil {
-		return false, err
+// A part is some of a chunk's hits, and their marker.
+type part struct {
+	hits   []message
+	marker Marker
+	// id and data are the marker's.
+	id   string
+	data []byte
+}
+
+// markerMessage can be stored only once.
+func (c *Conn) markerMessage(p *part) *nats.Msg {
+	return &nats.Msg{Subject: c.names.marker(p.id), Data: p.data, Header: nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}}}
+}
+
+// commitAll stores parts that fit one batch. If that is refused, as when one of them is there already, each goes alone.
+func (c *Conn) commitAll(ctx context.Context, parts []*part) error {
+	if len(parts) > 1 && c.Atomic() && within(ctx, attemptTimeout, func(ctx context.Context) error { return c.sendBatch(ctx, parts) }) == nil {
+		for _, p := range parts {
+			c.counters.add(p)
+		}
+		return nil
 	}
-	id := marker.id()
-	err = c.store(ctx, "store hits in "+c.names.HitsStream(), func(ctx context.Context) error {
-		last := nats.NewMsg(c.names.marker(id))
-		last.Data = data
-		last.Header.Set(jetstream.ExpectedLastSubjSeqHeader, "0")
+	for _, p := range parts {
+		if err := c.commit(ctx, p); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// commit stores a part, unless that has been done before.
+func (c *Conn) commit(ctx context.Context, p *part) error {
+	return c.store(ctx, "store hits in "+c.names.HitsStream(), func(ctx context.Context) error {
 		var err error
+		if len(p.hits) > 0 && c.Atomic() {
+			err = c.sendBatch(ctx, []*part{p})
+		} else if err = c.storeSingly(ctx, p.hits, p.id); err == nil {
+			_, err = c.send(ctx, c.markerMessage(p))
+		}
 		switch {
-		case len(hits) == 0:
-		case c.Atomic():
-			err = c.stageBatch(hits, last)
-		default:
-			err = c.storeSingly(ctx, hits, id)
-		}
-		if err == nil {
-			_, err = c.send(ctx, last)
-		}
-		if full(err) {
+		case err == nil:
+			c.counters.add(p)
+		case full(err):
 			// A full stream must not hold up a part that needs no room.
-			err = errors.Join(err, c.checkUncommitted(ctx, id))
+			err = errors.Join(err, c.checkUncommitted(ctx, p.id))
 		}
-		fresh = err == nil
 		if errors.Is(err, errCommitted) || Overtaken(err) {
 			return nil
 		}
 		return err
 	})
-	return fresh, err
 }
 
 // send publishes one message and waits until a stream has stored it.
@@ -69,27 +89,43 @@ func (c *Conn) send(ctx context.Context, msg *nats.Msg) (*jetstream.PubAck, erro
 	return c.js.PublishMsg(ctx, msg, jetstream.WithRetryAttempts(0))
 }
 
-// stageBatch sends hits that the server holds back until last, which it makes the end of the batch, is accepted.
-func (c *Conn) stageBatch(hits []message, last *nats.Msg) error {
+// sendBatch stores all of the parts or none: the server holds their messages back until it has accepted every marker.
+func (c *Conn) sendBatch(ctx context.Context, parts []*part) error {
 	// Each attempt has its own id, or the server would take it for the rest of an earlier one.
-	batch := rand.Text()[:13]
-	sequence := []string{""}
-	msg := nats.Msg{Header: nats.Header{headerBatchID: {batch}, headerBatchSequence: sequence}}
-	for i, hit := range hits {
-		msg.Subject, msg.Data, sequence[0] = hit.subject, hit.data, strconv.Itoa(i+1)
-		if err := c.nc.PublishMsg(&msg); err != nil {
-			return err
-		}
+	id, sequence, count := []string{rand.Text()[:13]}, []string{""}, 0
+	numbered := func(msg *nats.Msg) *nats.Msg {
+		count++
+		sequence[0] = strconv.Itoa(count)
+		msg.Header[headerBatchID], msg.Header[headerBatchSequence] = id, sequence
+		return msg
 	}
-	last.Header.Set(headerBatchID, batch)
-	last.Header.Set(headerBatchSequence, strconv.Itoa(len(hits)+1))
-	last.Header.Set(headerBatchCommit, "1")
-	return nil
+	hit := &nats.Msg{Header: nats.Header{}}
+	var marker *nats.Msg
+	for _, p := range parts {
+		if marker != nil {
+			if err := c.nc.PublishMsg(marker); err != nil {
+				return err
+			}
+		}
+		for _, next := range p.hits {
+			hit.Subject, hit.Data = next.subject, next.data
+			if err := c.nc.PublishMsg(numbered(hit)); err != nil {
+				return err
+			}
+		}
+		marker = numbered(c.markerMessage(p))
+	}
+	marker.Header.Set(headerBatchCommit, "1")
+	_, err := c.send(ctx, marker)
+	return err
 }
 
 // storeSingly stands in for a batch on an older server. If it is cut short, only the
 // server's window for message ids keeps another worker from storing a hit again.
 func (c *Conn) storeSingly(ctx context.Context, hits []message, id string) error {
+	if len(hits) == 0 {
+		return nil
+	}
 	if err := c.checkUncommitted(ctx, id); err != nil {
 		return err
 	}

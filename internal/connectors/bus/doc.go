@@ -5,7 +5,7 @@
 //
 //   - A chunk's id depends only on its file and its place in it. Where a file was cut is
 //     written down before the chunk is sent, and later runs cut in the same places.
-//   - A chunk's hits are stored in parts. Each part is an atomic batch that ends in a
+//   - A chunk's hits are stored in parts. Each part goes in an atomic batch with its
 //     [Marker], on a subject that the server lets be written only once.
 //   - A chunk is acknowledged only after its last part is stored.
 //

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 
 	"github.com/motifwatch/motifwatch/connectors"
@@ -13,8 +14,7 @@ import (
 // Where a chunk's hits are split into parts. Every worker must split alike, so changing either
 // needs a new marker version.
 const (
-	// partHits, with the marker, is the most that a server takes in a batch.
-	partHits = 999
+	partHits = batchMessages - 1
 	// partText bounds the text of a part's hits, and with that its memory and its marker.
 	partText = 256 << 10
 )
@@ -24,6 +24,8 @@ type sink struct {
 	conn *Conn
 	// identify returns a chunk's id.
 	identify func(*window.Chunk) string
+	// commit stores a part, and may keep it.
+	commit func(context.Context, *part) error
 
 	// chunk is nil between chunks. The other fields describe the part that is being filled.
 	chunk  *window.Chunk
@@ -40,7 +42,7 @@ type sink struct {
 func (c *Conn) Sink(panel string) connectors.Sink {
 	c.stateGuarantee()
 	var source, path string
-	return c.newSink(panel, func(chunk *window.Chunk) string {
+	return c.newSink(panel, c.commit, func(chunk *window.Chunk) string {
 		if chunk.Source != source {
 			source, path = chunk.Source, realPath(chunk.Source)
 		}
@@ -48,8 +50,8 @@ func (c *Conn) Sink(panel string) connectors.Sink {
 	})
 }
 
-func (c *Conn) newSink(panel string, identify func(*window.Chunk) string) *sink {
-	return &sink{conn: c, identify: identify, marker: Marker{Version: markerVersion, Panel: panel}}
+func (c *Conn) newSink(panel string, commit func(context.Context, *part) error, identify func(*window.Chunk) string) *sink {
+	return &sink{conn: c, identify: identify, commit: commit, marker: Marker{Version: markerVersion, Panel: panel}}
 }
 
 func (c *Conn) stateGuarantee() {
@@ -116,18 +118,20 @@ func (s *sink) flush(ctx context.Context, last bool) error {
 		s.tally.addReads(s.chunk)
 	}
 	s.marker.Last, s.marker.Samples = last, s.tally.samples
-	fresh, err := s.conn.commit(ctx, s.hits, &s.marker)
+	data, err := json.Marshal(&s.marker)
 	if err != nil {
 		return err
 	}
-	if fresh {
-		s.conn.counters.add(&s.marker, len(s.hits))
+	if len(data) > s.conn.payloadLimit() {
+		return fmt.Errorf("the names of its samples and motifs take %d bytes: %w", len(data), errTooLarge)
 	}
+	p := &part{hits: s.hits, marker: s.marker, id: s.marker.id(), data: data}
 	s.marker.Part++
 	s.clear()
-	return nil
+	return s.commit(ctx, p)
 }
 
+// clear starts a part in new memory, which is likely to need as much as the last.
 func (s *sink) clear() {
-	s.hits, s.data, s.text, s.tally = s.hits[:0], s.data[:0], 0, tally{}
+	s.hits, s.data, s.text, s.tally = make([]message, 0, len(s.hits)), make([]byte, 0, len(s.data)*9/8), 0, tally{}
 }

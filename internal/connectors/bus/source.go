@@ -33,8 +33,10 @@ type source struct {
 	options WorkOptions
 	// accepting ends when the source should take no more messages.
 	accepting context.Context
-	consumer  jetstream.Consumer
-	checked   time.Time
+	// commits holds a message's acknowledgement back until its hits are stored.
+	commits  *committer
+	consumer jetstream.Consumer
+	checked  time.Time
 	// current is the message whose chunks are being read.
 	current *delivery
 	spare   sync.Pool
@@ -45,9 +47,9 @@ type source struct {
 	ids  map[*window.Chunk]string
 }
 
-func (c *Conn) openSource(ctx context.Context, panel string, o WorkOptions) (*source, error) {
+func (c *Conn) openSource(ctx context.Context, panel string, commits *committer, o WorkOptions) (*source, error) {
 	s := &source{
-		conn: c, panel: panel, options: o, accepting: ctx,
+		conn: c, panel: panel, options: o, accepting: ctx, commits: commits,
 		spare: sync.Pool{New: func() any { return new(window.Chunk) }},
 		held:  map[*delivery]bool{}, ids: map[*window.Chunk]string{},
 	}
@@ -82,7 +84,7 @@ func (s *source) keepHeld(ctx context.Context) {
 	}
 }
 
-// close hands back the messages that were not finished.
+// close hands back the messages that were not finished. The committer must be closed first.
 func (s *source) close() {
 	s.stop()
 	if s.current != nil {
@@ -206,10 +208,10 @@ func (s *source) finish(ctx context.Context, d *delivery, chunk *window.Chunk, f
 		// The fault is not the message's. It stays held until close hands it back.
 		return failure
 	}
-	if d.unfinished--; d.unfinished == 0 {
-		s.settle(ctx, d)
+	if d.unfinished--; d.unfinished > 0 {
+		return nil
 	}
-	return nil
+	return s.commits.add(ctx, task{then: func(ctx context.Context) { s.settle(ctx, d) }})
 }
 
 // settle takes a message off the queue, once its hits are stored or it is kept among the rejected.

@@ -71,12 +71,12 @@ func (c *Conn) Counters() Counters {
 	return Counters{Chunks: n.chunks.Load(), Bases: n.bases.Load(), Hits: n.hits.Load(), Rejected: n.rejected.Load()}
 }
 
-func (n *counters) add(marker *Marker, hits int) {
-	n.hits.Add(int64(hits))
-	for _, sample := range marker.Samples {
+func (n *counters) add(p *part) {
+	n.hits.Add(int64(len(p.hits)))
+	for _, sample := range p.marker.Samples {
 		n.bases.Add(sample.Bases)
 	}
-	if marker.Last {
+	if p.marker.Last {
 		n.chunks.Add(1)
 	}
 }

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/motifwatch/motifwatch/connectors"
@@ -34,9 +35,13 @@ func (c *Conn) Work(ctx context.Context, matcher *match.Matcher, o WorkOptions) 
 	if !c.Stores() {
 		return ErrNoJetStream
 	}
+	running, stop := outlast(ctx, drainTimeout)
+	defer stop(nil)
+	commits := c.startCommitter(running, stop)
 	o.overlap = matcher.Overlap()
-	source, err := c.openSource(ctx, matcher.Fingerprint(), o)
+	source, err := c.openSource(ctx, matcher.Fingerprint(), commits, o)
 	if err != nil {
+		commits.close()
 		if ctx.Err() != nil {
 			return nil
 		}
@@ -49,21 +54,31 @@ func (c *Conn) Work(ctx context.Context, matcher *match.Matcher, o WorkOptions) 
 		o.Ready()
 	}
 
-	draining, abandon := context.WithCancel(context.WithoutCancel(ctx))
-	defer abandon()
-	go func() {
-		select {
-		case <-ctx.Done():
-			_ = sleep(draining, drainTimeout)
-			abandon()
-		case <-draining.Done():
-		}
-	}()
-	sink := c.newSink(matcher.Fingerprint(), source.idOf)
-	err = connectors.Run(draining, source, matcher, sink, connectors.Options{Workers: o.Workers})
-	if draining.Err() != nil {
+	queue := func(ctx context.Context, p *part) error { return commits.add(ctx, task{part: p}) }
+	sink := c.newSink(matcher.Fingerprint(), queue, source.idOf)
+	if err := connectors.Run(running, source, matcher, sink, connectors.Options{Workers: o.Workers}); err != nil {
+		stop(err)
+	}
+	commits.close()
+	if err = context.Cause(running); errors.Is(err, errUndrained) {
 		c.log.Warn().Msg("stopped with hits still to store; their reads stay queued for the next worker")
 		return nil
 	}
 	return err
+}
+
+var errUndrained = errors.New("the time to finish has run out")
+
+// outlast returns a context that ends with errUndrained a while after ctx does.
+func outlast(ctx context.Context, grace time.Duration) (context.Context, context.CancelCauseFunc) {
+	longer, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
+	go func() {
+		select {
+		case <-ctx.Done():
+			_ = sleep(longer, grace)
+			cancel(errUndrained)
+		case <-longer.Done():
+		}
+	}()
+	return longer, cancel
 }

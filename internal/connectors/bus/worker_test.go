@@ -97,6 +97,20 @@ func TestPartsDoNotDependOnBatches(t *testing.T) {
 	r.wantSame(r.stored(), hits)
 }
 
+// The worker starts on a backlog, so parts share batches, and some of those hold a part twice or one that is stored.
+func TestPartsThatShareABatchCountOnce(t *testing.T) {
+	r := newRig(t)
+	start := r.reads(25)
+	data := slices.Concat(start, r.reads(100))
+	r.publish(300, r.file("s.fq", start))
+	r.publishWith(window.Options{Size: 300}, bus.PublishOptions{Overlap: 100, Resend: true}, r.file("s.fq", data))
+	r.work()
+	r.wantStored(r.scan("s", data))
+	if hits, want := r.conn.Counters().Hits, len(r.scan("s", data)); hits != int64(want) {
+		t.Errorf("counted %d hits, want %d", hits, want)
+	}
+}
+
 func TestWholeRecordsFromAnyClient(t *testing.T) {
 	r := newRig(t)
 	r.work()
