@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/connectors/files"
-	"github.com/motifwatch/motifwatch/stream"
 )
 
 // A readSet is the passed, or the failed, reads of one run, which it may write in two formats.
@@ -54,7 +53,7 @@ func newRuns(o *Options) *runs {
 // candidate returns the choice that a file depends on, if it is reads in a run folder.
 func (r *runs) candidate(path string) (*choice, string) {
 	set, format, ok := readSetOf(path)
-	if namedAsReads := !files.NotSequence(path, stream.ErrNotSequence); !ok || !namedAsReads {
+	if !ok || !files.NamedAsSequence(path) {
 		return nil, ""
 	}
 	if r.choices[set] == nil {
