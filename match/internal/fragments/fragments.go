@@ -55,10 +55,12 @@ type search struct {
 	hashShift int
 	skips     []int32
 	ending    map[uint32][]fragment
+	slots     int
 }
 
-// A fragment is identified by the index of its pattern in the search, and its own in the pattern.
-type fragment struct{ pattern, index int32 }
+// A fragment begins at an offset in one of the search's patterns. Its slot, added to the window's
+// end, is the same for all fragments that find one candidate, and differs for nearby candidates.
+type fragment struct{ pattern, offset, slot int32 }
 
 // mix adds a letter to the hash of a block, which is read from right to left.
 func mix(hash uint32, letter uint8) uint32 {
@@ -82,7 +84,7 @@ func (s *search) index(sigma int) {
 		s.skips[hash] = int32(s.length - s.block + 1)
 	}
 	for i := range s.patterns {
-		for f, offset := range s.patterns[i].offsets {
+		for _, offset := range s.patterns[i].offsets {
 			letters := s.patterns[i].letters[offset:][:s.length]
 			var hash uint32
 			for end := s.block; end <= s.length; end++ {
@@ -92,8 +94,9 @@ func (s *search) index(sigma int) {
 				}
 				s.skips[hash>>s.hashShift] = min(s.skips[hash>>s.hashShift], int32(s.length-end))
 			}
-			s.ending[hash] = append(s.ending[hash], fragment{int32(i), int32(f)})
+			s.ending[hash] = append(s.ending[hash], fragment{int32(i), int32(offset), int32(s.slots - offset)})
 		}
+		s.slots += s.longest
 	}
 }
 
@@ -102,6 +105,8 @@ func (s *search) Search(job *model.Job) {
 	y := s.view
 	y.text = job.Text
 	defer func() { job.PositionsRead += y.reads }()
+	// Several fragments, equal ones above all, can find one candidate. It is extended once.
+	extended := make([]candidate, 1<<min(bits.Len(uint(s.slots)), 16))
 	const stepsPerRead = 2
 	accounted := int64(0)
 windows:
@@ -126,10 +131,14 @@ windows:
 			continue
 		}
 		for _, f := range s.ending[hash] {
-			c := &s.patterns[f.pattern]
-			begin := end - s.length - c.offsets[f.index]
-			if last := begin + len(c.letters); begin >= 0 && last > job.From && last <= job.To &&
-				s.extends(&y, c, int(f.index), begin, job.Mismatches) {
+			begin := end - s.length - int(f.offset)
+			c, done := &s.patterns[f.pattern], &extended[(int(f.slot)+end)&(len(extended)-1)]
+			last := begin + len(c.letters)
+			if *done == (candidate{f.pattern, int32(last)}) || begin < 0 || last <= job.From || last > job.To ||
+				!s.occurs(&y, c, begin, int(f.offset)) {
+				continue
+			}
+			if *done = (candidate{f.pattern, int32(last)}); s.extends(&y, c, begin, int(f.offset), job.Mismatches) {
 				job.Try(c.pattern, begin)
 			}
 		}
@@ -137,29 +146,25 @@ windows:
 	}
 }
 
-// extends reports whether fragment f occurs, is the first that does, and grows both ways into a
-// candidate. Leaving a hit to its first fragment finds it once, even where fragments are equal.
-func (s *search) extends(y *view, c *coloured, f, begin, mismatches int) bool {
-	offset := c.offsets[f]
+// A candidate is a pattern and where it would end.
+type candidate struct{ pattern, end int32 }
+
+// occurs reports whether the fragment at an offset is really there, and not just its last block's hash.
+func (s *search) occurs(y *view, c *coloured, begin, offset int) bool {
 	for j := offset + s.length - 1; j >= offset; j-- {
 		if y.at(begin+j) != c.letters[j] {
 			return false
 		}
 	}
+	return true
+}
+
+// extends reports whether a fragment grows to the left and the right into the whole pattern.
+func (s *search) extends(y *view, c *coloured, begin, offset, mismatches int) bool {
 	left := allowance{faults: c.faults, mismatches: mismatches}
-	exact := 0
 	for j := offset - 1; j >= 0; j-- {
-		letter := y.at(begin + j)
-		if exact++; letter == lambda || letter != c.letters[j] {
-			exact = 0
-		}
-		if !left.admits(c, j, letter) {
+		if !left.admits(c, j, y.at(begin+j)) {
 			return false
-		}
-		if f > 0 && j == c.offsets[f-1] {
-			if f--; exact >= s.length {
-				return false
-			}
 		}
 	}
 	for j := offset + s.length; j < len(c.letters); j++ {
