@@ -15,6 +15,7 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 func sequences(all ...string) (motifs []motif.Motif) {
@@ -159,6 +160,24 @@ func TestSearchRefuses(t *testing.T) {
 	dna.Segments[0].Offset, dna.Segments[0].Overlap = 100, 4
 	if err := matcher.Search(t.Context(), dna, ignore); !errors.Is(err, match.ErrOverlap) {
 		t.Errorf("a short overlap: %v", err)
+	}
+}
+
+func TestSearchRefusesMisshapenChunks(t *testing.T) {
+	for i, spoil := range []func(*window.Chunk){
+		func(c *window.Chunk) { c.Segments = nil },
+		func(c *window.Chunk) { c.Segments[0].End++ },
+		func(c *window.Chunk) { c.Segments[0].Begin++ },
+		func(c *window.Chunk) { c.Headers = nil },
+		func(c *window.Chunk) { c.Text.Alphabet = "" },
+		func(c *window.Chunk) { c.Text.Qualities = []byte("II") },
+		func(c *window.Chunk) { c.Text.Rows = []float64{1} },
+	} {
+		chunk := firstChunk(t, []byte(">r\nGAATTC\n"))
+		spoil(chunk)
+		if err := compile(t, sequences("GAATTC"), match.Options{}).Search(t.Context(), chunk, func([]match.Hit) error { return nil }); err == nil {
+			t.Errorf("chunk %d was searched", i)
+		}
 	}
 }
 

@@ -34,10 +34,10 @@ type workspace struct {
 // Search passes the hits of a chunk to emit, in batches of bounded size that emit must not
 // keep, though it may keep copies of the hits. They come in order of end, then start, then
 // motif, with the plus strand first. It stops at an error of emit or of the context, and fails
-// before any hit with [ErrAlphabet] or [ErrOverlap].
+// before any hit with [ErrAlphabet] or [ErrOverlap], or if the chunk's parts do not fit together.
 func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hits []Hit) error) error {
-	if err := m.checkOverlap(chunk); err != nil {
-		return err
+	if err := checkChunk(chunk, m.Overlap()); err != nil {
+		return fmt.Errorf("%s: %w", chunk.Source, err)
 	}
 	length := chunk.Text.Len()
 	if length == 0 {
@@ -93,14 +93,4 @@ func findSites(job *model.Job, filter model.Filter, from, to int) bool {
 	})
 	job.Sites = slices.Compact(job.Sites)
 	return true
-}
-
-func (m *Matcher) checkOverlap(chunk *window.Chunk) error {
-	need := m.Overlap()
-	for i := range chunk.Segments {
-		if s := &chunk.Segments[i]; s.Offset > 0 && s.Overlap < need {
-			return fmt.Errorf("%s: record %q: %w: it has %d positions and they need %d", chunk.Source, chunk.Name(s), ErrOverlap, s.Overlap, need)
-		}
-	}
-	return nil
 }
