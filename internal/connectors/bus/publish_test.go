@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 
@@ -189,5 +190,58 @@ func TestScanningAgainAddsNoHits(t *testing.T) {
 		r.must(connectors.Run(r.ctx, aligned, r.matcher, r.conn.Sink(r.matcher.Fingerprint()), connectors.Options{}))
 		aligned.Close()
 		r.wantStored(r.scan("s", data[:scan.bytes]))
+	}
+}
+
+// The source of a followed folder never says that a file has ended.
+func TestAFollowedFileThatStaysShorterIsPublished(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits ten seconds")
+	}
+	r := newRig(t)
+	r.work()
+	shared := r.reads(1)
+	first, second := slices.Concat(shared, r.reads(20)), slices.Concat(shared, r.reads(5))
+	r.publish(0, r.file("s.fq", first))
+	source := r.open(window.Options{}, r.file("s.fq", second))
+	ctx, stop := context.WithCancel(r.ctx)
+	var publisher sync.WaitGroup
+	defer publisher.Wait()
+	defer stop()
+	publisher.Go(func() {
+		_, err := r.conn.Publish(ctx, sourceFunc(func(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+			if chunk, ack, err := source.Read(ctx); err == nil {
+				return chunk, ack, nil
+			}
+			<-ctx.Done()
+			return nil, nil, ctx.Err()
+		}), bus.PublishOptions{Following: true})
+		if !errors.Is(err, context.Canceled) {
+			t.Error(err)
+		}
+	})
+	r.await("the second file is published", func(s bus.Status) bool { return s.ReadsSequence == 2 })
+	r.wantStored(r.scan("s", first, second))
+}
+
+func TestLimitsChangeOnlyWhenGiven(t *testing.T) {
+	r := newRig(t)
+	for _, step := range []struct {
+		given bus.Limits
+		bytes int64
+		age   time.Duration
+	}{
+		{bus.Limits{}, bus.DefaultHitsBytes, 0},
+		{bus.Limits{HitsBytes: 5 << 20, Keep: time.Minute}, 5 << 20, time.Minute},
+		{bus.Limits{}, 5 << 20, time.Minute},
+		{bus.Limits{Keep: -1}, 5 << 20, 0},
+	} {
+		r.connect(bus.Options{Limits: step.given})
+		if config := r.stream(r.conn.Names().HitsStream()).CachedInfo().Config; config.MaxBytes != step.bytes || config.MaxAge != step.age {
+			t.Errorf("after %+v the limits are %d bytes and %v", step.given, config.MaxBytes, config.MaxAge)
+		}
+	}
+	if _, err := bus.Connect(r.ctx, bus.Options{URL: r.server.URL(), Limits: bus.Limits{Replicas: 3}}); err == nil || r.ctx.Err() != nil {
+		t.Errorf("three replicas on one server: %v", err)
 	}
 }
