@@ -18,7 +18,8 @@ const (
 )
 
 const (
-	followMessages  = 2000
+	followMessages  = 1000
+	followWait      = 10 * time.Second
 	followHeartbeat = time.Second
 	// The server removes the consumer of a follower that has been gone for this long.
 	followerTimeout = 30 * time.Second
@@ -77,6 +78,8 @@ type follower struct {
 	stream  string
 	filters []string
 	next    uint64
+	// delivered counts the messages that have come from the current consumer.
+	delivered uint64
 	// latest is when the last message visited was stored.
 	latest time.Time
 }
@@ -89,21 +92,21 @@ func (c *Conn) Follow(ctx context.Context, stream string, filters []string, from
 	}
 	f := &follower{conn: c, stream: stream, filters: filters, next: from}
 	for {
-		var messages jetstream.MessagesContext
+		var consumer jetstream.Consumer
 		err := c.store(ctx, "read stream "+stream, func(ctx context.Context) (err error) {
-			messages, err = f.open(ctx)
+			consumer, err = f.open(ctx)
 			return err
 		})
 		if err != nil {
 			return err
 		}
-		if err := f.read(ctx, messages, visit); err != nil {
+		if err := f.read(ctx, consumer, visit); err != nil {
 			return err
 		}
 	}
 }
 
-func (f *follower) open(ctx context.Context) (jetstream.MessagesContext, error) {
+func (f *follower) open(ctx context.Context) (jetstream.Consumer, error) {
 	stream, err := f.conn.js.Stream(ctx, f.stream)
 	if err != nil {
 		return nil, err
@@ -130,42 +133,50 @@ func (f *follower) open(ctx context.Context) (jetstream.MessagesContext, error) 
 	} else if f.conn.serverIsAtLeast(2, 10) {
 		config.FilterSubjects = f.filters
 	}
-	consumer, err := stream.CreateConsumer(ctx, config)
-	if err != nil {
-		return nil, err
-	}
-	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(followMessages, 4*int(max(f.conn.nc.MaxPayload(), 1<<20))),
-		jetstream.PullHeartbeat(followHeartbeat), jetstream.WithMessagesErrOnMissingHeartbeat(true))
+	f.delivered = 0
+	return stream.CreateConsumer(ctx, config)
 }
 
 // read returns nil when the consumer has to be replaced.
-func (f *follower) read(ctx context.Context, messages jetstream.MessagesContext, visit func(Entry) error) error {
-	defer messages.Stop()
-	defer context.AfterFunc(ctx, messages.Stop)()
-	for delivery := uint64(1); ; delivery++ {
-		msg, err := messages.Next()
-		if err != nil {
-			return sleep(ctx, firstPause)
-		}
-		meta, err := msg.Metadata()
+func (f *follower) read(ctx context.Context, consumer jetstream.Consumer, visit func(Entry) error) error {
+	for {
+		sound, err := f.fetch(ctx, consumer, visit)
 		if err != nil {
 			return err
 		}
-		if meta.Sequence.Consumer != delivery {
-			return nil
+		if !sound {
+			return sleep(ctx, firstPause)
+		}
+	}
+}
+
+// fetch visits one batch, and reports whether the consumer is still sound. The client's
+// iterator will not do: it drops messages when the server's status messages fill its buffer.
+func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit func(Entry) error) (sound bool, _ error) {
+	request, cancel := context.WithTimeout(ctx, followWait)
+	defer cancel()
+	batch, err := consumer.Fetch(followMessages, jetstream.FetchContext(request), jetstream.FetchHeartbeat(followHeartbeat))
+	if err != nil {
+		return false, nil
+	}
+	for msg := range batch.Messages() {
+		meta, err := msg.Metadata()
+		if f.delivered++; err != nil || ctx.Err() != nil || meta.Sequence.Consumer != f.delivered {
+			return false, nil
 		}
 		if meta.Sequence.Stream < f.next {
 			continue
 		}
 		entry, err := f.entry(msg, meta)
 		if err != nil {
-			return err
+			return false, err
 		}
 		if err := visit(entry); err != nil {
-			return err
+			return false, err
 		}
 		f.next, f.latest = entry.Sequence+1, entry.Time
 	}
+	return batch.Error() == nil, nil
 }
 
 func (f *follower) entry(msg jetstream.Msg, meta *jetstream.MsgMetadata) (Entry, error) {
