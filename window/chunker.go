@@ -55,7 +55,8 @@ type Chunker struct {
 	tail   stream.Text   // what the next chunk must repeat, if a cut fell in the current record
 	open   bool          // the chunk's last segment belongs to the current record
 
-	positions, bytes int // left in the chunk
+	positions, bytes int    // left in the chunk
+	usual            extent // of the chunk before
 	interrupted      *Chunk
 	err              error
 }
@@ -92,6 +93,7 @@ func (c *Chunker) Next(ctx context.Context, into *Chunk) error {
 	if c.open {
 		c.keepTail(into)
 	}
+	c.usual = extentOf(into)
 	return nil
 }
 
@@ -101,8 +103,7 @@ func (c *Chunker) begin(chunk *Chunk) {
 		return
 	}
 	chunk.Source, chunk.Sample, chunk.FixedSample = c.reader.Name(), c.options.Sample, c.options.FixedSample
-	chunk.Segments, chunk.Headers = chunk.Segments[:0], chunk.Headers[:0]
-	clearText(&chunk.Text)
+	c.usual.reset(chunk)
 	c.positions, c.bytes = c.options.Size, defaultBytes
 	if c.options.MaxBytes > 0 {
 		// The same room is kept whatever the source is called, so that its name moves no cut.
@@ -172,7 +173,7 @@ func (c *Chunker) openSegment(chunk *Chunk) bool {
 	chunk.Text.Alphabet = text.Alphabet
 	if overlap > 0 {
 		appendText(&chunk.Text, &c.tail, 0, overlap)
-		clearText(&c.tail)
+		c.tail.Letters, c.tail.Qualities, c.tail.Rows = c.tail.Letters[:0], c.tail.Qualities[:0], c.tail.Rows[:0]
 	}
 	// Filled in place: a literal would be built on the stack and copied, which stalls the processor.
 	chunk.Segments = append(chunk.Segments, Segment{})

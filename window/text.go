@@ -24,7 +24,3 @@ func appendText(to, from *stream.Text, begin, end int) {
 		to.Qualities = append(to.Qualities, from.Qualities[begin:end]...)
 	}
 }
-
-func clearText(t *stream.Text) {
-	t.Letters, t.Qualities, t.Rows = t.Letters[:0], t.Qualities[:0], t.Rows[:0]
-}
