@@ -47,7 +47,7 @@ func (c *Conn) markerMessage(p *part) *nats.Msg {
 
 // commitAll stores parts that fit one batch. If that is refused, as when one of them is there already, each goes alone.
 func (c *Conn) commitAll(ctx context.Context, parts []*part) error {
-	if len(parts) > 1 && c.Atomic() && within(ctx, attemptTimeout, func(ctx context.Context) error { return c.sendBatch(ctx, parts) }) == nil {
+	if len(parts) > 1 && c.Atomic() && withDeadline(ctx, func(ctx context.Context) error { return c.sendBatch(ctx, parts) }) == nil {
 		for _, p := range parts {
 			c.counters.add(p)
 		}

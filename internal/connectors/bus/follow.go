@@ -30,8 +30,6 @@ type Entry struct {
 	Subject  string
 	Sequence uint64
 	Time     time.Time
-	// Pending counts the entries that are already stored after this one.
-	Pending uint64
 	// Data is the JSON of a hit or an alert. It is nil if Marker is set.
 	Data   []byte
 	Marker *Marker
@@ -180,7 +178,7 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 }
 
 func (f *follower) entry(msg jetstream.Msg, meta *jetstream.MsgMetadata) (Entry, error) {
-	entry := Entry{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Time: meta.Timestamp, Pending: meta.NumPending}
+	entry := Entry{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Time: meta.Timestamp}
 	if !strings.HasPrefix(entry.Subject, f.conn.names.marker("")) {
 		entry.Data = msg.Data()
 		return entry, nil

@@ -52,7 +52,7 @@ func (c *Conn) Rejection(msg *jetstream.RawStreamMsg) (Rejection, bool) {
 // reject keeps a message with its cause, and reports whether it could. It tries only once,
 // so that bad input never holds up good. The id is the same at each delivery of the message.
 func (c *Conn) reject(ctx context.Context, msg jetstream.Msg, id string, cause error) bool {
-	err := within(ctx, attemptTimeout, func(ctx context.Context) error { return c.storeRejected(ctx, msg, id, cause) })
+	err := withDeadline(ctx, func(ctx context.Context) error { return c.storeRejected(ctx, msg, id, cause) })
 	event := c.log.Error().Str("subject", msg.Subject()).Str("cause", oneLine(cause.Error()))
 	switch {
 	case err == nil:
@@ -61,7 +61,7 @@ func (c *Conn) reject(ctx context.Context, msg jetstream.Msg, id string, cause e
 	case full(err):
 		event.Msg("cannot reject a message, as the stream " + c.names.RejectedStream() + " is full; it stays queued")
 	default:
-		event.Err(errors.Join(err, within(ctx, attemptTimeout, c.repair))).Msg("cannot reject a message; it stays queued")
+		event.Err(errors.Join(err, withDeadline(ctx, c.repair))).Msg("cannot reject a message; it stays queued")
 	}
 	return err == nil
 }

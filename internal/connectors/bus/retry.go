@@ -46,7 +46,7 @@ func (f final) Unwrap() error { return f.error }
 func (c *Conn) retry(ctx context.Context, task string, attempt func(context.Context) error) error {
 	var complained time.Time
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
-		err := within(ctx, attemptTimeout, attempt)
+		err := withDeadline(ctx, attempt)
 		switch {
 		case err == nil:
 			if !complained.IsZero() {
@@ -123,8 +123,8 @@ func hasCode(err error, code jetstream.ErrorCode) bool {
 	return errors.As(err, &api) && api.ErrorCode == code
 }
 
-func within(ctx context.Context, limit time.Duration, do func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(ctx, limit)
+func withDeadline(ctx context.Context, do func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	return do(ctx)
 }
