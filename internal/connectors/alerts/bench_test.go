@@ -13,7 +13,7 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 )
 
-// BenchmarkAlertLatency has two workers follow 10,000 hits a second, in chunks of 100 that each end
+// BenchmarkAlertLatency has two workers follow up to 10,000 hits a second, in chunks of 100 that each end
 // with a deciding hit. It times from just before the chunk is stored to the alert at a plain subscriber.
 func BenchmarkAlertLatency(b *testing.B) {
 	const chunkHits, pace = 100, 10 * time.Millisecond
