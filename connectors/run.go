@@ -58,7 +58,7 @@ type pipeline struct {
 	inOrder chan *job
 	slots   chan struct{} // one element for each chunk in flight
 
-	reading   sync.Mutex
+	reading   turn
 	source    Source
 	sourceErr error
 }
@@ -71,8 +71,8 @@ func (p *pipeline) work(ctx context.Context) {
 }
 
 func (p *pipeline) read(ctx context.Context) *job {
-	p.reading.Lock()
-	defer p.reading.Unlock()
+	p.reading.take()
+	defer p.reading.release()
 	if p.sourceErr != nil {
 		return nil
 	}
