@@ -55,7 +55,7 @@ func (p *pipe) Write(b []byte) (int, error) {
 			p.tail.next = pages.Get().(*page)
 			p.tail, p.tailAt = p.tail.next, 0
 		}
-		n := copy(p.tail.data[p.tailAt:], b[written:])
+		n := copyForOtherCore(p.tail.data[p.tailAt:], b[written:])
 		p.tailAt += n
 		written += n
 		if p.waiting.Add(int64(n)) >= p.batch {
