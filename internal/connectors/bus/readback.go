@@ -3,6 +3,8 @@ package bus
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"strings"
 	"time"
 
@@ -48,6 +50,52 @@ func (c *Conn) Resume(ctx context.Context, filter string, after Position, visit 
 		return err
 	}
 	return c.Follow(ctx, c.names.HitsStream(), []string{filter}, after.Next(stream.CachedInfo()), visit)
+}
+
+// PollMarkers calls visit for each marker after a position, once and in order, until ctx ends. It asks at
+// intervals, because any consumer on the hits stream makes the server slower at storing every hit.
+func (c *Conn) PollMarkers(ctx context.Context, after Position, visit func(*Marker, Position)) error {
+	const interval = 250 * time.Millisecond
+	for {
+		stream, err := c.Open(ctx, c.names.HitsStream())
+		if err != nil {
+			return err
+		}
+		for next := after.Next(stream.CachedInfo()); next <= stream.CachedInfo().State.LastSeq; {
+			marker, at, err := c.markerFrom(ctx, stream, next)
+			if errors.Is(err, jetstream.ErrMsgNotFound) {
+				break
+			}
+			if err != nil {
+				return err
+			}
+			if next = at.Sequence + 1; !after.Covers(at) {
+				visit(marker, at)
+				after = at
+			}
+		}
+		if err := sleep(ctx, interval); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *Conn) markerFrom(ctx context.Context, stream jetstream.Stream, sequence uint64) (*Marker, Position, error) {
+	var msg *jetstream.RawStreamMsg
+	err := c.store(ctx, "read a marker", func(ctx context.Context) (err error) {
+		if msg, err = stream.GetMsg(ctx, sequence, jetstream.WithGetMsgSubject(c.names.Markers())); errors.Is(err, jetstream.ErrMsgNotFound) {
+			return final{err}
+		}
+		return err
+	})
+	if err != nil {
+		return nil, Position{}, err
+	}
+	marker, err := parseMarker(msg.Data)
+	if err != nil {
+		return nil, Position{}, fmt.Errorf("stream %s, message %d: %w", c.names.HitsStream(), msg.Sequence, err)
+	}
+	return marker, Position{msg.Sequence, msg.Time.UTC()}, nil
 }
 
 // Open waits for one of the bus's streams, whose CachedInfo is then fresh.

@@ -138,12 +138,7 @@ func (t *Tally) Run(ctx context.Context, conn *bus.Conn, log zerolog.Logger) err
 	after := t.read
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { slot.Keep(ctx, t.snapshot); return nil })
-	group.Go(func() error {
-		return conn.Resume(ctx, conn.Names().Markers(), after, func(entry bus.Entry) error {
-			t.add(entry.Marker, entry.Position())
-			return nil
-		})
-	})
+	group.Go(func() error { return conn.PollMarkers(ctx, after, t.add) })
 	return group.Wait()
 }
 
