@@ -10,6 +10,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/config"
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 type scanSettings struct {
@@ -57,6 +58,7 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	}
 	options := s.input.Options(matcher.Overlap(), a.log)
 	options.Stream.Workers = s.threads.Count
+	options.Window.Size = cmp.Or(options.Window.Size, chunkSizeFor(&s.search))
 	input, err := a.openReads(paths, &s.follow, options)
 	if err != nil {
 		return err
@@ -78,6 +80,20 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 		return untilStopped(ctx, err)
 	}
 	return err
+}
+
+// chunkSizeFor shrinks chunks for a large panel of matrices, which hit so often that
+// a full chunk's hits would keep the other workers waiting for their turn to print.
+func chunkSizeFor(search *config.Search) int {
+	const matricesPerFullChunk, smallest = 128, 16 << 10
+	motifs, _ := search.Motifs() // They were read for the matcher.
+	matrices := 0
+	for i := range motifs {
+		if len(motifs[i].Counts) > 0 {
+			matrices++
+		}
+	}
+	return max(window.DefaultSize*matricesPerFullChunk/max(matrices, matricesPerFullChunk), smallest)
 }
 
 type scanJob struct {

@@ -161,7 +161,7 @@ func (p *priced) wordTerms(letters int) []term {
 
 // sum puts the dearest terms first, and leads with as many as will usually kill a whole group.
 func (p *priced) sum(terms []term) kernel.Sum {
-	const deviations = 3
+	const deviations = 6 // generous, as one term too many costs less than a mispredicted look
 	slices.SortStableFunc(terms, func(a, b term) int { return cmp.Compare(b.mean, a.mean) })
 	offsets, tables := make([]uint32, len(terms)), make([]byte, 0, len(terms)*kernel.TableSize)
 	var mean, variance float64
