@@ -241,7 +241,11 @@ func TestWarnings(t *testing.T) {
 // Streams store fingerprints, so these values must never change.
 func TestFingerprint(t *testing.T) {
 	panel := append(sequences("GAATTC"), matrix([]float64{1, 2, 3, 4}, []float64{9, 0, 0, 1})...)
-	const want = "878eb752e5fe866d99b7c65ec9ea7508"
+	golden, err := os.ReadFile("testdata/fingerprint-v1.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := string(golden)
 	for _, same := range []match.Options{{}, {Engine: match.Naive}, {Z: 100, PValue: 1e-4, Pseudocount: 0.1, Background: []float64{1, 1, 1, 1}}} {
 		if got := compile(t, panel, same).Fingerprint(); got != want {
 			t.Errorf("%+v: got %s, want %s", same, got, want)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -110,7 +111,11 @@ func TestHeadFormat(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, got, err := slot.head(t.Context(), stream); string(got) != `{"version":1,"parts":[1]}` {
+	golden, err := os.ReadFile("testdata/head-v1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, got, err := slot.head(t.Context(), stream); string(got) != string(golden) {
 		t.Errorf("the head is %s (%v)", got, err)
 	}
 	if _, err := conn.JetStream().Publish(t.Context(), "motifwatch.state.a.head", []byte(`{"version":2,"parts":[1]}`)); err != nil {
