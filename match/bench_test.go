@@ -32,11 +32,8 @@ func simulatedChunk(tb testing.TB, profile *simulate.Profile) *window.Chunk {
 	return firstChunk(tb, simulate.FASTQ(simulate.New(1).Reads(simulate.Library{Profile: profile}, 2000)...))
 }
 
-func randomPanel(count, length int) (motifs []motif.Motif) {
-	for _, m := range simulate.New(2).Panel("m", count, length) {
-		motifs = append(motifs, motif.Motif{Name: m.Name, Sequence: m.Sequence})
-	}
-	return motifs
+func randomPanel(count, length int) []motif.Motif {
+	return simulate.New(2).Panel("m", count, length)
 }
 
 func randomMatrices(count, length int) (motifs []motif.Motif) {

@@ -62,17 +62,9 @@ type stage struct {
 	conn *bus.Conn
 }
 
-func demoMotifs(panel []simulate.Motif) ([]motif.Motif, match.Options) {
-	motifs := make([]motif.Motif, len(panel))
-	for i, m := range panel {
-		motifs[i] = motif.Motif{Name: m.Name, Sequence: m.Sequence}
-	}
-	return motifs, match.Options{Z: demoZ}
-}
-
 // onStage runs a show while a worker searches for the panel.
-func (a *app) onStage(ctx context.Context, panel []simulate.Motif, show func(context.Context, *stage) error) error {
-	matcher, err := match.Compile(demoMotifs(panel))
+func (a *app) onStage(ctx context.Context, panel []motif.Motif, show func(context.Context, *stage) error) error {
+	matcher, err := match.Compile(panel, match.Options{Z: demoZ})
 	if err != nil {
 		return err
 	}

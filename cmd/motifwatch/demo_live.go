@@ -13,6 +13,8 @@ import (
 	"github.com/motifwatch/motifwatch/internal/config"
 	"github.com/motifwatch/motifwatch/internal/connectors/alerts"
 	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 const (
@@ -38,10 +40,9 @@ func (a *app) liveDemo(ctx context.Context, page *config.Web) error {
 	}
 	simulator := simulate.New(demoSeed)
 	barcodes := simulator.Panel("BC", demoBarcodes, demoMotifLength)
-	target := simulate.Motif{Name: "target", Sequence: string(simulator.Genome(demoMotifLength))}
-	panel := append([]simulate.Motif{target}, barcodes...)
-	motifs, options := demoMotifs(panel)
-	l, err := a.startLive(page, &config.Alerts{Rules: demoRules}, motifs, options)
+	target := motif.Motif{Name: "target", Sequence: string(simulator.Genome(demoMotifLength))}
+	panel := append([]motif.Motif{target}, barcodes...)
+	l, err := a.startLive(page, &config.Alerts{Rules: demoRules}, panel, match.Options{Z: demoZ})
 	if err != nil {
 		return err
 	}
@@ -85,15 +86,15 @@ func (s *stage) sequence(ctx context.Context, cell *flowCell) error {
 // A flowCell holds one sample for each barcode.
 type flowCell struct {
 	simulator *simulate.Simulator
-	barcodes  []simulate.Motif
-	target    simulate.Motif
+	barcodes  []motif.Motif
+	target    motif.Motif
 }
 
 // reads returns what the sample of a barcode yields in a tick.
 func (c *flowCell) reads(barcode, tick int) (reads []simulate.Read) {
 	sample := fmt.Sprintf("barcode%02d", barcode+1)
-	add := func(count int, planted simulate.Motif) {
-		library := simulate.Library{Profile: simulate.Nanopore, Plant: []simulate.Motif{planted}, Barcode: sample}
+	add := func(count int, planted motif.Motif) {
+		library := simulate.Library{Profile: simulate.Nanopore, Plant: []motif.Motif{planted}, Barcode: sample}
 		reads = append(reads, c.simulator.Reads(library, count)...)
 	}
 	loading := 0.4 + 0.3*float64(barcode*7%5) // Samples are never pooled evenly.

@@ -12,6 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/connectors/output"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // Few reads carry a barcode, so that the hits fit on a screen.
@@ -78,7 +79,7 @@ type locus struct {
 	start         int64
 }
 
-func compareWithExact(out io.Writer, hits []match.Hit, reads []simulate.Read, panel []simulate.Motif) error {
+func compareWithExact(out io.Writer, hits []match.Hit, reads []simulate.Read, panel []motif.Motif) error {
 	exact, planted := exactSearch(reads, panel), map[locus]bool{}
 	for _, read := range reads {
 		if p := read.Planted; p != nil {
@@ -106,7 +107,7 @@ The live page:   motifwatch demo --live
 }
 
 // exactSearch looks for each motif letter for letter, on both strands.
-func exactSearch(reads []simulate.Read, panel []simulate.Motif) map[locus]bool {
+func exactSearch(reads []simulate.Read, panel []motif.Motif) map[locus]bool {
 	found := map[locus]bool{}
 	for _, m := range panel {
 		for strand, word := range []string{m.Sequence, simulate.ReverseComplement(m.Sequence)} {

@@ -16,6 +16,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/connectors/bus"
 	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // A site is a folder with a panel in it, and the real processes that work there.
@@ -24,7 +25,7 @@ type site struct {
 	dir, url  string
 	conn      *bus.Conn
 	simulator *simulate.Simulator
-	panel     []simulate.Motif
+	panel     []motif.Motif
 }
 
 func newSite(t testing.TB, motifs int) *site {

@@ -8,13 +8,14 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 var choiceZs = []float64{10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10}
 
 // A trial is reads of one profile with a planted motif each, and others with none.
 type trial struct {
-	panel           []simulate.Motif
+	panel           []motif.Motif
 	sites           map[string]*simulate.Site
 	planted, random *text
 }
@@ -49,7 +50,7 @@ func chooseZ(ctx context.Context, s *settings, out io.Writer) error {
 	return nil
 }
 
-func newTrial(ctx context.Context, simulator *simulate.Simulator, profile *simulate.Profile, panel []simulate.Motif, sites, bases int) (*trial, error) {
+func newTrial(ctx context.Context, simulator *simulate.Simulator, profile *simulate.Profile, panel []motif.Motif, sites, bases int) (*trial, error) {
 	const plantedLength, randomLength = 100, 1000
 	t := &trial{panel: panel, sites: map[string]*simulate.Site{}}
 	planted := simulator.Reads(simulate.Library{Profile: profile, Length: plantedLength, Indels: true, Plant: panel}, sites)
@@ -78,7 +79,7 @@ func (t *trial) flawless() (count int) {
 
 // run counts the sites that a hit of their motif and strand overlaps, and the hits in the random reads.
 func (t *trial) run(ctx context.Context, options match.Options) (found, chance int, err error) {
-	matcher, err := compile(t.panel, options)
+	matcher, err := match.Compile(t.panel, options)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -8,13 +8,14 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // A hardCase is an input on which a filter passes much, with the panel that suffers from it.
 type hardCase struct {
 	name, job string
 	flags     []string
-	panel     []simulate.Motif
+	panel     []motif.Motif
 	input     func(bases int) recipe
 }
 
@@ -23,9 +24,9 @@ func hardCases() []hardCase {
 	random := simulator.Panel("m", 96, 24)
 	template := string(simulator.Genome(40))
 	nearA := variants(strings.Repeat("A", 32), 96)
-	polyA := []simulate.Motif{{Name: "polyA", Sequence: strings.Repeat("A", 24)}}
-	longNearA := []simulate.Motif{{Name: "long", Sequence: strings.Repeat("A", 999) + "C"}}
-	illumina := func(plant ...simulate.Motif) func(int) recipe {
+	polyA := []motif.Motif{{Name: "polyA", Sequence: strings.Repeat("A", 24)}}
+	longNearA := []motif.Motif{{Name: "long", Sequence: strings.Repeat("A", 999) + "C"}}
+	illumina := func(plant ...motif.Motif) func(int) recipe {
 		library := simulate.Library{Profile: simulate.Illumina, Plant: plant}
 		return func(bases int) recipe { return reads(library, bases) }
 	}
@@ -42,20 +43,20 @@ func hardCases() []hardCase {
 		{"all-q2-gaps", "12 24-mers with gaps at z = 1e7, in the same", f("--gaps -z 1e7"), random[:12], allQ2},
 		{
 			"near-equal", "1,000 40-mers one or two letters from a sequence in every read",
-			nil, variants(template, 1000), illumina(simulate.Motif{Sequence: template}),
+			nil, variants(template, 1000), illumina(motif.Motif{Sequence: template}),
 		},
 	}
 }
 
 // variants returns distinct motifs that differ from a template in one letter, then in two.
-func variants(template string, count int) []simulate.Motif {
-	var panel []simulate.Motif
+func variants(template string, count int) []motif.Motif {
+	var panel []motif.Motif
 	seen := map[string]bool{template: true}
 	for parent := 0; len(panel) < count; parent++ {
 		for i := range 4 * len(template) {
 			if variant := template[:i/4] + "ACGT"[i%4:i%4+1] + template[i/4+1:]; !seen[variant] {
 				seen[variant] = true
-				panel = append(panel, simulate.Motif{Name: fmt.Sprint("v", len(panel)), Sequence: variant})
+				panel = append(panel, motif.Motif{Name: fmt.Sprint("v", len(panel)), Sequence: variant})
 			}
 		}
 		template = panel[parent].Sequence
@@ -65,7 +66,7 @@ func variants(template string, count int) []simulate.Motif {
 
 func runOf(letter string) func(int) recipe {
 	return func(bases int) recipe {
-		return content(simulate.FASTA(simulate.Motif{Name: "run", Sequence: strings.Repeat(letter, bases)}))
+		return content(simulate.FASTA(motif.Motif{Name: "run", Sequence: strings.Repeat(letter, bases)}))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // The slow peers get this fraction of the input.
@@ -28,7 +29,7 @@ func (w *workspace) addSimulatedInputs(ctx context.Context, bases int) {
 	w.addPanel("p96", simulator.PanelFrom(genome, "m", 96, 24))
 	w.addPanel("p10k", simulator.PanelFrom(genome, "m", 10_000, 31))
 	w.addPanel("barcodes", barcodes)
-	w.recipes["genome.fa"] = content(simulate.FASTA(simulate.Motif{Name: "genome", Sequence: string(genome)}))
+	w.recipes["genome.fa"] = content(simulate.FASTA(motif.Motif{Name: "genome", Sequence: string(genome)}))
 	w.recipes["matrices.jaspar"] = content(matrices(100))
 
 	short := simulate.Library{Profile: simulate.Illumina, Genome: genome}
@@ -43,12 +44,12 @@ func (w *workspace) addSimulatedInputs(ctx context.Context, bases int) {
 	w.recipes["short.fq.zst"] = w.outputOf(ctx, "zstd", "-3qc", "short.fq")
 }
 
-func (w *workspace) addPanel(name string, panel []simulate.Motif) {
+func (w *workspace) addPanel(name string, panel []motif.Motif) {
 	w.recipes[name+".fa"], w.recipes[name+".txt"] = panelFiles(panel)
 }
 
 // panelFiles gives a panel as FASTA, and as the words of both strands for a text search.
-func panelFiles(panel []simulate.Motif) (fasta, text recipe) {
+func panelFiles(panel []motif.Motif) (fasta, text recipe) {
 	var words []byte
 	for _, motif := range panel {
 		words = fmt.Appendln(fmt.Appendln(words, motif.Sequence), simulate.ReverseComplement(motif.Sequence))

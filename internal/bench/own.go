@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -54,9 +53,9 @@ func copyPanel(name, path string) error {
 	if err != nil {
 		return err
 	}
-	panel := make([]simulate.Motif, len(motifs))
+	panel := make([]motif.Motif, len(motifs))
 	for i, m := range motifs {
-		panel[i] = simulate.Motif{Name: m.Name, Sequence: strings.ToUpper(m.Sequence)}
+		panel[i] = motif.Motif{Name: m.Name, Sequence: strings.ToUpper(m.Sequence)}
 		if m.Sequence == "" || strings.Trim(panel[i].Sequence, "ACGT") != "" {
 			return fmt.Errorf("%s: %s is not plain bases, which is all that the peers can search for", path, m.Name)
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
-	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -57,12 +56,4 @@ func (t *text) search(ctx context.Context, matcher *match.Matcher, visit func(*m
 		}
 	}
 	return count, nil
-}
-
-func compile(panel []simulate.Motif, options match.Options) (*match.Matcher, error) {
-	motifs := make([]motif.Motif, len(panel))
-	for i, m := range panel {
-		motifs[i] = motif.Motif{Name: m.Name, Sequence: m.Sequence}
-	}
-	return match.Compile(motifs, options)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 var (
@@ -124,11 +125,11 @@ func (c *contender) search(ctx context.Context, text *text) (hits int, err error
 	return hits, err
 }
 
-func measurePoint(ctx context.Context, text *text, panel []simulate.Motif, z float64, runs int) (point, error) {
+func measurePoint(ctx context.Context, text *text, panel []motif.Motif, z float64, runs int) (point, error) {
 	p := point{m: len(panel[0].Sequence), z: z, speed: map[match.Engine]float64{}, shareRead: math.NaN()}
 	contenders := make([]contender, len(engines))
 	for i, engine := range engines {
-		matcher, err := compile(panel, match.Options{Z: z, Engine: engine})
+		matcher, err := match.Compile(panel, match.Options{Z: z, Engine: engine})
 		if err != nil {
 			return p, err
 		}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // A Library says what is sequenced, and how. Only Profile is required.
@@ -17,7 +19,7 @@ type Library struct {
 	// Without it all errors are substitutions.
 	Indels bool
 	// Plant lists motifs of which a read carries one, at a random place and strand.
-	Plant []Motif
+	Plant []motif.Motif
 	// PlantShare is the share of reads that carry one. Zero means all.
 	PlantShare float64
 	// Barcode, if set, goes into each header as MinKNOW's barcode field.
@@ -114,12 +116,12 @@ type caller struct {
 	read       Read
 }
 
-func (c *caller) plant(motif Motif) {
-	site := &Site{Motif: motif.Name, Minus: c.random.IntN(2) == 1, Start: len(c.read.Bases) + 1}
+func (c *caller) plant(planted motif.Motif) {
+	site := &Site{Motif: planted.Name, Minus: c.random.IntN(2) == 1, Start: len(c.read.Bases) + 1}
 	if site.Minus {
-		motif.Sequence = ReverseComplement(motif.Sequence)
+		planted.Sequence = ReverseComplement(planted.Sequence)
 	}
-	site.Errors = c.call([]byte(motif.Sequence))
+	site.Errors = c.call([]byte(planted.Sequence))
 	site.End = len(c.read.Bases)
 	c.read.Planted = site
 }

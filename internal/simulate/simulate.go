@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"strings"
+
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 const letters = "ACGT"
@@ -37,22 +39,17 @@ func (s *Simulator) Genome(length int) []byte {
 	return genome
 }
 
-// A Motif is a named sequence of plain bases.
-type Motif struct {
-	Name, Sequence string
-}
-
 // Panel returns random motifs, named by the prefix and a number: BC01, BC02 and so on.
-func (s *Simulator) Panel(prefix string, count, length int) []Motif {
-	panel := make([]Motif, count)
+func (s *Simulator) Panel(prefix string, count, length int) []motif.Motif {
+	panel := make([]motif.Motif, count)
 	for i := range panel {
-		panel[i] = Motif{Name: fmt.Sprintf("%s%02d", prefix, i+1), Sequence: string(s.Genome(length))}
+		panel[i] = motif.Motif{Name: fmt.Sprintf("%s%02d", prefix, i+1), Sequence: string(s.Genome(length))}
 	}
 	return panel
 }
 
 // PanelFrom is like Panel, but cuts the first motif, and every second one after it, from the genome.
-func (s *Simulator) PanelFrom(genome []byte, prefix string, count, length int) []Motif {
+func (s *Simulator) PanelFrom(genome []byte, prefix string, count, length int) []motif.Motif {
 	panel := s.Panel(prefix, count, length)
 	for i := 0; i < count; i += 2 {
 		start := s.random.IntN(len(genome) - length + 1)

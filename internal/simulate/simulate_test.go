@@ -5,6 +5,8 @@ import (
 	"io"
 	"math"
 	"testing"
+
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 func errorRate(quality byte) float64 {
@@ -60,10 +62,10 @@ func TestPoorCallsCluster(t *testing.T) {
 
 func TestCallsAreWrongAsOftenAsStated(t *testing.T) {
 	s := New(2)
-	motif := s.Panel("m", 1, 200)[0]
+	site := s.Panel("m", 1, 200)[0]
 	var stated, wrong float64
-	for _, read := range s.Reads(Library{Profile: Nanopore, Plant: []Motif{motif}}, 500) {
-		site, truth, errors := read.Planted, motif.Sequence, 0
+	for _, read := range s.Reads(Library{Profile: Nanopore, Plant: []motif.Motif{site}}, 500) {
+		site, truth, errors := read.Planted, site.Sequence, 0
 		if site.Minus {
 			truth = ReverseComplement(truth)
 		}

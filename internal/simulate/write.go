@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/gzip"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // FASTQ returns the reads as four-line records.
@@ -32,7 +33,7 @@ func (s *Simulator) WriteFASTQ(w io.Writer, library Library, bases int) error {
 }
 
 // FASTA returns the motifs as a motif file.
-func FASTA(motifs ...Motif) []byte {
+func FASTA(motifs ...motif.Motif) []byte {
 	var text []byte
 	for _, motif := range motifs {
 		text = fmt.Appendf(text, ">%s\n%s\n", motif.Name, motif.Sequence)

@@ -35,7 +35,7 @@ type rig struct {
 	log       *logBuffer
 	dir       string
 	simulator *simulate.Simulator
-	panel     []simulate.Motif
+	panel     []motif.Motif
 	matcher   *match.Matcher
 }
 
@@ -58,12 +58,8 @@ func (r *rig) connect(o bus.Options) {
 	r.conn = bustest.ConnectWith(r, o)
 }
 
-func (r *rig) usePanel(panel []simulate.Motif) {
-	var motifs []motif.Motif
-	for _, m := range panel {
-		motifs = append(motifs, motif.Motif{Name: m.Name, Sequence: m.Sequence})
-	}
-	matcher, err := match.Compile(motifs, match.Options{})
+func (r *rig) usePanel(panel []motif.Motif) {
+	matcher, err := match.Compile(panel, match.Options{})
 	r.must(err)
 	r.panel, r.matcher = panel, matcher
 }

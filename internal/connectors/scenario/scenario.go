@@ -23,7 +23,7 @@ type fixture struct {
 	*testing.T
 	ctx       context.Context
 	simulator *simulate.Simulator
-	panel     []simulate.Motif
+	panel     []motif.Motif
 	matcher   *match.Matcher
 }
 
@@ -35,12 +35,8 @@ func newFixture(t *testing.T) *fixture {
 	return f
 }
 
-func (f *fixture) usePanel(panel []simulate.Motif) {
-	motifs := make([]motif.Motif, len(panel))
-	for i, m := range panel {
-		motifs[i] = motif.Motif{Name: m.Name, Sequence: m.Sequence}
-	}
-	matcher, err := match.Compile(motifs, match.Options{Z: 1000})
+func (f *fixture) usePanel(panel []motif.Motif) {
+	matcher, err := match.Compile(panel, match.Options{Z: 1000})
 	if err != nil {
 		f.Fatal(err)
 	}
