@@ -148,6 +148,7 @@ func TestLongMotifsAndTexts(t *testing.T) {
 		tr.drawText(longest + 20_000/(1+longest/30))
 		tr.records = tr.records[:min(2, len(tr.records))]
 		tr.drawZ()
+		tr.options.Z = oneOf(tr, tr.options.Z, tr.options.Z, 1e12) // long motifs seldom hit otherwise
 		tr.drawMotifs(longest, 0.2)
 		tr.motifs = tr.motifs[:min(2, len(tr.motifs))]
 		return len(tr.agreedHits(t))

@@ -19,7 +19,7 @@ type file struct {
 // documents returns what ships beside the program.
 func documents(module fs.FS) ([]file, error) {
 	var files []file
-	for _, root := range []string{"LICENSE", "README.md", "docs"} {
+	for _, root := range []string{"LICENSE", "README.md", "CONTRIBUTING.md", "docs"} {
 		err := fs.WalkDir(module, root, func(path string, entry fs.DirEntry, err error) error {
 			if err != nil || entry.IsDir() || strings.HasSuffix(path, ".go") {
 				return err

@@ -50,6 +50,7 @@ func TestRelease(t *testing.T) {
 		"dep/LICENSE.txt":        {Data: []byte("terms of dep")},
 		"LICENSE":                {},
 		"README.md":              {},
+		"CONTRIBUTING.md":        {},
 		"docs/schemas/a.json":    {Data: []byte("{}")},
 	}
 	if err := os.CopyFS(".", module); err != nil {

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"bufio"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/motifwatch/motifwatch/internal/simulate"
+)
+
+const repository = "../.."
+
+func readPage(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+// readmeFiles makes the files that the README's commands name, and returns their folder.
+func readmeFiles(t *testing.T) string {
+	simulator, folder := simulate.New(1), t.TempDir()
+	panel := simulator.Panel("BC", 3, 24)
+	reads := simulate.Gzip(simulate.FASTQ(simulator.Reads(simulate.Library{Profile: simulate.Nanopore, Plant: panel}, 50)...))
+	for name, content := range map[string]string{
+		"reads.fq.gz":                      string(reads),
+		"run/fastq_pass/barcode01/0.fq.gz": string(reads),
+		"barcodes.fa":                      string(simulate.FASTA(panel...)),
+		"genome.fa":                        ">chr1\n" + string(simulator.Genome(100)) + "GATTACAG\n",
+		"motifs.jaspar":                    ">M1\nA [ 0 9 0 0 9 0 9 0 ]\nC [ 0 0 0 0 0 9 0 0 ]\nG [ 9 0 0 0 0 0 0 9 ]\nT [ 0 0 9 9 0 0 0 0 ]\n",
+	} {
+		path := filepath.Join(folder, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return folder
+}
+
+func TestReadmeCommands(t *testing.T) {
+	if testing.Short() || runtime.GOOS == "windows" {
+		t.Skip("builds the command, and sends it signals")
+	}
+	t.Parallel()
+	// What each must print. The test command is left out, since this is part of it.
+	wants := map[string]string{
+		"go run ./cmd/motifwatch demo":                             "would have missed",
+		"go run ./cmd/motifwatch scan -p GAATTC reads.fq.gz":       "GAATTC\tGAATTC\t+",
+		"go install ./cmd/motifwatch":                              "",
+		"motifwatch explain -f barcodes.fa --gaps -z 1e7":          "inserted or deleted",
+		"motifwatch scan -f barcodes.fa --gaps -z 1e7 reads.fq.gz": "\t24M\t",
+		"motifwatch scan -f motifs.jaspar --format bed genome.fa":  "chr1\t100\t108\tM1",
+		"motifwatch serve -f barcodes.fa --watch run/":             "ready",
+		"motifwatch demo --live":                                   "http://127.0.0.1:",
+	}
+	folder, installed := readmeFiles(t), t.TempDir()
+	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(readPage(t, repository+"/README.md"), -1) {
+		for line := range strings.Lines(block[1]) {
+			command, comment, _ := strings.Cut(line, "#")
+			command = strings.TrimSpace(command)
+			want, known := wants[command]
+			if command == "go test ./..." {
+				continue
+			} else if !known {
+				t.Fatalf("say what the README's %q must print", command)
+			}
+			words := strings.Fields(strings.ReplaceAll(command, "reads.fq.gz", filepath.Join(folder, "reads.fq.gz")))
+			cmd := exec.Command(filepath.Join(installed, words[0]), words[1:]...)
+			if cmd.Dir = folder; words[0] == "go" {
+				cmd = exec.Command("go", words[1:]...)
+				cmd.Dir = repository
+			}
+			cmd.Env = append(os.Environ(), "GOBIN="+installed, "MOTIFWATCH_LISTEN=127.0.0.1:0", "MOTIFWATCH_HTTP=127.0.0.1:0")
+			runUntil(t, cmd, want, strings.Contains(comment, "Ctrl-C"))
+		}
+	}
+}
+
+// runUntil runs a command that must print some text and succeed, and interrupts it at that text if asked.
+func runUntil(t *testing.T, cmd *exec.Cmd, want string, interrupt bool) {
+	t.Helper()
+	pipe, err := cmd.StdoutPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	cmd.Stderr = cmd.Stdout
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	defer time.AfterFunc(8*time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
+	var printed strings.Builder
+	for lines := bufio.NewScanner(pipe); lines.Scan(); {
+		if printed.WriteString(lines.Text() + "\n"); interrupt && strings.Contains(lines.Text(), want) {
+			interrupt = cmd.Process.Signal(os.Interrupt) != nil
+		}
+	}
+	if err := cmd.Wait(); err != nil || !strings.Contains(printed.String(), want) {
+		t.Errorf("%v: %v; want %q in\n%s", cmd, err, want, &printed)
+	}
+}
+
+func TestLinksBetweenPagesLeadSomewhere(t *testing.T) {
+	pages, err := filepath.Glob(repository + "/docs/*.md")
+	if err != nil || len(pages) == 0 {
+		t.Fatalf("no pages: %v", err)
+	}
+	for _, page := range append(pages, repository+"/README.md", repository+"/CONTRIBUTING.md") {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`).FindAllStringSubmatch(readPage(t, page), -1) {
+			target := page
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(page), link[1])
+			}
+			heading := regexp.MustCompile(`(?im)^#+ ` + strings.ReplaceAll(link[2], "-", "[^a-z0-9]+") + `$`)
+			if _, err := os.Stat(target); err != nil || link[2] != "" && !heading.MatchString(readPage(t, target)) {
+				t.Errorf("%s: %s leads nowhere", page, link[0])
+			}
+		}
+	}
+}
