@@ -67,16 +67,11 @@ func (r *Request) Groups() []Group {
 		add(applies, Fragments)
 	}
 	indexed, rest := r.indexGroups(all)
-	// Fragments skip far enough to be worth a race from about this length.
+	groups = append(groups, indexed...)
+	// Where there is no index, fragments skip far enough to be worth a race from about this length.
 	worthwhile := 2
 	if r.Query.DNA && r.Form != model.Rows {
 		worthwhile = 24
-	}
-	for _, g := range indexed {
-		if _, short := r.withFragmentsOf(worthwhile, g.Members); len(short) == 0 && r.Method != Sampled {
-			g.Methods = append(g.Methods, Fragments)
-		}
-		groups = append(groups, g)
 	}
 	long, short := r.withFragmentsOf(worthwhile, rest)
 	add(long, Vector, Fragments)
