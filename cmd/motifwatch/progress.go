@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -80,15 +81,9 @@ type countingSource struct {
 func (s countingSource) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
 	chunk, ack, err := s.source.Read(ctx)
 	if err == nil {
-		var records, bases int64
-		for _, segment := range chunk.Segments {
-			bases += int64(segment.End - segment.Begin - segment.Overlap)
-			if segment.Last {
-				records++
-			}
-		}
-		s.progress.records.Add(records)
-		s.progress.bases.Add(bases)
+		bases, records := recut.Count(chunk)
+		s.progress.records.Add(int64(records))
+		s.progress.bases.Add(int64(bases))
 	}
 	return chunk, ack, err
 }

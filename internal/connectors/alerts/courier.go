@@ -82,7 +82,7 @@ func (c *courier) run(ctx context.Context) error {
 		for err == nil {
 			err = c.deliverNext(ctx, queue)
 		}
-		if err := sleep(ctx, 10*time.Millisecond); err != nil {
+		if err := bus.Sleep(ctx, 10*time.Millisecond); err != nil {
 			return err
 		}
 	}
@@ -113,7 +113,7 @@ func hold(msg jetstream.Msg) (release func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var holder sync.WaitGroup
 	holder.Go(func() {
-		for sleep(ctx, takeoverAfter/4) == nil {
+		for bus.Sleep(ctx, takeoverAfter/4) == nil {
 			_ = msg.InProgress() // If it is lost, the webhook gets the alert twice, under one key.
 		}
 	})
@@ -140,7 +140,7 @@ func (c *courier) deliver(ctx context.Context, alert *Alert) error {
 			return nil
 		}
 		c.log.Warn().Err(err).Str("id", alert.ID).Msgf("cannot post an alert to its webhook; trying again in %v", wait)
-		if err := sleep(ctx, wait); err != nil {
+		if err := bus.Sleep(ctx, wait); err != nil {
 			return err
 		}
 	}

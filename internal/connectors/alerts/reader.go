@@ -137,7 +137,7 @@ func (r *reader) keepTime(ctx context.Context) error {
 				return err
 			}
 		}
-		if err := sleep(ctx, max(sweepInterval, min(sweepRestFactor*time.Since(began), 5*time.Second))); err != nil {
+		if err := bus.Sleep(ctx, max(sweepInterval, min(sweepRestFactor*time.Since(began), 5*time.Second))); err != nil {
 			return err
 		}
 	}
@@ -163,13 +163,4 @@ func (r *reader) clock(ctx context.Context) (bus.Position, time.Time, error) {
 		r.reach(end)
 	}
 	return end, bus.Clock(info).Add(-commitMargin), nil
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
-	}
 }

@@ -24,7 +24,7 @@ func (w *watch) watchStall(ctx context.Context, conn *bus.Conn) error {
 		if err := w.judgeStall(ctx, now, info.State.LastTime, started); err != nil {
 			return err
 		}
-		if err := sleep(ctx, sweepInterval); err != nil {
+		if err := bus.Sleep(ctx, sweepInterval); err != nil {
 			return err
 		}
 	}

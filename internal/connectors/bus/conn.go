@@ -91,7 +91,7 @@ func (c *Conn) dial(ctx context.Context) error {
 		if attempt == 0 {
 			c.log.Warn().Str("url", address).Msg("waiting for the NATS server")
 		}
-		if err := sleep(ctx, reconnectWait); err != nil {
+		if err := Sleep(ctx, reconnectWait); err != nil {
 			return err
 		}
 	}

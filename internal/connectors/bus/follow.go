@@ -143,7 +143,7 @@ func (f *follower) read(ctx context.Context, consumer jetstream.Consumer, visit 
 			return err
 		}
 		if !sound {
-			return sleep(ctx, firstPause)
+			return Sleep(ctx, firstPause)
 		}
 	}
 }

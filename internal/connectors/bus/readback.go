@@ -74,7 +74,7 @@ func (c *Conn) PollMarkers(ctx context.Context, after Position, visit func(*Mark
 				after = at
 			}
 		}
-		if err := sleep(ctx, interval); err != nil {
+		if err := Sleep(ctx, interval); err != nil {
 			return err
 		}
 	}

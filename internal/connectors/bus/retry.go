@@ -63,7 +63,7 @@ func (c *Conn) retry(ctx context.Context, task string, attempt func(context.Cont
 			complained = time.Now()
 			c.complain(task, err)
 		}
-		if err := sleep(ctx, pause); err != nil {
+		if err := Sleep(ctx, pause); err != nil {
 			return err
 		}
 	}
@@ -129,7 +129,8 @@ func withDeadline(ctx context.Context, do func(context.Context) error) error {
 	return do(ctx)
 }
 
-func sleep(ctx context.Context, d time.Duration) error {
+// Sleep waits for some time, or fails when ctx ends first.
+func Sleep(ctx context.Context, d time.Duration) error {
 	select {
 	case <-ctx.Done():
 		return ctx.Err()

@@ -73,7 +73,7 @@ func (s *source) join(ctx context.Context, replace bool) error {
 
 // keepHeld tells the server that the messages in hand are still being worked on.
 func (s *source) keepHeld(ctx context.Context) {
-	for sleep(ctx, ackWait/5) == nil {
+	for Sleep(ctx, ackWait/5) == nil {
 		s.mu.Lock()
 		held := slices.Collect(maps.Keys(s.held))
 		s.mu.Unlock()
@@ -187,7 +187,7 @@ func (s *source) next(ctx context.Context) (jetstream.Msg, error) {
 	}
 	if err != nil && !errors.Is(err, nats.ErrTimeout) {
 		s.checked = time.Time{}
-		return nil, sleep(ctx, reconnectWait)
+		return nil, Sleep(ctx, reconnectWait)
 	}
 	return msg, nil
 }

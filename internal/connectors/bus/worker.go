@@ -75,7 +75,7 @@ func outlast(ctx context.Context, grace time.Duration) (context.Context, context
 	go func() {
 		select {
 		case <-ctx.Done():
-			_ = sleep(longer, grace)
+			_ = Sleep(longer, grace)
 			cancel(errUndrained)
 		case <-longer.Done():
 		}
