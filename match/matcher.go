@@ -14,6 +14,7 @@ import (
 	"github.com/motifwatch/motifwatch/match/internal/plan"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 // A Matcher searches chunks for a panel of motifs. It is safe for concurrent use.
@@ -97,6 +98,29 @@ func (m *Matcher) Overlap() int {
 		return gapped.Overlap(m.reach())
 	}
 	return m.longest - 1
+}
+
+// Motifs returns the panel, in order. The caller must not change it.
+func (m *Matcher) Motifs() []motif.Motif {
+	return m.panel.Motifs
+}
+
+// ByPValue reports whether the panel's i-th motif has hits with a score and a p-value in place of a probability.
+func (m *Matcher) ByPValue(i int) bool {
+	return m.panel.Tables[i] != nil
+}
+
+// ChunkSize returns a good [window.Options.Size]. It is smaller for a large panel of matrices,
+// whose many hits in a full chunk would keep the other workers waiting for their turn at the sink.
+func (m *Matcher) ChunkSize() int {
+	const matricesPerFullChunk, smallest = 128, 16 << 10
+	matrices := 0
+	for i := range m.panel.Motifs {
+		if len(m.panel.Motifs[i].Counts) > 0 {
+			matrices++
+		}
+	}
+	return max(window.DefaultSize*matricesPerFullChunk/max(matrices, matricesPerFullChunk), smallest)
 }
 
 // PositionsRead returns how many positions the method of Barton, Liu and Pissis has looked
