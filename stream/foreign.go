@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"regexp"
 	"sync"
+
+	"github.com/motifwatch/motifwatch/internal/decode"
 )
 
 // foreignFiles are those that get brought by mistake, and what to do about each.
 var foreignFiles = [...]struct {
-	magic  magic
+	magic  decode.Magic
 	advice string
 }{
 	{"\x8bPOD\r\n", "POD5 holds raw signal; basecall it first"},
@@ -34,12 +36,12 @@ const adviceCRAM = "this is CRAM; pipe it through samtools fastq"
 
 func refuseBinary(b []byte) error {
 	for _, file := range foreignFiles {
-		if file.magic.starts(b) {
+		if file.magic.Starts(b) {
 			return fault(ErrUnsupported, "%s", file.advice)
 		}
 	}
 	const tarMagicOffset = 257
-	if len(b) > tarMagicOffset && b[tarMagicOffset-1] == 0 && magic("ustar").starts(b[tarMagicOffset:]) {
+	if len(b) > tarMagicOffset && b[tarMagicOffset-1] == 0 && decode.Magic("ustar").Starts(b[tarMagicOffset:]) {
 		return fault(ErrUnsupported, "this is a tar archive; unpack it, or pipe it through tar -xO")
 	}
 	return nil

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/motifwatch/motifwatch/stream/internal/decompress"
+	"github.com/motifwatch/motifwatch/internal/decode"
 	"github.com/motifwatch/motifwatch/stream/internal/feed"
 )
 
@@ -34,7 +34,7 @@ type mark struct {
 // ended reports whether the buffer holds all the text that there is.
 func (l *lines) ended() bool {
 	err := l.buffer.Err()
-	return errors.Is(err, io.EOF) || errors.Is(err, decompress.ErrNoEndMarker)
+	return errors.Is(err, io.EOF) || errors.Is(err, decode.ErrNoEndMarker)
 }
 
 // next returns a line without its end, or errMore, io.EOF or errLongLine.

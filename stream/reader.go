@@ -11,7 +11,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/motifwatch/motifwatch/stream/internal/decompress"
+	"github.com/motifwatch/motifwatch/internal/decode"
 	"github.com/motifwatch/motifwatch/stream/internal/feed"
 )
 
@@ -150,7 +150,7 @@ func (r *Reader) settle(err error) {
 	case errors.Is(err, errMore):
 		r.err = r.locate(r.inputFault(), r.number+1)
 	case errors.Is(err, io.EOF):
-		if r.err = io.EOF; errors.Is(r.buffer.Err(), decompress.ErrNoEndMarker) {
+		if r.err = io.EOF; errors.Is(r.buffer.Err(), decode.ErrNoEndMarker) {
 			r.warn("the BGZF end marker is missing, so the file may be truncated")
 		}
 	default:
@@ -169,7 +169,7 @@ func (r *Reader) inputFault() error {
 	switch err := r.buffer.Err(); {
 	case errors.Is(err, feed.ErrTooLarge):
 		return fault(ErrLimit, "the input holds more than %d bytes", r.options.MaxBytes)
-	case errors.Is(err, decompress.ErrNoEndMarker):
+	case errors.Is(err, decode.ErrNoEndMarker):
 		return fault(ErrTruncated, "%v", err)
 	case errors.Is(err, io.EOF):
 		return fault(ErrTruncated, "the input ends too soon")

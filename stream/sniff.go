@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/motifwatch/motifwatch/internal/decode"
 	"github.com/motifwatch/motifwatch/stream/internal/feed"
 )
 
@@ -36,7 +37,7 @@ func (r *Reader) identify(ctx context.Context) error {
 		} else if err != nil {
 			return err
 		}
-		if magic(bamMagic).starts(r.buffer.Bytes()) {
+		if decode.Magic(bamMagic).Starts(r.buffer.Bytes()) {
 			r.buffer.Discard(len(bamMagic))
 			r.format, r.parser = BAM, &bam{input: &r.input}
 			return nil

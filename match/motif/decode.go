@@ -1,8 +1,6 @@
 package motif
 
 import (
-	"bufio"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -11,21 +9,20 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/motifwatch/motifwatch/internal/decode"
 )
 
 // decode returns a file's text as UTF-8 with \n line endings.
 func (f *file) decode(r io.Reader) (string, error) {
-	text, err := readAll(r)
+	text, err := f.readAll(r)
 	if err != nil {
 		return "", err
 	}
-	if source := f.encodingOf(text); source != nil {
-		if text, err = source.NewDecoder().String(text); err != nil {
+	if !utf8.ValidString(text) && strings.IndexByte(text, 0) < 0 {
+		f.warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
+		if text, err = charmap.Windows1252.NewDecoder().String(text); err != nil {
 			return "", err
 		}
 	}
@@ -48,8 +45,8 @@ func (f *file) decode(r io.Reader) (string, error) {
 }
 
 // readAll returns a file's bytes, decompressed, unless their start shows that it holds no motifs.
-func readAll(r io.Reader) (string, error) {
-	plain, err := decompress(bufio.NewReader(r))
+func (f *file) readAll(r io.Reader) (string, error) {
+	plain, err := decode.NewReader(r)
 	if err != nil {
 		return "", err
 	}
@@ -62,7 +59,10 @@ func readAll(r io.Reader) (string, error) {
 	}
 	const head = 64 << 10
 	for _, size := range []int64{head, maxFileSize + 1 - head} {
-		if _, err := io.Copy(&data, io.LimitReader(plain, size)); err != nil {
+		if _, err := io.Copy(&data, io.LimitReader(plain, size)); errors.Is(err, decode.ErrNoEndMarker) {
+			f.warn("%v, so the file may be truncated", err)
+			break
+		} else if err != nil {
 			return "", err
 		}
 		if err := refuseForeign(data.String()); err != nil {
@@ -73,42 +73,6 @@ func readAll(r io.Reader) (string, error) {
 		return "", fmt.Errorf("the size of the file is %w of %d MiB", ErrLimit, maxFileSize>>20)
 	}
 	return data.String(), nil
-}
-
-func decompress(r *bufio.Reader) (io.ReadCloser, error) {
-	magic, err := r.Peek(10)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	switch start := string(magic); {
-	case strings.HasPrefix(start, "\x1f\x8b"):
-		return gzip.NewReader(r)
-	case strings.HasPrefix(start, "\x28\xb5\x2f\xfd"):
-		decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxFileSize))
-		if err != nil {
-			return nil, err
-		}
-		return decoder.IOReadCloser(), nil
-	case strings.HasPrefix(start, "BZh") && strings.HasSuffix(start, "1AY&SY"):
-		return io.NopCloser(bzip2.NewReader(r)), nil
-	}
-	return io.NopCloser(r), nil
-}
-
-// encodingOf returns nil for UTF-8.
-func (f *file) encodingOf(data string) encoding.Encoding {
-	switch {
-	case len(data) < 2:
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	if utf8.ValidString(data) {
-		return nil
-	}
-	f.warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
-	return charmap.Windows1252
 }
 
 // lines yields each trimmed line with its number, blank ones included.

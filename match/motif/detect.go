@@ -48,7 +48,6 @@ func refuseForeign(data string) error {
 	for _, foreign := range [...]struct{ start, kind string }{
 		{"PK\x03\x04", workbook},
 		{"\xd0\xcf\x11\xe0", workbook},
-		{"\xfd7zXZ", "compressed with xz: decompress it first"},
 		{"BAM\x01", "BAM, which holds reads, not motifs"},
 		{`{\rtf`, "rich text: save it as plain text"},
 		{"<?xml", markup},

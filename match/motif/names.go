@@ -81,7 +81,7 @@ func (f *file) nameTheNameless() {
 
 func stem(fileName string) string {
 	name := filepath.Base(fileName)
-	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".bgz", ".zst", ".bz2"}, extension) {
+	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".bgz", ".zst", ".bz2", ".xz"}, extension) {
 		name = strings.TrimSuffix(name, extension)
 	}
 	if name = strings.TrimSuffix(name, filepath.Ext(name)); name == "" {

@@ -41,7 +41,7 @@ var (
 
 // Read returns the motifs of a file, whose format it tells from the content: FASTA, one
 // sequence a line, CSV, TSV, JASPAR, MEME, TRANSFAC, HOMER or bare matrices, plain or
-// compressed with gzip, zstd or bzip2. The file's name appears in errors, and its stem names a motif that has no name.
+// compressed with gzip, zstd, bzip2 or xz. The file's name appears in errors, and its stem names a motif that has no name.
 // A motif that repeats an earlier one, name and all, is returned once.
 func Read(r io.Reader, fileName string, o Options) ([]Motif, error) {
 	return Append(nil, r, fileName, o)

@@ -11,6 +11,7 @@ import (
 	"testing/iotest"
 
 	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -197,7 +198,12 @@ func TestCompressed(t *testing.T) {
 	if _, err := io.WriteString(w, text); errors.Join(err, w.Close()) != nil {
 		t.Fatal(err)
 	}
-	for name, data := range map[string][]byte{"m.pfm.gz": zipped.Bytes(), "m.pfm.zst": zstd.EncodeTo(nil, []byte(text))} {
+	var packed bytes.Buffer
+	x, _ := xz.NewWriter(&packed)
+	if _, err := x.Write([]byte(text)); err != nil || x.Close() != nil {
+		t.Fatal("cannot write xz")
+	}
+	for name, data := range map[string][]byte{"m.pfm.xz": packed.Bytes(), "m.pfm.gz": zipped.Bytes(), "m.pfm.zst": zstd.EncodeTo(nil, []byte(text))} {
 		motifs, err := motif.Read(bytes.NewReader(data), name, motif.Options{})
 		if got := show(motifs); err != nil || got != "m=ACGT[[1 2 3 4]]" {
 			t.Errorf("%s: got %s, %v", name, got, err)

@@ -1,8 +1,8 @@
-// Package decompress undoes each compressed format that sequence files come in.
+// Package decode undoes the compression and the text encoding of a file, be it reads, motifs or variants.
 //
-// Every function writes what it has decoded before it waits for input or reports a
+// Every decoder writes what it has decoded before it waits for input or reports a
 // fault, reads joined streams as one, and fails with [io.ErrUnexpectedEOF] if the input is cut short.
-package decompress
+package decode
 
 import (
 	"bufio"
@@ -21,7 +21,7 @@ var (
 	ErrNoEndMarker = errors.New("the BGZF end marker is missing")
 )
 
-// Options bound the resources of a [Func].
+// Options bound the resources of a decoder.
 type Options struct {
 	// Workers is the number of goroutines that may decode at once.
 	Workers int
@@ -29,8 +29,8 @@ type Options struct {
 	MaxWindow int
 }
 
-// A Func decodes all of r to w.
-type Func func(w io.Writer, r io.Reader, o Options) error
+// A decodeFunc decodes all of r to w.
+type decodeFunc func(w io.Writer, r io.Reader, o Options) error
 
 // A buffered reader must hold a whole BGZF block.
 var bufferedReaders = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 2*maxBlockSize) }}
@@ -44,16 +44,16 @@ func buffered(r io.Reader) (in *bufio.Reader, release func()) {
 	}
 }
 
-// Bzip2 decodes bzip2.
-func Bzip2(w io.Writer, r io.Reader, _ Options) error {
+// copyBzip2 decodes bzip2.
+func copyBzip2(w io.Writer, r io.Reader, _ Options) error {
 	in, release := buffered(r)
 	defer release()
 	_, err := io.Copy(w, bzip2.NewReader(in))
 	return err
 }
 
-// S2 decodes the framed forms of S2 and Snappy.
-func S2(w io.Writer, r io.Reader, _ Options) error {
+// copyS2 decodes the framed forms of S2 and Snappy.
+func copyS2(w io.Writer, r io.Reader, _ Options) error {
 	in := &endWatcher{r: r}
 	_, err := io.Copy(w, s2.NewReader(in, s2.ReaderAllocBlock(64<<10)))
 	if errors.Is(err, s2.ErrCorrupt) && in.ended {

@@ -1,4 +1,4 @@
-package decompress
+package decode
 
 import (
 	"errors"
@@ -16,8 +16,8 @@ type zstdDecoder struct {
 	maxWindow int
 }
 
-// Zstd decodes Zstandard.
-func Zstd(w io.Writer, r io.Reader, o Options) error {
+// copyZstd decodes Zstandard.
+func copyZstd(w io.Writer, r io.Reader, o Options) error {
 	d, ok := zstdDecoders.Get().(*zstdDecoder)
 	if !ok || d.maxWindow != o.MaxWindow {
 		// The library's own goroutines cost more than they save, and without them it needs no Close.

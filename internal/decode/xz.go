@@ -1,4 +1,4 @@
-package decompress
+package decode
 
 import (
 	"errors"
@@ -24,8 +24,8 @@ func (p *pauser) Read(b []byte) (int, error) {
 	return p.r.Read(b)
 }
 
-// XZ decodes xz.
-func XZ(w io.Writer, r io.Reader, o Options) error {
+// copyXZ decodes xz.
+func copyXZ(w io.Writer, r io.Reader, o Options) error {
 	in := &pauser{r: r}
 	decoder, err := xz.NewReader(in, uint32(o.MaxWindow))
 	in.enabled = true

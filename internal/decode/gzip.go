@@ -1,4 +1,4 @@
-package decompress
+package decode
 
 import (
 	"bufio"
@@ -9,13 +9,13 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/motifwatch/motifwatch/stream/internal/inflate"
+	"github.com/motifwatch/motifwatch/internal/decode/inflate"
 )
 
 var inflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
 
-// Gzip decodes gzip members, those that are BGZF blocks in parallel. Zero bytes may follow a member.
-func Gzip(w io.Writer, r io.Reader, o Options) error {
+// copyGzip decodes gzip members, those that are BGZF blocks in parallel. Zero bytes may follow a member.
+func copyGzip(w io.Writer, r io.Reader, o Options) error {
 	in, release := buffered(r)
 	defer release()
 	for {
