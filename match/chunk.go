@@ -4,16 +4,17 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
 
 // checkChunk checks the shape of a chunk, which a caller may have made by hand, but does not read its text.
-func checkChunk(chunk *window.Chunk, overlap int) error {
+func checkChunk(chunk *window.Chunk, needed engine.Context) error {
 	if err := checkText(&chunk.Text); err != nil {
 		return err
 	}
-	covered := 0
+	covered, overlap := 0, needed.Overlap()
 	for i := range chunk.Segments {
 		s := &chunk.Segments[i]
 		if s.Begin != covered || s.End < s.Begin || s.HeaderBegin < 0 || s.HeaderEnd < s.HeaderBegin || s.HeaderEnd > len(chunk.Headers) {
@@ -21,6 +22,9 @@ func checkChunk(chunk *window.Chunk, overlap int) error {
 		}
 		if s.Offset > 0 && s.Overlap < overlap {
 			return fmt.Errorf("record %q: %w: it has %d positions and they need %d", chunk.Name(s), ErrOverlap, s.Overlap, overlap)
+		}
+		if needed.After > 0 && !s.Last && (i < len(chunk.Segments)-1 || !chunk.Continues && s.Offset == 0 && s.Overlap == 0) {
+			return fmt.Errorf("record %q neither ends nor goes on, so hits near its end would be lost: set Segment.Last, or Chunk.Continues if the next chunk has more of it", chunk.Name(s))
 		}
 		covered = s.End
 	}

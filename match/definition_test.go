@@ -151,6 +151,9 @@ func (tr *trial) ungappedHits() map[place]float64 {
 }
 
 func gapFactor(row []float64) float64 {
+	if slices.Max(row) == 0 {
+		return 0
+	}
 	return (1 - slices.Max(row)) / float64(len(row)-1)
 }
 

@@ -4,21 +4,22 @@ import (
 	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/explain"
-	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
 // Explain describes what a search will do: what the threshold tolerates, and each motif's
-// engine and chance hits. The wording is for people and may change. Given an empty sample of
+// engine and chance hits. With the engine [Fragments] it adds the paper's view.
+// The wording is for people and may change. Given an empty sample of
 // the text, it assumes reads, or protein if the motifs are. It may fail with [ErrAlphabet].
 func (m *Matcher) Explain(sample *stream.Text) (string, error) {
-	kind := textKind{sample.Alphabet, model.FormOf(sample)}
+	kind := textKind{sample.Alphabet, probability.FormOf(sample)}
 	if sample.Len() == 0 {
-		kind = textKind{stream.DNA, model.Reads}
+		kind = textKind{stream.DNA, probability.Reads}
 		if slices.ContainsFunc(m.panel.Motifs, isProtein) {
-			kind = textKind{stream.Protein, model.Letters}
+			kind = textKind{stream.Protein, probability.Letters}
 		}
 	}
 	request, err := m.request(kind)

@@ -18,12 +18,13 @@ func TestExplain(t *testing.T) {
 		options match.Options
 		want    string
 	}{
-		{randomPanel(1, 24), match.Options{}, `one wrong base at Q15 or below(?s:.*)ℓ = 459 (?s:.*)24 +FAIL +no +\S`},
-		{randomPanel(1, 24), match.Options{Z: 10}, `ℓ = 22 (?s:.*)23 × 1 +no`},
-		{randomPanel(1, 24), match.Options{Z: 11}, `FAIL`},
-		{randomPanel(1, 64), match.Options{Z: 2, Engine: match.Fragments}, `no wrong base(?s:.*)ℓ = 1 (?s:.*)2 × 32 +yes +fragments  `},
+		{randomPanel(1, 24), match.Options{}, `one wrong base at Q15 or below(?s:.*)length +engine`},
+		{randomPanel(1, 24), match.Options{Engine: match.Fragments}, `24 +FAIL +no +\S(?s:.*)ℓ = 459 `},
+		{randomPanel(1, 24), match.Options{Z: 10, Engine: match.Fragments}, `23 × 1 +no(?s:.*)ℓ = 22 `},
+		{randomPanel(1, 24), match.Options{Z: 11, Engine: match.Fragments}, `FAIL`},
+		{randomPanel(1, 64), match.Options{Z: 2, Engine: match.Fragments}, `no wrong base(?s:.*)2 × 32 +yes +fragments  (?s:.*)ℓ = 1 `},
 		{randomPanel(1, 24), match.Options{Z: 1}, `only text without qualities`},
-		{randomPanel(96, 24), match.Options{}, `and 95 more +24 +FAIL +no +sampled fragments or vector`},
+		{randomPanel(96, 24), match.Options{}, `and 95 more +24 +k-mer index or vector`},
 		{randomPanel(1, 24), match.Options{Z: 1e7, Gaps: true}, `two wrong, inserted or deleted bases at Q30 or below`},
 		{randomPanel(1, 24), match.Options{Mismatches: 2}, `two wrong bases at any quality, and besides`},
 		{randomMatrices(1, 4), match.Options{}, `p-value of at most 0.0001(?s:.*)never a hit`},
@@ -33,6 +34,9 @@ func TestExplain(t *testing.T) {
 		got, err := compile(t, c.motifs, c.options).Explain(&stream.Text{})
 		if err != nil || !regexp.MustCompile(c.want).MatchString(got) {
 			t.Errorf("%+v: want %s, got %v\n%s", c.options, c.want, err, got)
+		}
+		if c.options.Engine != match.Fragments && regexp.MustCompile(`FAIL|black|ℓ`).MatchString(got) {
+			t.Errorf("%+v: the paper's terms came unasked:\n%s", c.options, got)
 		}
 	}
 }

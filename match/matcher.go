@@ -7,11 +7,12 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
@@ -21,8 +22,8 @@ import (
 type Matcher struct {
 	options Options
 	panel   panel.Panel
-	// spellings holds each motif's [Hit.Pattern].
-	spellings []string
+	// sequences holds each motif's [Hit.Pattern].
+	sequences []string
 	longest   int
 	level     kernel.Level
 
@@ -36,13 +37,13 @@ type Matcher struct {
 // A textKind is what a plan depends on, besides the panel.
 type textKind struct {
 	alphabet stream.Alphabet
-	form     model.Form
+	form     probability.Form
 }
 
 // prepared is a panel made ready for one kind of text.
 type prepared struct {
 	request *plan.Request
-	filter  model.Filter
+	filter  engine.Filter
 }
 
 // maxPlans bounds the cache, since each matrix text may bring an alphabet of its own.
@@ -68,19 +69,19 @@ func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
 			Motifs: slices.Clone(motifs), Tables: tables,
 			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
 		},
-		spellings: make([]string, len(motifs)),
+		sequences: make([]string, len(motifs)),
 		level:     kernel.Best(),
 		plans:     make(map[textKind]*prepared),
 	}
 	m.workspaces.New = func() any { return new(workspace) }
 	for i := range motifs {
 		m.longest = max(m.longest, motifs[i].Len())
-		m.spellings[i] = spelling(&motifs[i])
+		m.sequences[i] = sequenceOf(&motifs[i])
 	}
 	return m, nil
 }
 
-func spelling(m *motif.Motif) string {
+func sequenceOf(m *motif.Motif) string {
 	if m.Sequence != "" {
 		return m.Sequence
 	}
@@ -94,10 +95,14 @@ func spelling(m *motif.Motif) string {
 // Overlap returns how many positions each piece of a record must repeat from before it:
 // one less than the longest motif, or more with gaps.
 func (m *Matcher) Overlap() int {
+	return m.context().Overlap()
+}
+
+func (m *Matcher) context() engine.Context {
 	if m.options.Gaps {
-		return gapped.Overlap(m.reach())
+		return gapped.Context(m.reach())
 	}
-	return m.longest - 1
+	return engine.Context{Before: m.longest - 1}
 }
 
 // Motifs returns the panel, in order. The caller must not change it.
@@ -168,7 +173,7 @@ func (m *Matcher) planFor(kind textKind) (*prepared, error) {
 }
 
 func (m *Matcher) request(kind textKind) (*plan.Request, error) {
-	query := &model.Query{Model: model.New(kind.alphabet), Z: m.options.Z, Mismatches: m.options.Mismatches}
+	query := &engine.Query{Model: probability.New(kind.alphabet), Z: m.options.Z, Mismatches: m.options.Mismatches}
 	var err error
 	if query.Patterns, err = m.panel.Patterns(query.Model); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrAlphabet, err)

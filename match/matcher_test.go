@@ -58,6 +58,8 @@ func TestCasesAtEveryOffset(t *testing.T) {
 		{"mismatch", "GATTACAG", "GATTTCAG", "", match.Options{Z: 1, Mismatches: 1}, "+ 1 8 GATTTCAG 1"},
 		{"insertion", "GATTACAG", "GATTGACAG", "~~~~+~~~~", match.Options{Gaps: true}, "+ 1 9 GATTGACAG 0.0333 4M1I4M"},
 		{"deletion, minus", "GATCACAG", "CTGTGTC", "~~~~+~~", match.Options{Gaps: true}, "- 1 7 GACACAG 0.03 2M1D5M"},
+		{"gaps stop at a stop", "GATTACAG", "GATT*ACAG", "", match.Options{Gaps: true, Z: 1e9}, ""},
+		{"gaps stop at a dash", "GATTACAG", "GATT-ACAG", "~~~~!~~~~", match.Options{Gaps: true}, ""},
 		{"two copies, the second weaker", "GATTACAG", "GATTACAGGATTACAG", "~~~~~~~++~~~!~~~", match.Options{Gaps: true, Z: 1000},
 			"+ 1 8 GATTACAG 0.9 8M, + 9 16 GATTACAG 0.225 8M"},
 	}
@@ -120,8 +122,8 @@ func TestCompileRefuses(t *testing.T) {
 		{site, match.Options{Mismatches: 1, Gaps: true}, "cannot be used together"},
 		{site, match.Options{WeightedCodes: true, Gaps: true}, "weighted IUPAC codes"},
 		{sequences(strings.Repeat("A", 2001)), match.Options{Gaps: true}, "the limit with gaps is 2000"},
-		{matrix(column, column), match.Options{Gaps: true}, "p-value mode (--pvalue), which cannot be used with gaps"},
-		{matrix(column, column), match.Options{Mismatches: 1}, "p-value mode (--pvalue), which cannot be used with mismatches"},
+		{matrix(column, column), match.Options{Gaps: true}, "p-value mode (Options.PValue), which cannot be used with gaps"},
+		{matrix(column, column), match.Options{Mismatches: 1}, "p-value mode (Options.PValue), which cannot be used with mismatches"},
 		{matrix(column, column), match.Options{Gaps: true, Z: 10}, "is a matrix, which cannot be used with gaps"},
 		{matrix(column), match.Options{Background: []float64{1, 1}}, "background of 4 frequencies"},
 		{matrix(column), match.Options{Background: []float64{1, 1, 1, 0}}, "above 0"},
@@ -178,6 +180,33 @@ func TestSearchRefusesMisshapenChunks(t *testing.T) {
 		if err := compile(t, sequences("GAATTC"), match.Options{}).Search(t.Context(), chunk, func([]match.Hit) error { return nil }); err == nil {
 			t.Errorf("chunk %d was searched", i)
 		}
+	}
+}
+
+func TestGapsDoNotCrossAStopInProtein(t *testing.T) {
+	matcher := compile(t, sequences("KVLEEFIL"), match.Options{Gaps: true})
+	if hits := hitsIn(t, matcher, ">p\nMKVLE*EFILQPMKVLEEFILQP\n"); len(hits) != 1 || hits[0].Start != 14 {
+		t.Errorf("got %+v", hits)
+	}
+}
+
+func TestGappedSearchRefusesARecordThatNeitherEndsNorGoesOn(t *testing.T) {
+	chunk := &window.Chunk{
+		Text:     stream.Text{Alphabet: stream.DNA, Letters: []byte("CCGAATTGCC")},
+		Segments: []window.Segment{{End: 10, Record: 1}},
+	}
+	matcher := compile(t, sequences("GAATTG"), match.Options{Gaps: true})
+	if err := matcher.Search(t.Context(), chunk, func([]match.Hit) error { return nil }); err == nil || !strings.Contains(err.Error(), "Segment.Last") {
+		t.Errorf("got %v", err)
+	}
+	if plain := countHits(t, compile(t, sequences("GAATTG"), match.Options{}), chunk); plain != 1 {
+		t.Errorf("a plain search, which needs no end, has %d hits", plain)
+	}
+	chunk.Continues = true
+	deferred := countHits(t, matcher, chunk)
+	chunk.Continues, chunk.Segments[0].Last = false, true
+	if ended := countHits(t, matcher, chunk); deferred != 0 || ended != 1 {
+		t.Errorf("%d hits when the record goes on, and %d when it ends", deferred, ended)
 	}
 }
 

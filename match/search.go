@@ -7,13 +7,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/window"
 )
 
 const (
-	// maxSites bounds the hits that a search holds. A stretch with more is searched again in parts.
-	maxSites = 1 << 16
+	// maxHits bounds the hits that a search holds. A stretch with more is searched again in parts.
+	maxHits = 1 << 16
 	// maxStretch is the most positions searched between two looks at the context, and
 	// maxEffort the most positions times patterns.
 	maxStretch = 1 << 20
@@ -25,9 +26,9 @@ const (
 
 // A workspace is the memory that one search reuses from the last.
 type workspace struct {
-	job  model.Job
+	job  engine.Job
 	hits []Hit
-	// letters holds one hit's matched letters and qualities while they are spelled.
+	// letters holds one hit's matched letters and qualities while they are copied.
 	letters []byte
 }
 
@@ -36,14 +37,14 @@ type workspace struct {
 // motif, with the plus strand first. It stops at an error of emit or of the context, and fails
 // before any hit with [ErrAlphabet] or [ErrOverlap], or if the chunk's parts do not fit together.
 func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hits []Hit) error) error {
-	if err := checkChunk(chunk, m.Overlap()); err != nil {
+	if err := checkChunk(chunk, m.context()); err != nil {
 		return fmt.Errorf("%s: %w", chunk.Source, err)
 	}
 	length := chunk.Text.Len()
 	if length == 0 {
 		return nil
 	}
-	ready, err := m.planFor(textKind{chunk.Text.Alphabet, model.FormOf(&chunk.Text)})
+	ready, err := m.planFor(textKind{chunk.Text.Alphabet, probability.FormOf(&chunk.Text)})
 	if err != nil {
 		return fmt.Errorf("%s: %w", chunk.Source, err)
 	}
@@ -62,35 +63,39 @@ func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hit
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if !findSites(job, ready.filter, from, min(from+stretch, length)) {
+		if !findHits(job, ready.filter, from, min(from+stretch, length)) {
 			stretch = max((job.To-from)/8, 1)
 			continue
 		}
+		found := len(job.Hits)
+		job.Hits = slices.DeleteFunc(job.Hits, func(hit engine.Hit) bool {
+			return !m.context().Owns(&job.Segments[job.SegmentAt(hit.Begin)], hit.End)
+		})
 		if err := m.report(work, chunk, emit); err != nil {
 			return err
 		}
-		if from = job.To; len(job.Sites) < maxSites/4 {
+		if from = job.To; found < maxHits/4 {
 			stretch = min(2*stretch, longest)
 		}
 	}
 	return nil
 }
 
-// findSites leaves the sorted hits that end in a stretch in job.Sites, or reports that they are too many.
-func findSites(job *model.Job, filter model.Filter, from, to int) bool {
-	job.From, job.To, job.Sites, job.Room = from, to, job.Sites[:0], maxSites
+// findHits leaves the sorted hits that end in a stretch in job.Hits, or reports that they are too many.
+func findHits(job *engine.Job, filter engine.Filter, from, to int) bool {
+	job.From, job.To, job.Hits, job.Room = from, to, job.Hits[:0], maxHits
 	if to-from == 1 {
 		job.Room = math.MaxInt // one position cannot be split, and the panel bounds its hits
 	}
 	if filter.Search(job); job.Full() {
 		return false
 	}
-	slices.SortFunc(job.Sites, func(a, b model.Site) int {
+	slices.SortFunc(job.Hits, func(a, b engine.Hit) int {
 		if a.End != b.End {
 			return a.End - b.End
 		}
 		return cmp.Or(a.Begin-b.Begin, a.Pattern-b.Pattern)
 	})
-	job.Sites = slices.Compact(job.Sites)
+	job.Hits = slices.Compact(job.Hits)
 	return true
 }

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
-	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/pvalue"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -40,10 +40,10 @@ func (o Options) withDefaults() (Options, error) {
 		return o, fmt.Errorf("the pseudocount is %v, but must be above 0", o.Pseudocount)
 	case slices.ContainsFunc(o.Background, func(b float64) bool { return !positive(b) }):
 		return o, fmt.Errorf("the background is %v, but each frequency must be above 0", o.Background)
-	case o.Mismatches < 0 || o.Mismatches > model.MaxMismatches:
-		return o, fmt.Errorf("mismatches is %d, but must be from 0 to %d", o.Mismatches, model.MaxMismatches)
+	case o.Mismatches < 0 || o.Mismatches > engine.MaxMismatches:
+		return o, fmt.Errorf("mismatches is %d, but must be from 0 to %d", o.Mismatches, engine.MaxMismatches)
 	case o.Gaps && o.Mismatches > 0:
-		return o, errors.New("gaps (--gaps) and mismatches (-m) cannot be used together: choose one; with gaps, a larger z allows more wrong bases")
+		return o, errors.New("gaps (Options.Gaps) and mismatches (Options.Mismatches) cannot be used together: choose one; with gaps, a larger z allows more wrong bases")
 	case !slices.Contains([]Engine{Auto, Fragments, Vector, Naive}, o.Engine):
 		return o, fmt.Errorf("there is no engine %q: use auto, fragments, vector or naive", o.Engine)
 	}
@@ -103,19 +103,19 @@ func checkCombination(m *motif.Motif, o *Options) error {
 	scored := o.byPValue(m)
 	switch {
 	case scored && o.Gaps:
-		return errors.New("is a matrix in p-value mode (--pvalue), which cannot be used with gaps (--gaps): search for its sequence")
+		return errors.New("is a matrix in p-value mode (Options.PValue), which cannot be used with gaps (Options.Gaps): search for its sequence")
 	case scored && o.Mismatches > 0:
-		return errors.New("is a matrix in p-value mode (--pvalue), which cannot be used with mismatches (-m): give -z alone")
+		return errors.New("is a matrix in p-value mode (Options.PValue), which cannot be used with mismatches (Options.Mismatches): give Options.Z alone")
 	case scored && m.Len() > pvalue.MaxLength:
-		return fmt.Errorf("has %d positions, and the limit in p-value mode is %d: give -z alone", m.Len(), pvalue.MaxLength)
+		return fmt.Errorf("has %d positions, and the limit in p-value mode is %d: give Options.Z alone", m.Len(), pvalue.MaxLength)
 	case scored && len(o.Background) > 0 && len(o.Background) != len(m.Alphabet):
 		return fmt.Errorf("needs a background of %d frequencies, for %s, but %d were given", len(m.Alphabet), m.Alphabet, len(o.Background))
 	case o.Mismatches >= m.Len():
 		return fmt.Errorf("has %d positions, so with %d mismatches it would match everywhere: allow fewer", m.Len(), o.Mismatches)
 	case o.Gaps && len(m.Counts) > 0:
-		return errors.New("is a matrix, which cannot be used with gaps (--gaps): search for its sequence")
+		return errors.New("is a matrix, which cannot be used with gaps (Options.Gaps): search for its sequence")
 	case o.Gaps && o.WeightedCodes:
-		return errors.New("cannot be searched with both gaps (--gaps) and weighted IUPAC codes: read the codes as sets")
+		return errors.New("cannot be searched with both gaps (Options.Gaps) and weighted IUPAC codes: read the codes as sets")
 	case o.Gaps && m.Len() > gapped.MaxLength:
 		return fmt.Errorf("has %d positions, and the limit with gaps is %d", m.Len(), gapped.MaxLength)
 	}

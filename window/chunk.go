@@ -16,6 +16,9 @@ type Chunk struct {
 	Segments []Segment
 	// Headers holds the segments' header lines, without the leading '>' or '@'.
 	Headers []byte
+	// Continues says that the record of the last segment goes on in the next chunk. A search
+	// that looks past a hit's end refuses a record that has neither this nor [Segment.Last].
+	Continues bool
 }
 
 // A Segment is the part of one record that lies in a chunk.

@@ -1,8 +1,8 @@
 // Package window cuts weighted text into chunks that can be searched on their own.
 //
 // Short records are packed together. A record that does not fit goes on in the next chunk,
-// which repeats the positions before the cut. A hit belongs to the chunk in which its last
-// position is new, so none is lost or doubled, and none waits for a later chunk.
+// which repeats the positions before the cut. The matcher says how many, and reports each
+// hit from just one of the chunks that hold it.
 package window
 
 import (
@@ -90,7 +90,7 @@ func (c *Chunker) Next(ctx context.Context, into *Chunk) error {
 	if c.err = err; len(into.Segments) == 0 {
 		return err
 	}
-	if c.open {
+	if into.Continues = c.open; c.open {
 		c.keepTail(into)
 	}
 	c.usual = extentOf(into)

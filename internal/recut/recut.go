@@ -136,6 +136,7 @@ func emptyLike(c *window.Chunk) *window.Chunk {
 
 // add copies a segment of from to the end of to, where it continues the last segment if that is of the same record.
 func add(to, from *window.Chunk, s window.Segment) {
+	to.Continues = !s.Last
 	if n := len(to.Segments); n > 0 && to.Segments[n-1].Record == s.Record {
 		appendText(&to.Text, slice(&from.Text, s.Begin+s.Overlap, s.End))
 		to.Segments[n-1].End, to.Segments[n-1].Last = to.Text.Len(), s.Last

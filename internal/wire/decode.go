@@ -173,6 +173,7 @@ func (d *decoder) segments(c *window.Chunk) {
 		s.Offset = d.number(maxNumber)
 		s.Record = previous.Record + d.number(maxNumber-previous.Record)
 		s.Last = d.number(1) == 1
+		c.Continues = !s.Last
 		resumes := s.Overlap > 0 || s.Offset > 0
 		if s.Record == previous.Record || !previous.Last || resumes && len(c.Segments) > 0 {
 			d.fail("the segments are out of order")

@@ -3,7 +3,8 @@ package explain
 import (
 	"math"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -38,7 +39,7 @@ func newRandomText(name string, alphabet stream.Alphabet, qualities []byte) *ran
 
 func qualitiesFrom(lowest, highest byte) (qualities []byte) {
 	for q := lowest; q <= highest; q++ {
-		qualities = append(qualities, model.PhredOffset+q)
+		qualities = append(qualities, probability.PhredOffset+q)
 	}
 	return qualities
 }
@@ -48,7 +49,7 @@ const (
 	bins = 120
 	// negligible is a chance at which the rest of a long pattern need not be looked at.
 	negligible = 1e-18
-	// novelty is the share of gaps that spell a word which no other place for the gap would.
+	// novelty is the share of gaps that give a sequence which no other place for the gap would.
 	novelty = 0.75
 )
 
@@ -72,7 +73,7 @@ func (s *spread) total() (sum float64) {
 }
 
 // spreadOf returns the costs of a factor of each call.
-func (r *randomText) spreadOf(query *model.Query, factor func(call int) float64) (s spread) {
+func (r *randomText) spreadOf(query *engine.Query, factor func(call int) float64) (s spread) {
 	for call, share := range r.shares {
 		if cost := math.Round(max(-math.Log(factor(call)), 0) / query.Budget() * bins); cost <= bins {
 			s[int(cost)] += share
@@ -83,7 +84,7 @@ func (r *randomText) spreadOf(query *model.Query, factor func(call int) float64)
 
 // chance estimates the hits that a pattern has at each position, by counting the alignments within
 // the budget. It counts some sites twice, and real poor calls come in runs, so it is only rough.
-func (r *randomText) chance(query *model.Query, p *model.Pattern, gaps bool) float64 {
+func (r *randomText) chance(query *engine.Query, p *engine.Pattern, gaps bool) float64 {
 	gap := r.spreadOf(query, func(call int) float64 { return query.GapFactor(&r.calls, call) })
 	// byMismatches[k] is for the alignments so far that have used k mismatches.
 	byMismatches := make([]spread, query.Mismatches+1)
@@ -113,7 +114,7 @@ func (r *randomText) chance(query *model.Query, p *model.Pattern, gaps bool) flo
 }
 
 // shareWrong returns the share of calls that are better left out as a mismatch at position j.
-func (r *randomText) shareWrong(query *model.Query, p *model.Pattern, j int) (wrong float64) {
+func (r *randomText) shareWrong(query *engine.Query, p *engine.Pattern, j int) (wrong float64) {
 	for call, share := range r.shares {
 		if query.FactorAt(p, j, &r.calls, call) < 1/float64(len(query.Alphabet)) {
 			wrong += share

@@ -1,4 +1,4 @@
-// Package explain describes a plan in words.
+// Package explain describes a plan in k-mers.
 package explain
 
 import (
@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
-	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -46,14 +46,21 @@ func (s *Search) Describe() string {
 		s.describeZ(&out, shortestSequence)
 	}
 	s.describeMotifs(&out)
+	if byZ > 0 && s.showsPaper() {
+		s.describePaper(&out)
+	}
 	return out.String()
+}
+
+func (s *Search) showsPaper() bool {
+	return s.Method == plan.Fragments && s.Reach == 0
 }
 
 func (s *Search) textName() string {
 	switch {
-	case s.Form == model.Reads:
+	case s.Form == probability.Reads:
 		return "reads with qualities"
-	case s.Form == model.Rows:
+	case s.Form == probability.Rows:
 		return "matrix text over " + string(s.Query.Alphabet)
 	case s.Query.DNA:
 		return "DNA without qualities"
@@ -64,13 +71,14 @@ func (s *Search) textName() string {
 func (s *Search) describeZ(out *strings.Builder, shortestSequence int) {
 	z := s.Query.Z
 	fmt.Fprintf(out, "\nAt z = %g, a hit has a probability of at least %.3g.\n", z, 1/z)
-	if s.Form == model.Reads && shortestSequence > 0 {
+	if s.Form == probability.Reads && shortestSequence > 0 {
 		fmt.Fprintf(out, "Among otherwise sure calls, that tolerates:\n  %s\n", strings.Join(tolerances(s.Query, shortestSequence, s.Reach > 0), "\n  "))
 	}
-	if s.Reach > 0 {
-		fmt.Fprintf(out, "\nThe method of Barton, Liu and Pissis has no gaps, so a vector filter comes before the alignment.\n")
-		return
-	}
+}
+
+// describePaper gives the view of the paper, for those who have asked for its engine.
+func (s *Search) describePaper(out *strings.Builder) {
+	z := s.Query.Z
 	ell := fmt.Sprintf("at most ℓ = %d", fragments.Ell(z))
 	if fragments.Ell(z) == math.MaxInt32 {
 		ell = "more than any motif's length (ℓ > 2e9) of"

@@ -9,14 +9,15 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
-	"github.com/motifwatch/motifwatch/match/internal/model"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 )
 
 // A row is the motifs of which the same is to be said.
 type row struct {
-	first  *model.Pattern
+	first  *engine.Pattern
 	motifs int
 	facts  string
 }
@@ -25,7 +26,11 @@ type row struct {
 func (s *Search) describeMotifs(out *strings.Builder) {
 	texts := s.randomTexts()
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "\nmotif\tlength\tfragments\tsublinear\tengine")
+	fmt.Fprint(table, "\nmotif\tlength")
+	if s.showsPaper() {
+		fmt.Fprint(table, "\tfragments\tsublinear")
+	}
+	fmt.Fprint(table, "\tengine")
 	for _, text := range texts {
 		fmt.Fprint(table, "\tchance "+text.name)
 	}
@@ -42,11 +47,11 @@ func (s *Search) describeMotifs(out *strings.Builder) {
 	}
 	fmt.Fprintln(table)
 	_ = table.Flush() // a strings.Builder cannot fail
-	out.WriteString(`
-fragments  how the paper cuts the motif: count × length, or FAIL where it cannot
-sublinear  whether the paper's condition for reading o(n) positions holds
-chance     roughly how many hits each motif has in a Gbase of random text
-`)
+	out.WriteString("\nchance     roughly how many hits each motif has in a Gbase of random text\n")
+	if s.showsPaper() {
+		out.WriteString("fragments  how the paper cuts the motif: count × length, or FAIL where it cannot\n" +
+			"sublinear  whether the paper's condition for reading o(n) positions holds\n")
+	}
 	if slices.ContainsFunc(rows, func(r *row) bool { return strings.Contains(r.facts, " or ") }) {
 		out.WriteString("engine     where several are listed, they are timed on the text and the fastest is used\n")
 	}
@@ -55,7 +60,7 @@ chance     roughly how many hits each motif has in a Gbase of random text
 func (s *Search) randomTexts() []*randomText {
 	alphabet := s.Query.Alphabet
 	switch {
-	case s.Form != model.Reads:
+	case s.Form != probability.Reads:
 		return []*randomText{newRandomText("hits", alphabet, nil)}
 	case s.Sample.Len() > 0:
 		return []*randomText{newRandomText("at these qualities", alphabet, s.Sample.Qualities)}
@@ -84,7 +89,7 @@ func (s *Search) rows() []*row {
 		if p.Minus {
 			continue
 		}
-		k := key{facts: fmt.Sprintf("%d\t%s\t%s", p.Len, s.paperFacts(i), engines[i])}
+		k := key{facts: fmt.Sprintf("%d\t%s%s", p.Len, s.paperFacts(i), engines[i])}
 		for _, symbol := range p.Symbols {
 			k.sizes[bits.OnesCount64(s.Query.Letters(symbol))]++
 		}
@@ -110,29 +115,32 @@ func describeMethods(methods []plan.Method) string {
 
 func (s *Search) paperFacts(pattern int) string {
 	p := &s.Query.Patterns[pattern]
-	if p.Scored || s.Reach > 0 {
-		return "-\t-"
+	if !s.showsPaper() {
+		return ""
+	}
+	if p.Scored {
+		return "-\t-\t"
 	}
 	count, length := s.Setting(pattern).Shape(s.Query, pattern)
 	switch {
 	case length == 0:
-		return "FAIL\tno"
+		return "FAIL\tno\t"
 	case fragments.Sublinear(s.Query.Z, p.Len, len(s.Query.Alphabet)):
-		return fmt.Sprintf("%d × %d\tyes", count, length)
+		return fmt.Sprintf("%d × %d\tyes\t", count, length)
 	}
-	return fmt.Sprintf("%d × %d\tno", count, length)
+	return fmt.Sprintf("%d × %d\tno\t", count, length)
 }
 
-func (s *Search) chanceHits(text *randomText, p *model.Pattern) string {
+func (s *Search) chanceHits(text *randomText, p *engine.Pattern) string {
 	positions := 1e9 * float64(len(s.Query.Patterns)/len(s.Panel.Motifs))
 	if table := s.Panel.Tables[p.Motif]; table != nil {
 		switch {
 		case table.Cutoff > table.Best:
 			return "never a hit"
-		case s.Form == model.Letters:
+		case s.Form == probability.Letters:
 			return rounded(positions * table.PValue(table.Cutoff))
 		}
-		return "≤ " + rounded(positions*table.PValue(table.Cutoff)) // doubt lowers an expected score
+		return "≤ " + rounded(positions*table.PValue(table.Cutoff)) // Uncertainty lowers an expected score
 	}
 	return rounded(positions * text.chance(s.Query, p, s.Reach > 0))
 }

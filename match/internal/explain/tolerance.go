@@ -4,11 +4,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 )
 
-// tolerances says in plain words what a hit of a DNA sequence of some length may have.
-func tolerances(query *model.Query, length int, gaps bool) []string {
+// tolerances says in plain k-mers what a hit of a DNA sequence of some length may have.
+func tolerances(query *engine.Query, length int, gaps bool) []string {
 	var lines []string
 	if k := query.Mismatches; k > 0 {
 		lines = append(lines, fmt.Sprintf("%s at any quality, and besides:", counted(k, "wrong base")))
@@ -31,19 +32,19 @@ func tolerances(query *model.Query, length int, gaps bool) []string {
 		lines = append(lines, "up to "+counted(unknown, "N"))
 	}
 	for q := range byte(highestQuality + 1) {
-		if math.Pow(query.Odds(1, model.PhredOffset+q).In, float64(length-query.Mismatches)) >= model.Threshold(query.Z) {
+		if math.Pow(query.Odds(1, probability.PhredOffset+q).In, float64(length-query.Mismatches)) >= engine.Threshold(query.Z) {
 			return append(lines, fmt.Sprintf("%s, all right, at Q%d or above", counted(length, "base"), q))
 		}
 	}
-	return append(lines, "no doubt at all: at this z, only text without qualities can hit")
+	return append(lines, "no uncertain call: at this z, only text without qualities can hit")
 }
 
-const highestQuality = '~' - model.PhredOffset
+const highestQuality = '~' - probability.PhredOffset
 
 // highestWrong returns the highest quality at which a hit can have some wrong bases, or -1.
-func highestWrong(query *model.Query, faults int) int {
+func highestWrong(query *engine.Query, faults int) int {
 	for q := highestQuality; q >= 0; q-- {
-		if math.Pow(query.Odds(1, byte(model.PhredOffset+q)).Out, float64(faults)) >= model.Threshold(query.Z) {
+		if math.Pow(query.Odds(1, byte(probability.PhredOffset+q)).Out, float64(faults)) >= engine.Threshold(query.Z) {
 			return int(q)
 		}
 	}

@@ -4,16 +4,18 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
 // lambda is the letter of a black position, in a text or a pattern.
-const lambda = model.NoLetter
+const lambda = alphabet.NoLetter
 
 // A Setting is what the colouring depends on, besides the query.
 type Setting struct {
-	Form model.Form
+	Form probability.Form
 	// Certain promises a text without black or grey positions.
 	Certain bool
 }
@@ -23,9 +25,9 @@ type Setting struct {
 // Two such positions with different letters agree with a chance below the sum of their margins.
 // So where only the pattern or only the text is weighted, d is 1/z as in the paper, and where
 // both are it is half that.
-func (s Setting) margin(query *model.Query, p *model.Pattern) float64 {
-	margin := min(query.Floor(), 0.5*(1-model.Tolerance))
-	if p.Symbols == nil && s.Form != model.Letters {
+func (s Setting) margin(query *engine.Query, p *engine.Pattern) float64 {
+	margin := min(query.Floor(), 0.5*(1-engine.Tolerance))
+	if p.Symbols == nil && s.Form != probability.Letters {
 		margin /= 2
 	}
 	return margin
@@ -33,11 +35,11 @@ func (s Setting) margin(query *model.Query, p *model.Pattern) float64 {
 
 // blacks bounds the black positions of the text under a hit's solid positions. The factor
 // of each is at most its top probability.
-func (s Setting) blacks(query *model.Query, p *model.Pattern) int {
+func (s Setting) blacks(query *engine.Query, p *engine.Pattern) int {
 	switch {
-	case s.Certain || s.Form == model.Letters && !query.DNA:
+	case s.Certain || s.Form == probability.Letters && !query.DNA:
 		return 0
-	case s.Form == model.Letters:
+	case s.Form == probability.Letters:
 		return mostFactors(0.5, query.Floor()) // the only black positions are IUPAC codes
 	}
 	return max(Ell(query.Z), mostFactors(1-s.margin(query, p), query.Floor()))
@@ -59,13 +61,13 @@ type coloured struct {
 }
 
 // Shape returns how many fragments a pattern is cut into and their length, which is 0 where the method fails.
-func (s Setting) Shape(query *model.Query, pattern int) (count, length int) {
+func (s Setting) Shape(query *engine.Query, pattern int) (count, length int) {
 	c := s.colour(query, pattern)
 	return len(c.offsets), c.length
 }
 
 // Reaches reports whether a pattern's fragments have at least some length.
-func (s Setting) Reaches(query *model.Query, pattern, length int) bool {
+func (s Setting) Reaches(query *engine.Query, pattern, length int) bool {
 	p := &query.Patterns[pattern]
 	if p.Len/length <= s.blacks(query, p) { // spares colouring a large panel of short patterns
 		return false
@@ -73,7 +75,7 @@ func (s Setting) Reaches(query *model.Query, pattern, length int) bool {
 	return s.colour(query, pattern).length >= length
 }
 
-func (s Setting) colour(query *model.Query, pattern int) coloured {
+func (s Setting) colour(query *engine.Query, pattern int) coloured {
 	p := &query.Patterns[pattern]
 	c := coloured{pattern: pattern, margin: s.margin(query, p)}
 	blacks := s.blacks(query, p)
@@ -106,7 +108,7 @@ func (s Setting) colour(query *model.Query, pattern int) coloured {
 // A view is the paper's y′: the top letter of each position, or lambda where it is black.
 // It is worked out where it is read and never stored.
 type view struct {
-	model *model.Model
+	model *probability.Model
 	text  *stream.Text
 	// A position is black if its top probability is at most darkest, or its quality below grey.
 	darkest float64
@@ -114,9 +116,9 @@ type view struct {
 	reads   int64
 }
 
-func newView(m *model.Model, margin float64) view {
-	v := view{model: m, darkest: 1 - margin, grey: model.PhredOffset}
-	for m.DNA && v.grey < model.Certain && m.Odds(1, v.grey).In <= v.darkest {
+func newView(m *probability.Model, margin float64) view {
+	v := view{model: m, darkest: 1 - margin, grey: probability.PhredOffset}
+	for m.DNA && v.grey < probability.Certain && m.Odds(1, v.grey).In <= v.darkest {
 		v.grey++
 	}
 	return v
@@ -130,7 +132,7 @@ func (v *view) at(i int) uint8 {
 		}
 		return lambda
 	}
-	if model.QualityAt(v.text, i) < v.grey {
+	if probability.QualityAt(v.text, i) < v.grey {
 		return lambda
 	}
 	return v.model.Index[v.text.Letters[i]]

@@ -16,17 +16,17 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 )
 
 // New returns the filter for some of a query's patterns. Each must have a [Setting.Shape] with a length.
-func New(query *model.Query, members []int, setting Setting) model.Filter {
+func New(query *engine.Query, members []int, setting Setting) engine.Filter {
 	// Fragments of like length share a search, so that short ones do not hold up the long.
 	type class struct {
 		lengthBits int
 		margin     float64
 	}
-	var filters model.Filters
+	var filters engine.Filters
 	searches := make(map[class]*search)
 	for _, i := range members {
 		c := setting.colour(query, i)
@@ -100,8 +100,8 @@ func (s *search) index(sigma int) {
 	}
 }
 
-// Search implements [model.Filter].
-func (s *search) Search(job *model.Job) {
+// Search implements [engine.Filter].
+func (s *search) Search(job *engine.Job) {
 	y := s.view
 	y.text = job.Text
 	defer func() { job.PositionsRead += y.reads }()

@@ -4,18 +4,18 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 )
 
 // An aligner runs the exact dynamic program, one base of text at a time.
 type aligner struct {
-	job *model.Job
+	job *engine.Job
 	// column[j] is the best alignment of the pattern's first j+1 letters that ends with the latest base.
 	column []cell
 	// alive is how many cells of the column may be above the threshold. The rest count as 0.
 	alive int
 	moves []byte
-	found []model.Site
+	found []engine.Hit
 }
 
 type cell struct {
@@ -24,24 +24,24 @@ type cell struct {
 }
 
 // appendBestByEnd appends the best alignment for each of some ends, where it reaches the threshold.
-func (a *aligner) appendBestByEnd(found []model.Site, p *model.Pattern, from int, wanted ends) []model.Site {
+func (a *aligner) appendBestByEnd(found []engine.Hit, p *engine.Pattern, from int, wanted ends) []engine.Hit {
 	a.reset(p)
 	for i := from; i <= wanted.last; i++ {
 		if whole := a.advance(p, i, wanted.last, true, nil); whole.probability > 0 && i >= wanted.first {
-			found = append(found, model.Site{Begin: whole.begin, End: i + 1, Value: whole.probability})
+			found = append(found, engine.Hit{Begin: whole.begin, End: i + 1, Value: whole.probability})
 		}
 	}
 	return found
 }
 
-func (a *aligner) reset(p *model.Pattern) {
+func (a *aligner) reset(p *engine.Pattern) {
 	a.column, a.alive = slices.Grow(a.column[:0], p.Len)[:p.Len], 0
 }
 
 // advance takes in base i and returns the best whole alignment that ends on it. If moves is
 // not nil it records each cell's last step. Ties go to a match, then a deletion, then an insertion.
-func (a *aligner) advance(p *model.Pattern, i, last int, mayBegin bool, moves []byte) (whole cell) {
-	job, threshold := a.job, model.Threshold(a.job.Z)
+func (a *aligner) advance(p *engine.Pattern, i, last int, mayBegin bool, moves []byte) (whole cell) {
+	job, threshold := a.job, engine.Threshold(a.job.Z)
 	inserted, deleted := job.GapFactor(job.Text, i), 0.0
 	if i < last {
 		deleted = max(inserted, job.GapFactor(job.Text, i+1))
@@ -82,8 +82,9 @@ func (a *aligner) advance(p *model.Pattern, i, last int, mayBegin bool, moves []
 	return a.column[p.Len-1]
 }
 
-// cigar spells the best alignment of a pattern to exactly text[begin:end], in the motif's direction.
-func (a *aligner) cigar(p *model.Pattern, begin, end int) string {
+// CIGAR returns the alignment behind one of a job's hits, in the motif's direction.
+func CIGAR(job *engine.Job, hit *engine.Hit) string {
+	a, p, begin, end := aligner{job: job}, &job.Patterns[hit.Pattern], hit.Begin, hit.End
 	a.reset(p)
 	a.moves = slices.Grow(a.moves[:0], (end-begin)*p.Len)[:(end-begin)*p.Len]
 	for i := begin; i < end; i++ {

@@ -5,28 +5,27 @@
 // between two bases has that of the less certain one. A vector filter marks where an alignment
 // may end, and an exact dynamic program decides.
 //
-// One site gives one hit, by three rules for each pattern:
+// One place gives one hit, by three rules for each pattern:
 //
 //  1. Of the alignments with one end, keep the best.
 //  2. Of those left with one start, keep the best.
 //  3. Of those left, report each that no better one overlaps.
 //
-// Better means more probable, then ending earlier. Rule 2 keeps a site's own stragglers from
+// Better means more probable, then ending earlier. Rule 2 keeps a hit's own weaker alignments from
 // knocking out a weaker neighbour.
 //
 // No alignment is longer than its [Reach] L. To judge one that ends at e, rule 3 needs the
-// rivals that end after e-L and so start after e-2L, rule 2 needs all that share such a start
+// alignments that end after e-L and so start after e-2L, rule 2 needs all that share such a start
 // and so end before e+L, and rule 1 needs the L positions before each of those ends. So a hit
-// depends on the text from e-3L to e+L, and on nothing else. It belongs to the chunk in which
-// position e+L is new, or the record ends, and chunks overlap by 4L.
+// depends on the text from e-3L to e+L, and on nothing else.
 package gapped
 
 import (
 	"math"
 
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
-	"github.com/motifwatch/motifwatch/window"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 )
 
 // MaxLength is the longest pattern. It bounds the table that an alignment is traced back through.
@@ -38,40 +37,40 @@ func Reach(length int, z float64) int {
 	return length + int(math.Log2(z)+1e-6)
 }
 
-// Overlap returns how many positions chunks must share.
-func Overlap(reach int) int {
-	return 4 * reach
+// Context returns how far before and after a hit's end the text can bear on it.
+func Context(reach int) engine.Context {
+	return engine.Context{Before: 3 * reach, After: reach}
 }
 
 // New returns the search for all of a query's patterns, none with a greater reach, on text of one form.
-func New(query *model.Query, form model.Form, level kernel.Level, reach int) model.Filter {
-	return &search{reach: reach, sieve: newSieve(query, form, level)}
+func New(query *engine.Query, form probability.Form, level kernel.Level, reach int) engine.Filter {
+	return &search{reach: reach, filter: newFilter(query, form, level)}
 }
 
 // Unfiltered returns a search that aligns everywhere.
-func Unfiltered(reach int) model.Filter {
+func Unfiltered(reach int) engine.Filter {
 	return &search{reach: reach}
 }
 
 type search struct {
-	reach int
-	sieve *sieve
+	reach  int
+	filter *filter
 }
 
 // ends is a run of places where alignments may end: after position first, and so on up to last.
 type ends struct{ first, last int }
 
-// Search implements [model.Filter]. It needs no verifier, since the dynamic program is exact.
-func (s *search) Search(job *model.Job) {
+// Search implements [engine.Filter]. It needs no verifier, since the dynamic program is exact.
+func (s *search) Search(job *engine.Job) {
 	from, to := job.From, job.To
 	a := aligner{job: job}
 	// A stretch is searched in parts, which bounds what one pattern can find at once.
-	for step := max(sieveBlock-4*s.reach, 8*s.reach); job.From < to && !job.Full(); job.From = job.To {
+	for step := max(filterBlock-4*s.reach, 8*s.reach); job.From < to && !job.Full(); job.From = job.To {
 		job.To = min(job.From+step, to)
 		context := ends{max(job.From-2*s.reach, 0), min(job.To+s.reach, job.Text.Len()) - 1}
 		possible := func(int) []ends { return []ends{context} }
-		if s.sieve != nil {
-			possible = s.sieve.prepare(job, context)
+		if s.filter != nil {
+			possible = s.filter.prepare(job, context)
 		}
 		for pattern := 0; pattern < len(job.Patterns) && !job.Full(); pattern++ {
 			s.report(&a, pattern, possible(pattern))
@@ -98,15 +97,10 @@ func (s *search) report(a *aligner, pattern int, possible []ends) {
 		}
 	}
 	a.found = found
-	for _, site := range winners(found, reach) {
-		if site.End > job.From && site.End <= job.To && s.owns(&job.Segments[job.SegmentAt(site.Begin)], site.End) {
-			site.Pattern, site.CIGAR = pattern, a.cigar(p, site.Begin, site.End)
-			job.Sites = append(job.Sites, site)
+	for _, hit := range winners(found, reach) {
+		if hit.End > job.From && hit.End <= job.To {
+			hit.Pattern = pattern
+			job.Hits = append(job.Hits, hit)
 		}
 	}
-}
-
-// owns reports whether this segment is the first to hold all that decides a hit with some end.
-func (s *search) owns(segment *window.Segment, end int) bool {
-	return end+s.reach > segment.Begin+segment.Overlap && (segment.Last || end+s.reach <= segment.End)
 }

@@ -1,33 +1,35 @@
 package gapped
 
-import "github.com/motifwatch/motifwatch/match/internal/model"
+import (
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+)
 
 // winners applies rules 2 and 3 to the best alignment of each end, given in order of end.
-func winners(found []model.Site, reach int) []model.Site {
-	found = unbeaten(found, reach, func(a, b *model.Site) bool { return a.Begin == b.Begin })
-	return unbeaten(found, reach, func(a, b *model.Site) bool { return a.Begin < b.End && b.Begin < a.End })
+func winners(found []engine.Hit, reach int) []engine.Hit {
+	found = unbeaten(found, reach, func(a, b *engine.Hit) bool { return a.Begin == b.Begin })
+	return unbeaten(found, reach, func(a, b *engine.Hit) bool { return a.Begin < b.End && b.Begin < a.End })
 }
 
-func unbeaten(found []model.Site, reach int, rivals func(a, b *model.Site) bool) []model.Site {
-	var kept []model.Site
+func unbeaten(found []engine.Hit, reach int, conflict func(a, b *engine.Hit) bool) []engine.Hit {
+	var kept []engine.Hit
 	for i := range found {
-		if !isBeaten(found, i, reach, rivals) {
+		if !isBeaten(found, i, reach, conflict) {
 			kept = append(kept, found[i])
 		}
 	}
 	return kept
 }
 
-// isBeaten reports whether an alignment has a better rival.
-func isBeaten(found []model.Site, i, reach int, rivals func(a, b *model.Site) bool) bool {
-	site := &found[i]
-	for k := i - 1; k >= 0 && found[k].End > site.Begin; k-- {
-		if found[k].Value >= site.Value && rivals(site, &found[k]) {
+// isBeaten reports whether an alignment conflicts with a better one.
+func isBeaten(found []engine.Hit, i, reach int, conflict func(a, b *engine.Hit) bool) bool {
+	hit := &found[i]
+	for k := i - 1; k >= 0 && found[k].End > hit.Begin; k-- {
+		if found[k].Value >= hit.Value && conflict(hit, &found[k]) {
 			return true
 		}
 	}
-	for k := i + 1; k < len(found) && found[k].End < site.End+reach; k++ {
-		if found[k].Value > site.Value && rivals(site, &found[k]) {
+	for k := i + 1; k < len(found) && found[k].End < hit.End+reach; k++ {
+		if found[k].Value > hit.Value && conflict(hit, &found[k]) {
 			return true
 		}
 	}

@@ -42,7 +42,7 @@ func eachLevel(t *testing.T, trial func(t *testing.T, level Level, rng *rand.Ran
 func TestPlanesFollowTheFormula(t *testing.T) {
 	const alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz-.*"
 	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
-		var p Pricing
+		var p CallCosts
 		fill(rng, p.Match[:], 60)
 		fill(rng, p.MissLow[:], 256)
 		fill(rng, p.MissHigh[:], 200)

@@ -15,11 +15,11 @@ func Levels() []Level {
 	return []Level{AVX2, Portable}
 }
 
-func (l Level) planes(planes []byte, stride int, letters, qualities []byte, pricing *Pricing, caps [][16]byte) {
+func (l Level) planes(planes []byte, stride int, letters, qualities []byte, table *CallCosts, caps [][16]byte) {
 	if l == AVX512 {
-		planesAVX512(planes, stride, letters, qualities, &pricing.Match[0], &caps[0][0], len(caps))
+		planesAVX512(planes, stride, letters, qualities, &table.Match[0], &caps[0][0], len(caps))
 	} else {
-		planesAVX2(planes, stride, letters, qualities, &pricing.Match[0], &caps[0][0], len(caps))
+		planesAVX2(planes, stride, letters, qualities, &table.Match[0], &caps[0][0], len(caps))
 	}
 }
 

@@ -7,8 +7,8 @@ func Levels() []Level {
 	return []Level{NEON, Portable}
 }
 
-func (Level) planes(planes []byte, stride int, letters, qualities []byte, pricing *Pricing, caps [][16]byte) {
-	planesNEON(planes, stride, letters, qualities, &pricing.Match[0], &caps[0][0], len(caps))
+func (Level) planes(planes []byte, stride int, letters, qualities []byte, table *CallCosts, caps [][16]byte) {
+	planesNEON(planes, stride, letters, qualities, &table.Match[0], &caps[0][0], len(caps))
 }
 
 func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int {

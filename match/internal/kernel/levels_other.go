@@ -7,8 +7,8 @@ func Levels() []Level {
 	return []Level{Portable}
 }
 
-func (Level) planes(planes []byte, stride int, letters, qualities []byte, pricing *Pricing, caps [][16]byte) {
-	planesPortable(planes, stride, letters, qualities, pricing, caps)
+func (Level) planes(planes []byte, stride int, letters, qualities []byte, table *CallCosts, caps [][16]byte) {
+	planesPortable(planes, stride, letters, qualities, table, caps)
 }
 
 func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int {

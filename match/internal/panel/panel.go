@@ -1,4 +1,4 @@
-// Package panel spells motifs as patterns: in the alphabet of a text, on each strand.
+// Package panel encodes motifs as patterns: in the alphabet of a text, on each strand.
 package panel
 
 import (
@@ -7,7 +7,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/internal/pvalue"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
@@ -23,10 +25,10 @@ type Panel struct {
 }
 
 // Patterns returns each motif's plus strand, followed by its minus strand where it has one.
-func (p *Panel) Patterns(m *model.Model) ([]model.Pattern, error) {
-	patterns := make([]model.Pattern, 0, 2*len(p.Motifs))
+func (p *Panel) Patterns(m *probability.Model) ([]engine.Pattern, error) {
+	patterns := make([]engine.Pattern, 0, 2*len(p.Motifs))
 	for i := range p.Motifs {
-		pattern, err := p.spell(i, m)
+		pattern, err := p.pattern(i, m)
 		if err != nil {
 			return nil, fmt.Errorf("motif %q %w", p.Motifs[i].Name, err)
 		}
@@ -38,9 +40,9 @@ func (p *Panel) Patterns(m *model.Model) ([]model.Pattern, error) {
 	return patterns, nil
 }
 
-func (p *Panel) spell(i int, m *model.Model) (pattern model.Pattern, err error) {
+func (p *Panel) pattern(i int, m *probability.Model) (pattern engine.Pattern, err error) {
 	source := &p.Motifs[i]
-	pattern = model.Pattern{Motif: i, Len: source.Len()}
+	pattern = engine.Pattern{Motif: i, Len: source.Len()}
 	switch table := p.Tables[i]; {
 	case table != nil:
 		pattern.Scored, pattern.Cutoff = true, table.Cutoff
@@ -49,7 +51,7 @@ func (p *Panel) spell(i int, m *model.Model) (pattern model.Pattern, err error) 
 		pattern.Weights, err = reorder(probabilities(source.Counts), source.Alphabet, m, 0)
 	default:
 		pattern.Symbols, err = symbols(source.Sequence, m)
-		if m.DNA && p.WeightedCodes && slices.ContainsFunc(pattern.Symbols, model.IsCode) {
+		if m.DNA && p.WeightedCodes && slices.ContainsFunc(pattern.Symbols, alphabet.IsCode) {
 			pattern.Symbols, pattern.Weights = nil, equalWeights(pattern.Symbols)
 		}
 	}
@@ -59,30 +61,30 @@ func (p *Panel) spell(i int, m *model.Model) (pattern model.Pattern, err error) 
 // NotDNA returns the index of the first byte of a sequence that is no IUPAC letter, or -1.
 func NotDNA(sequence string) int {
 	for j := range len(sequence) {
-		if upper := sequence[j] &^ 0x20; upper < 'A' || upper > 'Z' || upper == 'X' || model.SetOf(upper) == 0 {
+		if upper := sequence[j] &^ 0x20; upper < 'A' || upper > 'Z' || upper == 'X' || alphabet.SetOf(upper) == 0 {
 			return j
 		}
 	}
 	return -1
 }
 
-func symbols(sequence string, m *model.Model) ([]uint8, error) {
-	spelled := []uint8(sequence)
+func symbols(sequence string, m *probability.Model) ([]uint8, error) {
+	encoded := []uint8(sequence)
 	if m.DNA {
 		if j := NotDNA(sequence); j >= 0 {
 			return nil, fmt.Errorf("has %q at position %d, but the text is DNA: use A, C, G, T, U or an IUPAC code (RYSWKMBDHVN)", sequence[j], j+1)
 		}
-		for j, letter := range spelled {
-			spelled[j] = model.SetOf(letter)
+		for j, letter := range encoded {
+			encoded[j] = alphabet.SetOf(letter)
 		}
-		return spelled, nil
+		return encoded, nil
 	}
-	for j, letter := range spelled {
-		if spelled[j] = m.Index[letter]; spelled[j] == model.NoLetter {
+	for j, letter := range encoded {
+		if encoded[j] = m.Index[letter]; encoded[j] == alphabet.NoLetter {
 			return nil, fmt.Errorf("has %q at position %d, but the text's letters are %s", letter, j+1, m.Alphabet)
 		}
 	}
-	return spelled, nil
+	return encoded, nil
 }
 
 func equalWeights(sets []uint8) []float64 {
@@ -116,16 +118,16 @@ func Shares(counts []float64) []float64 {
 }
 
 // reorder lays columns out in the text's alphabet. Letters that the matrix lacks get the value absent.
-func reorder(columns [][]float64, alphabet stream.Alphabet, m *model.Model, absent float64) ([]float64, error) {
+func reorder(columns [][]float64, letters stream.Alphabet, m *probability.Model, absent float64) ([]float64, error) {
 	// A, C, G and T are amino acids too, but nobody means a DNA matrix that way.
-	if alphabet == stream.DNA && m.Alphabet == stream.Protein {
-		return nil, fmt.Errorf("is a matrix over %s, but the text is protein", alphabet)
+	if letters == stream.DNA && m.Alphabet == stream.Protein {
+		return nil, fmt.Errorf("is a matrix over %s, but the text is protein", letters)
 	}
 	size := len(m.Alphabet)
 	weights := slices.Repeat([]float64{absent}, len(columns)*size)
-	for c, letter := range []byte(alphabet) {
-		if m.Index[letter] == model.NoLetter {
-			return nil, fmt.Errorf("is a matrix over %s, but the text's letters are %s", alphabet, m.Alphabet)
+	for c, letter := range []byte(letters) {
+		if m.Index[letter] == alphabet.NoLetter {
+			return nil, fmt.Errorf("is a matrix over %s, but the text's letters are %s", letters, m.Alphabet)
 		}
 		for j, column := range columns {
 			weights[j*size+int(m.Index[letter])] = column[c]
@@ -134,12 +136,12 @@ func reorder(columns [][]float64, alphabet stream.Alphabet, m *model.Model, abse
 	return weights, nil
 }
 
-func reverseComplement(p model.Pattern) model.Pattern {
+func reverseComplement(p engine.Pattern) engine.Pattern {
 	p.Minus, p.Symbols, p.Weights = true, slices.Clone(p.Symbols), slices.Clone(p.Weights)
 	slices.Reverse(p.Weights) // which also turns each ACGT into TGCA
 	slices.Reverse(p.Symbols)
 	for j, set := range p.Symbols {
-		p.Symbols[j] = model.Complement(set)
+		p.Symbols[j] = alphabet.Complement(set)
 	}
 	return p
 }

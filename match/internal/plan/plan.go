@@ -4,11 +4,12 @@ package plan
 import (
 	"sync"
 
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
-	"github.com/motifwatch/motifwatch/match/internal/sampled"
+	"github.com/motifwatch/motifwatch/match/internal/kmers"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/internal/vector"
 )
 
@@ -21,13 +22,13 @@ const (
 	Naive     Method = "naive"
 	Vector    Method = "vector"
 	Fragments Method = "fragments"
-	Sampled   Method = "sampled fragments"
+	Kmers     Method = "k-mer index"
 )
 
 // A Request says what to plan for.
 type Request struct {
-	Query *model.Query
-	Form  model.Form
+	Query *engine.Query
+	Form  probability.Form
 	Level kernel.Level
 	// Method is used wherever it applies, and the planner chooses elsewhere.
 	Method Method
@@ -40,7 +41,7 @@ type Group struct {
 	Members []int
 	Methods []Method
 
-	shape sampled.Shape
+	shape kmers.Shape
 }
 
 // Groups returns the plan, with each pattern in one group.
@@ -70,7 +71,7 @@ func (r *Request) Groups() []Group {
 	groups = append(groups, indexed...)
 	// Where there is no index, fragments skip far enough to be worth a race from about this length.
 	worthwhile := 2
-	if r.Query.DNA && r.Form != model.Rows {
+	if r.Query.DNA && r.Form != probability.Rows {
 		worthwhile = 24
 	}
 	long, short := r.withFragmentsOf(worthwhile, rest)
@@ -81,7 +82,7 @@ func (r *Request) Groups() []Group {
 
 // Setting returns the most favourable setting in which the paper's method meets a pattern.
 func (r *Request) Setting(pattern int) fragments.Setting {
-	return fragments.Setting{Form: r.Form, Certain: r.Form == model.Letters && r.Query.Patterns[pattern].Symbols == nil}
+	return fragments.Setting{Form: r.Form, Certain: r.Form == probability.Letters && r.Query.Patterns[pattern].Symbols == nil}
 }
 
 // withFragmentsOf parts the patterns whose fragments have at least some length from the rest.
@@ -97,23 +98,23 @@ func (r *Request) withFragmentsOf(length int, members []int) (long, rest []int) 
 }
 
 // Filter returns the filter that carries out the plan.
-func (r *Request) Filter() model.Filter {
-	var filters model.Filters
+func (r *Request) Filter() engine.Filter {
+	var filters engine.Filters
 	for _, g := range r.Groups() {
 		if len(g.Methods) == 1 {
 			filters = append(filters, r.build(&g, g.Methods[0]))
 			continue
 		}
-		var runners []func() model.Filter
+		var contenders []func() engine.Filter
 		for _, method := range g.Methods {
-			runners = append(runners, func() model.Filter { return r.build(&g, method) })
+			contenders = append(contenders, func() engine.Filter { return r.build(&g, method) })
 		}
-		filters = append(filters, newRace(runners, vector.Cost(r.Level, len(g.Members))))
+		filters = append(filters, newRace(contenders, vector.Cost(r.Level, len(g.Members))))
 	}
 	return filters
 }
 
-func (r *Request) build(g *Group, method Method) model.Filter {
+func (r *Request) build(g *Group, method Method) engine.Filter {
 	switch {
 	case r.Reach > 0 && method == Naive:
 		return gapped.Unfiltered(r.Reach)
@@ -121,8 +122,8 @@ func (r *Request) build(g *Group, method Method) model.Filter {
 		return gapped.New(r.Query, r.Form, r.Level, r.Reach)
 	case method == Naive:
 		return naive{}
-	case method == Sampled:
-		return sampled.New(r.Query, g.Members, g.shape)
+	case method == Kmers:
+		return kmers.New(r.Query, g.Members, g.shape)
 	case method == Fragments:
 		return r.buildFragments(g.Members)
 	}
@@ -130,7 +131,7 @@ func (r *Request) build(g *Group, method Method) model.Filter {
 }
 
 // buildFragments keeps WPM, which needs a certain text, away from the IUPAC codes of FASTA.
-func (r *Request) buildFragments(members []int) model.Filter {
+func (r *Request) buildFragments(members []int) engine.Filter {
 	var wtm, wpm []int
 	for _, i := range members {
 		if r.Query.DNA && r.Setting(i).Certain {
@@ -143,7 +144,7 @@ func (r *Request) buildFragments(members []int) model.Filter {
 	if len(wpm) == 0 {
 		return filter
 	}
-	return model.Filters{filter, model.ByCertainty(r.Query, wpm,
+	return engine.Filters{filter, engine.ByCertainty(r.Query, wpm,
 		fragments.New(r.Query, wpm, fragments.Setting{Form: r.Form, Certain: true}),
-		sync.OnceValue(func() model.Filter { return vector.New(r.Query, wpm, r.Form, r.Level) }))}
+		sync.OnceValue(func() engine.Filter { return vector.New(r.Query, wpm, r.Form, r.Level) }))}
 }

@@ -5,22 +5,22 @@ import (
 	"sync"
 	"time"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 )
 
 // A race gives each stretch of text to whichever of several filters has lately been fastest.
 // How fast a skipping filter is depends on the text's qualities and repeats and on the
 // processor, so the planner measures it. The hits do not depend on the winner.
 //
-// The first runner is the steady one, whose speed hardly depends on the text. The others get an
+// The first contender is the steady one, whose speed hardly depends on the text. The others get an
 // allowance of work, and if one uses it up the steady one searches its stretch again.
 type race struct {
-	mutex   sync.Mutex
-	runners []runner
+	mutex      sync.Mutex
+	contenders []contender
 }
 
-type runner struct {
-	filter func() model.Filter
+type contender struct {
+	filter func() engine.Filter
 	// paces holds the latest timings in nanoseconds for each position, and 0 until there are enough.
 	paces [6]float64
 	runs  int
@@ -29,7 +29,7 @@ type runner struct {
 }
 
 // pace is the best of the latest timings, since an interruption can only make one worse.
-func (r *runner) pace() float64 {
+func (r *contender) pace() float64 {
 	return slices.Min(r.paces[:])
 }
 
@@ -39,26 +39,26 @@ const (
 	trialTime      = 30_000
 	// patience is how many times longer than a trial the leader runs between trials.
 	patience = 50
-	// stepTime is about the nanoseconds of a step of [model.Job.Spend], and leeway how much
-	// slower than the steady runner another may be before it gives up.
+	// stepTime is about the nanoseconds of a step of [engine.Job.Spend], and leeway how much
+	// slower than the steady contender another may be before it gives up.
 	stepTime = 1.5
 	leeway   = 1.5
 )
 
-// newRace takes the steady runner first, and a guess at its pace.
-func newRace(filters []func() model.Filter, steadyPace float64) *race {
+// newRace takes the steady contender first, and a guess at its pace.
+func newRace(filters []func() engine.Filter, steadyPace float64) *race {
 	r := &race{}
 	for _, filter := range filters {
-		r.runners = append(r.runners, runner{filter: sync.OnceValue(filter)})
+		r.contenders = append(r.contenders, contender{filter: sync.OnceValue(filter)})
 	}
-	for i := range r.runners[0].paces {
-		r.runners[0].paces[i] = steadyPace
+	for i := range r.contenders[0].paces {
+		r.contenders[0].paces[i] = steadyPace
 	}
 	return r
 }
 
-// Search implements [model.Filter].
-func (r *race) Search(job *model.Job) {
+// Search implements [engine.Filter].
+func (r *race) Search(job *engine.Job) {
 	from, to := job.From, job.To
 	for ; job.From < to && !job.Full(); job.From = job.To {
 		chosen, positions, steadyPace := r.choose(to - job.From)
@@ -73,18 +73,18 @@ func (r *race) Search(job *model.Job) {
 	job.From, job.To = from, to
 }
 
-// choose returns the leader and all the positions left, or a runner that is due a trial and its length.
+// choose returns the leader and all the positions left, or a contender that is due a trial and its length.
 func (r *race) choose(left int) (chosen, positions int, steadyPace float64) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	steadyPace = r.runners[0].pace()
-	for i := range r.runners {
-		if r.runners[i].pace() < r.runners[chosen].pace() {
+	steadyPace = r.contenders[0].pace()
+	for i := range r.contenders {
+		if r.contenders[i].pace() < r.contenders[chosen].pace() {
 			chosen = i
 		}
 	}
-	for i := range r.runners {
-		other := &r.runners[i]
+	for i := range r.contenders {
+		other := &r.contenders[i]
 		pace := other.pace()
 		if pace == 0 {
 			return i, min(max(trialPositions, int(trialTime/steadyPace)), left), steadyPace
@@ -97,9 +97,9 @@ func (r *race) choose(left int) (chosen, positions int, steadyPace float64) {
 	return chosen, left, steadyPace
 }
 
-// run times a runner on the job's stretch, and reports whether it finished.
-func (r *race) run(job *model.Job, chosen int) (finished bool) {
-	filter := r.runners[chosen].filter()
+// run times a contender on the job's stretch, and reports whether it finished.
+func (r *race) run(job *engine.Job, chosen int) (finished bool) {
+	filter := r.contenders[chosen].filter()
 	start := time.Now()
 	filter.Search(job)
 	elapsed := float64(time.Since(start) + 1)
@@ -107,12 +107,12 @@ func (r *race) run(job *model.Job, chosen int) (finished bool) {
 
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	for i := range r.runners {
-		r.runners[i].waited += elapsed
+	for i := range r.contenders {
+		r.contenders[i].waited += elapsed
 	}
-	ran, pace := &r.runners[chosen], elapsed/float64(job.To-job.From)
+	ran, pace := &r.contenders[chosen], elapsed/float64(job.To-job.From)
 	if !finished {
-		pace += r.runners[0].pace()
+		pace += r.contenders[0].pace()
 	}
 	ran.paces[ran.runs%len(ran.paces)] = pace
 	ran.runs, ran.waited = ran.runs+1, 0

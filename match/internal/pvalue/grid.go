@@ -16,7 +16,7 @@ type Grid struct {
 	indexes  []int
 }
 
-// upperTail returns the words with a loss below count·width, as cells of rising loss with
+// upperTail returns the k-mers with a loss below count·width, as cells of rising loss with
 // running totals. The result lasts until the next call.
 func (g *Grid) upperTail(losses [][]float64, background []float64, width float64, count int) []cell {
 	g.cells, g.filled = slices.Grow(g.cells[:0], count)[:count], slices.Grow(g.filled[:0], count/64+1)[:count/64+1]
@@ -47,12 +47,12 @@ func (g *Grid) upperTail(losses [][]float64, background []float64, width float64
 	return g.occupied
 }
 
-func (g *Grid) add(index int, words cell) {
+func (g *Grid) add(index int, kmers cell) {
 	to := &g.cells[index]
-	if to.probability == 0 || words.loss < to.loss {
-		to.loss = words.loss
+	if to.probability == 0 || kmers.loss < to.loss {
+		to.loss = kmers.loss
 	}
-	to.probability += words.probability + 1e-300 // never 0, which marks an empty cell
+	to.probability += kmers.probability + 1e-300 // never 0, which marks an empty cell
 	g.filled[index/64] |= 1 << (index % 64)
 }
 

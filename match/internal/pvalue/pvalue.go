@@ -1,7 +1,7 @@
 // Package pvalue turns a matrix of counts into log-odds scores and finds the score that a p-value demands.
 //
-// A word's loss is how far it scores below the best word. A dynamic program over the columns
-// gathers words into cells by their loss, rounded down in each column, and keeps each cell's
+// A k-mer's loss is how far it scores below the best k-mer. A dynamic program over the columns
+// gathers k-mers into cells by their loss, rounded down in each column, and keeps each cell's
 // probability and its least true loss. Counting a whole cell at that least loss makes every
 // p-value an upper bound that is exact for some score within [Accuracy] bits.
 package pvalue
@@ -61,7 +61,7 @@ func (g *Grid) Table(counts [][]float64, background []float64, pseudocount, pVal
 		}
 		t.Scores, t.Best, worst = append(t.Scores, scores), t.Best+best, worst+slices.Max(losses[j])
 	}
-	// The strictest columns come first, which keeps few words in reach for longest.
+	// The strictest columns come first, which keeps few k-mers in reach for longest.
 	slices.SortStableFunc(losses, func(a, b []float64) int { return cmp.Compare(runnerUp(b), runnerUp(a)) })
 	// tabulate covers the losses within reach, and returns the least that is too common for a hit.
 	tabulate := func(accuracy, reach float64) (loss float64) {
@@ -88,7 +88,7 @@ func (g *Grid) Table(counts [][]float64, background []float64, pseudocount, pVal
 	return t, nil
 }
 
-// PValue returns the chance that a background word scores at least as much as a hit did.
+// PValue returns the chance that a background k-mer scores at least as much as a hit did.
 func (t *Table) PValue(score float64) float64 {
 	loss := t.Best - score + tie/2
 	past := sort.Search(len(t.tail), func(i int) bool { return t.tail[i].loss > loss })

@@ -4,9 +4,10 @@ import (
 	"iter"
 	"math/bits"
 
+	"github.com/motifwatch/motifwatch/match/internal/costs"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
-	"github.com/motifwatch/motifwatch/match/internal/price"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -15,7 +16,7 @@ const sequenceWindow = 128
 
 // byPlanes filters DNA sequences. The text becomes a plane of costs for each set of letters,
 // and a position of a pattern is one load from the plane of its set.
-func byPlanes(query *model.Query, members []int, form model.Form, level kernel.Level) model.Filters {
+func byPlanes(query *engine.Query, members []int, form probability.Form, level kernel.Level) engine.Filters {
 	var wanted [16]bool
 	windows := make([]window, len(members))
 	for k, i := range members {
@@ -25,8 +26,8 @@ func byPlanes(query *model.Query, members []int, form model.Form, level kernel.L
 			wanted[set] = true
 		}
 	}
-	scale := price.NewScale(query.Budget(), query.Mismatches, form == model.Reads)
-	planes := price.NewPlanes(query.Model, level, scale, form, wanted)
+	scale := costs.NewScale(query.Budget(), query.Mismatches, form == probability.Reads)
+	planes := costs.NewPlanes(query.Model, level, scale, form, wanted)
 	// One in 4^8 positions gets past eight letters, so nearly every group is dead by then.
 	lead := 8 + 2*query.Mismatches
 	all := passes{level: level, coder: planeCoder{planes}}
@@ -59,7 +60,7 @@ func telling(sets []uint8, w window) iter.Seq2[int, uint8] {
 	}
 }
 
-type planeCoder struct{ planes *price.Planes }
+type planeCoder struct{ planes *costs.Planes }
 
 func (c planeCoder) size() int { return c.planes.Count * stride }
 

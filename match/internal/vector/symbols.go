@@ -4,8 +4,9 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -57,22 +58,22 @@ type callCoder struct {
 	band, keep, base [256]byte
 }
 
-func newCallCoder(m *model.Model, form model.Form, symbols int) *callCoder {
+func newCallCoder(m *probability.Model, form probability.Form, symbols int) *callCoder {
 	// The lowest quality of each band. The first band holds the uniform call, and so serves for N.
 	bands := []byte{0, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 31}
 	switch {
-	case form == model.Letters:
-		bands = []byte{0, model.Certain - model.PhredOffset}
+	case form == probability.Letters:
+		bands = []byte{0, probability.Certain - probability.PhredOffset}
 	case symbols < 4*len(bands):
 		bands = []byte{0, 5, 10, 17}
 	}
 	c := &callCoder{}
 	for b, lowest := range bands {
-		first, last := model.PhredOffset+lowest, byte(model.Certain)
-		if form == model.Letters {
+		first, last := probability.PhredOffset+lowest, byte(probability.Certain)
+		if form == probability.Letters {
 			last = first
 		} else if b+1 < len(bands) {
-			last = model.PhredOffset + bands[b+1] - 1
+			last = probability.PhredOffset + bands[b+1] - 1
 		}
 		for quality := first; quality <= last; quality++ {
 			c.band[quality] = byte(4 * b)
@@ -82,9 +83,9 @@ func newCallCoder(m *model.Model, form model.Form, symbols int) *callCoder {
 		}
 	}
 	for letter, index := range m.Index {
-		if set := model.SetOf(byte(letter)); index != model.NoLetter {
+		if set := alphabet.SetOf(byte(letter)); index != alphabet.NoLetter {
 			c.keep[letter], c.base[letter] = 0xff, index
-		} else if set != model.AnyBase && set != 0 {
+		} else if set != alphabet.AnyBase && set != 0 {
 			c.base[letter] = kernel.Wild
 		}
 	}
@@ -95,7 +96,7 @@ func (c *callCoder) classes() []class { return c.all }
 
 func (c *callCoder) code(data []byte, text *stream.Text, from, to int) {
 	for i, letter := range text.Letters[from:to] {
-		data[i] = c.band[model.QualityAt(text, from+i)]&c.keep[letter] | c.base[letter]
+		data[i] = c.band[probability.QualityAt(text, from+i)]&c.keep[letter] | c.base[letter]
 	}
 }
 
@@ -103,19 +104,19 @@ func (c *callCoder) code(data []byte, text *stream.Text, from, to int) {
 // probability. Letters share symbols where there are too few to go round.
 type topCoder struct {
 	oneByteEach
-	model *model.Model
+	model *probability.Model
 	// bands holds the least probability of each band, falling.
 	bands   []float64
 	perBand int
 }
 
-func newTopCoder(m *model.Model, form model.Form, symbols int) *topCoder {
+func newTopCoder(m *probability.Model, form probability.Form, symbols int) *topCoder {
 	// Not 1: a row whose top rounds to 1 may still give its other letters a little.
 	const sure = 1 - 1e-12
 	symbols = min(symbols, kernel.TableSize-1)
 	c := &topCoder{model: m, perBand: min(len(m.Alphabet), symbols)}
 	switch room := symbols / c.perBand; {
-	case form == model.Letters:
+	case form == probability.Letters:
 		c.bands = []float64{1}
 	case room >= 8:
 		c.bands = []float64{sure, 0.999, 0.99, 0.95, 0.85, 0.7, 0.5, 0.01}
@@ -152,9 +153,9 @@ func (c *topCoder) code(data []byte, text *stream.Text, from, to int) {
 	}
 }
 
-// A wordCoder codes certain DNA as the last few letters up to each position, two bits each and
+// A kmerCoder codes certain DNA as the last few letters up to each position, two bits each and
 // the latest lowest, so that one shuffle looks up several columns.
-type wordCoder struct {
+type kmerCoder struct {
 	oneByteEach
 	letters int
 }
@@ -162,7 +163,7 @@ type wordCoder struct {
 // bitOrder gives the place in the alphabet of the letter whose ASCII code has these bits 1 and 2.
 const bitOrder = "\x00\x01\x03\x02"
 
-func (c wordCoder) code(data []byte, text *stream.Text, from, to int) {
+func (c kmerCoder) code(data []byte, text *stream.Text, from, to int) {
 	const ones = 0x0101010101010101
 	letters, mask := text.Letters, byte(1<<(2*c.letters)-1)
 	for i := from; i < to; {
@@ -172,11 +173,11 @@ func (c wordCoder) code(data []byte, text *stream.Text, from, to int) {
 			i += 8
 			continue
 		}
-		var word byte
+		var kmer byte
 		for _, letter := range letters[max(i-2, 0) : i+1] {
-			word = word<<2 | letter>>1&3
+			kmer = kmer<<2 | letter>>1&3
 		}
-		data[i-from] = word & mask
+		data[i-from] = kmer & mask
 		i++
 	}
 }

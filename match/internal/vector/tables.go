@@ -6,57 +6,58 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/motifwatch/motifwatch/match/internal/costs"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
-	"github.com/motifwatch/motifwatch/match/internal/price"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 )
 
 // byTables filters matrices, and sequences in text other than DNA calls. The text becomes one
 // symbol at each position, and a term of a pattern is a shuffle through a table of their costs.
-func byTables(query *model.Query, members []int, form model.Form, level kernel.Level) model.Filter {
-	build := func(c coder, terms func(*priced) []term) model.Filter {
+func byTables(query *engine.Query, members []int, form probability.Form, level kernel.Level) engine.Filter {
+	build := func(c coder, terms func(*scorer) []term) engine.Filter {
 		all := passes{level: level, coder: c}
 		for _, i := range members {
-			if p, possible := pricePattern(query, &query.Patterns[i], form); possible {
+			if p, possible := newScorer(query, &query.Patterns[i], form); possible {
 				all.add(i, query.Patterns[i].Len, p.window, p.sum(terms(p)))
 			}
 		}
 		return all.all
 	}
-	general := func() model.Filter {
+	general := func() engine.Filter {
 		var c symbolCoder = newTopCoder(query.Model, form, level.Symbols())
-		if query.DNA && form != model.Rows {
+		if query.DNA && form != probability.Rows {
 			c = newCallCoder(query.Model, form, level.Symbols())
 		}
 		classes := c.classes()
-		return build(c, func(p *priced) []term { return p.columnTerms(classes) })
+		return build(c, func(p *scorer) []term { return p.columnTerms(classes) })
 	}
-	if !query.DNA || form != model.Letters {
+	if !query.DNA || form != probability.Letters {
 		return general()
 	}
-	words := wordCoder{letters: 2}
+	kmers := kmerCoder{letters: 2}
 	if level.Symbols() == 64 {
-		words.letters = 3
+		kmers.letters = 3
 	}
-	return model.ByCertainty(query, members,
-		build(words, func(p *priced) []term { return p.wordTerms(words.letters) }), sync.OnceValue(general))
+	return engine.ByCertainty(query, members,
+		build(kmers, func(p *scorer) []term { return p.kmerTerms(kmers.letters) }), sync.OnceValue(general))
 }
 
-// A priced pattern has a value for each letter at each position: a weight or a score.
+// A scorer pattern has a value for each letter at each position: a weight or a score.
 // Costs count from each position's best value, which makes the most of eight bits.
-type priced struct {
-	query   *model.Query
-	pattern *model.Pattern
+type scorer struct {
+	query   *engine.Query
+	pattern *engine.Pattern
 	window  window
-	scale   price.Scale
+	scale   costs.Scale
 }
 
-// pricePattern reports false for a pattern that can never hit.
-func pricePattern(query *model.Query, pattern *model.Pattern, form model.Form) (*priced, bool) {
-	p := &priced{query: query, pattern: pattern}
+// newScorer reports false for a pattern that can never hit.
+func newScorer(query *engine.Query, pattern *engine.Pattern, form probability.Form) (*scorer, bool) {
+	p := &scorer{query: query, pattern: pattern}
 	budget, width := query.Budget(), history
 	if pattern.Scored {
-		budget = model.Tolerance - pattern.Cutoff
+		budget = engine.Tolerance - pattern.Cutoff
 	}
 	if pattern.Symbols != nil {
 		width = sequenceWindow
@@ -67,7 +68,7 @@ func pricePattern(query *model.Query, pattern *model.Pattern, form model.Form) (
 	if budget <= 0 {
 		return nil, false
 	}
-	p.scale = price.NewScale(budget, query.Mismatches, form != model.Letters || pattern.Symbols == nil)
+	p.scale = costs.NewScale(budget, query.Mismatches, form != probability.Letters || pattern.Symbols == nil)
 	p.window = chooseWindow(pattern.Len, width, func(j int) float64 {
 		values := p.values(j)
 		return 1 - slices.Min(values)/slices.Max(values)
@@ -75,7 +76,7 @@ func pricePattern(query *model.Query, pattern *model.Pattern, form model.Form) (
 	return p, true
 }
 
-func (p *priced) values(j int) []float64 {
+func (p *scorer) values(j int) []float64 {
 	if p.pattern.Symbols == nil {
 		return p.query.Column(p.pattern, j)
 	}
@@ -88,7 +89,7 @@ func (p *priced) values(j int) []float64 {
 	return values
 }
 
-func (p *priced) cost(mean float64) float64 {
+func (p *scorer) cost(mean float64) float64 {
 	if p.pattern.Scored {
 		return -mean
 	}
@@ -96,7 +97,7 @@ func (p *priced) cost(mean float64) float64 {
 }
 
 // baseline returns the cost that a position has at least. A mismatch may waive it, so then it is 0.
-func (p *priced) baseline(values []float64) float64 {
+func (p *scorer) baseline(values []float64) float64 {
 	if p.query.Mismatches > 0 {
 		return 0
 	}
@@ -124,7 +125,7 @@ func newTerm(position int, units []float64) term {
 }
 
 // columnTerms gives each position a term, in which a symbol costs the least that any of its classes can.
-func (p *priced) columnTerms(classes []class) []term {
+func (p *scorer) columnTerms(classes []class) []term {
 	var terms []term
 	symbols := 1 + slices.MaxFunc(classes, func(a, b class) int { return a.symbol - b.symbol }).symbol
 	for j := p.window.begin; j < p.window.end; j++ {
@@ -139,8 +140,8 @@ func (p *priced) columnTerms(classes []class) []term {
 	return terms
 }
 
-// wordTerms gives one term to each run of some letters, for a [wordCoder].
-func (p *priced) wordTerms(letters int) []term {
+// kmerTerms gives one term to each run of some letters, for a [kmerCoder].
+func (p *scorer) kmerTerms(letters int) []term {
 	var terms []term
 	for last := p.window.end - 1; last >= p.window.begin; last -= letters {
 		units := make([]float64, 1<<(2*letters))
@@ -150,8 +151,8 @@ func (p *priced) wordTerms(letters int) []term {
 			for bits := range costs {
 				costs[bits] = p.scale.Units(p.cost(values[bitOrder[bits]]) - p.baseline(values))
 			}
-			for word := range units {
-				units[word] += costs[word>>(2*back)&3]
+			for kmer := range units {
+				units[kmer] += costs[kmer>>(2*back)&3]
 			}
 		}
 		terms = append(terms, newTerm(last, units))
@@ -160,7 +161,7 @@ func (p *priced) wordTerms(letters int) []term {
 }
 
 // sum puts the dearest terms first, and leads with as many as will usually kill a whole group.
-func (p *priced) sum(terms []term) kernel.Sum {
+func (p *scorer) sum(terms []term) kernel.Sum {
 	const deviations = 6 // generous, as one term too many costs less than a mispredicted look
 	slices.SortStableFunc(terms, func(a, b term) int { return cmp.Compare(b.mean, a.mean) })
 	offsets, tables := make([]uint32, len(terms)), make([]byte, 0, len(terms)*kernel.TableSize)

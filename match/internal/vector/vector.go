@@ -2,13 +2,14 @@
 // costs for hundreds of positions at once, and gives a group up as soon as all of it is over
 // the limit. It works for any z, pattern and text.
 //
-// It cannot miss because every cost is a lower bound (see package price), and leaving
+// It cannot miss because every cost is a lower bound (see package costs), and leaving
 // positions of a pattern out only lowers the total.
 package vector
 
 import (
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -22,10 +23,10 @@ const (
 )
 
 // New returns the filter for some of a query's patterns, on text of one form.
-func New(query *model.Query, members []int, form model.Form, level kernel.Level) model.Filter {
+func New(query *engine.Query, members []int, form probability.Form, level kernel.Level) engine.Filter {
 	var sequences, others []int
 	for _, i := range members {
-		if query.DNA && form != model.Rows && query.Patterns[i].Symbols != nil {
+		if query.DNA && form != probability.Rows && query.Patterns[i].Symbols != nil {
 			sequences = append(sequences, i)
 		} else {
 			others = append(others, i)
@@ -76,7 +77,7 @@ type summed struct {
 type passes struct {
 	level  kernel.Level
 	coder  coder
-	all    model.Filters
+	all    engine.Filters
 	byTail map[int]*pass
 }
 
@@ -94,8 +95,8 @@ func (s *passes) add(pattern, length int, w window, sum kernel.Sum) {
 	p.patterns = append(p.patterns, summed{sum, pattern, length})
 }
 
-// Search implements [model.Filter].
-func (p *pass) Search(job *model.Job) {
+// Search implements [engine.Filter].
+func (p *pass) Search(job *engine.Job) {
 	data := job.Scratch(p.coder.size())
 	var totals [kernel.Group]byte
 	// Lane x of a block stands for the windows whose last position is first+x.

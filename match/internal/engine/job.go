@@ -1,4 +1,4 @@
-package model
+package engine
 
 import (
 	"sort"
@@ -14,9 +14,9 @@ type Job struct {
 	Text     *stream.Text
 	Segments []window.Segment
 	From, To int
-	// Sites are the hits so far, in any order and perhaps repeated.
-	Sites []Site
-	// Room is how many sites make the job full.
+	// Hits are the hits so far, in any order and perhaps repeated.
+	Hits []Hit
+	// Room is how many hits make the job full.
 	Room int
 	// PositionsRead counts the positions that the paper's search has looked at.
 	PositionsRead int64
@@ -49,10 +49,10 @@ func (j *Job) Settle() (kept bool) {
 
 // Full reports that the job has too many hits and will be asked again in smaller parts.
 func (j *Job) Full() bool {
-	return len(j.Sites) > j.Room
+	return len(j.Hits) > j.Room
 }
 
-// Try keeps a candidate if it is a hit that belongs to this job.
+// Try keeps a candidate if it is a hit that ends in the job's stretch and lies within one record.
 func (j *Job) Try(pattern, begin int) {
 	p := &j.Patterns[pattern]
 	end := begin + p.Len
@@ -63,8 +63,8 @@ func (j *Job) Try(pattern, begin int) {
 	if !hit {
 		return
 	}
-	if segment := &j.Segments[j.SegmentAt(begin)]; end <= segment.End && end > segment.Begin+segment.Overlap {
-		j.Sites = append(j.Sites, Site{Pattern: pattern, Begin: begin, End: end, Value: value})
+	if end <= j.Segments[j.SegmentAt(begin)].End {
+		j.Hits = append(j.Hits, Hit{Pattern: pattern, Begin: begin, End: end, Value: value})
 	}
 }
 

@@ -1,14 +1,16 @@
-package model
+package engine
 
 import (
 	"math"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
 // A Query is a panel of patterns with the rule that makes a hit. It is safe for concurrent use.
 type Query struct {
-	*Model
+	*probability.Model
 	Patterns []Pattern
 	Z        float64
 	// Mismatches is how many of the smallest factors are left out.
@@ -48,7 +50,7 @@ func (q *Query) Verify(p *Pattern, text *stream.Text, begin int) (value float64,
 		// The general loop, with the common case's branches hoisted.
 		letters, qualities := text.Letters[begin:][:len(p.Symbols)], text.Qualities[begin:][:len(p.Symbols)]
 		for j, wanted := range p.Symbols {
-			if value *= q.CallFactor(SetOf(letters[j]), qualities[j], wanted); value < threshold {
+			if value *= q.CallFactor(alphabet.SetOf(letters[j]), qualities[j], wanted); value < threshold {
 				return 0, false
 			}
 		}

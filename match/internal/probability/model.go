@@ -1,9 +1,12 @@
-package model
+// Package probability gives each position of a text a probability for each letter.
+// For example, an A at Q20 is A with 0.99, and C, G or T with 0.01/3 each.
+package probability
 
 import (
 	"math"
 	"math/bits"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -14,9 +17,6 @@ const (
 	// Certain stands in for the quality of a text that has none.
 	Certain = 127
 )
-
-// NoLetter is the index of a byte that is not in the alphabet.
-const NoLetter = 0xff
 
 // Odds are the probabilities of each letter inside, and outside, the set that was called.
 type Odds struct{ In, Out float64 }
@@ -35,19 +35,9 @@ type Model struct {
 }
 
 // New returns the model of an alphabet.
-func New(alphabet stream.Alphabet) *Model {
-	m := &Model{Alphabet: alphabet, DNA: alphabet == stream.DNA}
-	for letter := range m.Index {
-		m.Index[letter] = NoLetter
-	}
-	for i, letter := range []byte(alphabet) {
-		m.Index[letter] = uint8(i)
-		if 'A' <= letter && letter <= 'Z' {
-			m.Index[letter|0x20] = uint8(i)
-		}
-	}
+func New(letters stream.Alphabet) *Model {
+	m := &Model{Alphabet: letters, DNA: letters == stream.DNA, Index: alphabet.Index(letters)}
 	if m.DNA {
-		m.Index['U'], m.Index['u'] = m.Index['T'], m.Index['T']
 		m.fillOdds()
 		m.fillFactors()
 	}
@@ -71,19 +61,19 @@ func (m *Model) fillOdds() {
 
 // Odds returns the probabilities behind a DNA call.
 func (m *Model) Odds(called uint8, quality byte) Odds {
-	return m.odds[bits.OnesCount8(called&AnyBase)][quality&127]
+	return m.odds[bits.OnesCount8(called&alphabet.AnyBase)][quality&127]
 }
 
 func (m *Model) fillFactors() {
 	m.factors = new([128][256]float64)
 	for quality := PhredOffset; quality <= Certain; quality++ {
-		for called := uint8(1); called <= AnyBase; called++ {
+		for called := uint8(1); called <= alphabet.AnyBase; called++ {
 			odds := m.Odds(called, byte(quality))
-			for wanted := range uint8(AnyBase) {
+			for wanted := range uint8(alphabet.AnyBase) {
 				inside, outside := bits.OnesCount8(wanted&called), bits.OnesCount8(wanted&^called)
 				m.factors[quality][called<<4|wanted] = product(float64(inside), odds.In) + product(float64(outside), odds.Out)
 			}
-			m.factors[quality][called<<4|AnyBase] = 1
+			m.factors[quality][called<<4|alphabet.AnyBase] = 1
 		}
 	}
 }
@@ -126,7 +116,7 @@ func (m *Model) Factor(text *stream.Text, i int, symbol uint8) float64 {
 	case len(text.Rows) > 0:
 		return m.Row(text, i)[symbol]
 	case m.DNA:
-		return m.CallFactor(SetOf(text.Letters[i]), QualityAt(text, i), symbol)
+		return m.CallFactor(alphabet.SetOf(text.Letters[i]), QualityAt(text, i), symbol)
 	case m.Index[text.Letters[i]] == symbol:
 		return 1
 	}
@@ -144,20 +134,21 @@ func (m *Model) Top(text *stream.Text, i int) (letter uint8, p float64) {
 		}
 		return letter, p
 	case m.DNA:
-		called := SetOf(text.Letters[i])
+		called := alphabet.SetOf(text.Letters[i])
 		return uint8(bits.TrailingZeros8(called) & 3), m.Odds(called, QualityAt(text, i)).In
-	case m.Index[text.Letters[i]] == NoLetter:
+	case m.Index[text.Letters[i]] == alphabet.NoLetter:
 		return 0, 0
 	}
 	return m.Index[text.Letters[i]], 1
 }
 
 // GapFactor returns the chance that position i is a base too many, or has one missing beside it.
+// It is 0 at '-', '.' and '*', which no alignment crosses.
 func (m *Model) GapFactor(text *stream.Text, i int) float64 {
-	if len(m.Alphabet) == 1 {
+	_, top := m.Top(text, i)
+	if top == 0 || len(m.Alphabet) == 1 {
 		return 0
 	}
-	_, top := m.Top(text, i)
 	return max(1-top, 0) / float64(len(m.Alphabet)-1)
 }
 
@@ -171,13 +162,13 @@ func (m *Model) Expect(text *stream.Text, i int, values []float64) (mean float64
 			}
 		}
 		return mean, true
-	case m.DNA && (len(text.Qualities) > 0 || m.Index[text.Letters[i]] == NoLetter):
-		called, quality := SetOf(text.Letters[i]), QualityAt(text, i)
+	case m.DNA && (len(text.Qualities) > 0 || m.Index[text.Letters[i]] == alphabet.NoLetter):
+		called, quality := alphabet.SetOf(text.Letters[i]), QualityAt(text, i)
 		for letter, value := range values {
 			mean += product(m.CallFactor(called, quality, 1<<letter), value)
 		}
 		return mean, called != 0
-	case m.Index[text.Letters[i]] == NoLetter:
+	case m.Index[text.Letters[i]] == alphabet.NoLetter:
 		return 0, false
 	}
 	return values[m.Index[text.Letters[i]]], true
@@ -189,25 +180,4 @@ func (m *Model) Letters(symbol uint8) uint64 {
 		return uint64(symbol)
 	}
 	return 1 << symbol
-}
-
-// A Form is one of the three ways in which a text holds its probabilities.
-type Form int
-
-// The forms of text.
-const (
-	Letters Form = iota
-	Reads
-	Rows
-)
-
-// FormOf returns the form of a text.
-func FormOf(text *stream.Text) Form {
-	switch {
-	case len(text.Rows) > 0:
-		return Rows
-	case len(text.Qualities) > 0:
-		return Reads
-	}
-	return Letters
 }

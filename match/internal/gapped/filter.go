@@ -3,44 +3,45 @@ package gapped
 import (
 	"slices"
 
+	"github.com/motifwatch/motifwatch/match/internal/costs"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/model"
-	"github.com/motifwatch/motifwatch/match/internal/price"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 )
 
 const (
-	// sieveBlock is how many positions are sifted at once: their planes fit the second-level cache.
-	sieveBlock = 256 * kernel.Lanes
-	// sieveLetters is how many of a pattern's last letters are aligned. More would reject little else.
-	sieveLetters = 48
+	// filterBlock is how many positions are filtered at once: their planes fit the second-level cache.
+	filterBlock = 256 * kernel.Lanes
+	// filterLetters is how many of a pattern's last letters are aligned. More would reject little else.
+	filterLetters = 48
 )
 
-// A sieve runs the dynamic program in 8-bit costs, on many stretches of text side by side.
+// A filter runs the dynamic program in 8-bit costs, on many stretches of text side by side.
 //
 // It cannot miss: its costs are rounded down, and it allows all that the exact program does and
 // more, such as gaps at the ends and alignments across records. The end of an alignment costs no
 // more than the whole, so a long pattern's last letters can stand for it.
-type sieve struct {
+type filter struct {
 	level kernel.Level
-	scale price.Scale
+	scale costs.Scale
 	// leadIn is how many positions a lane needs before its first end.
 	leadIn int
-	// calls prices DNA calls. For other text it is nil, and symbols lists what each plane prices.
-	calls   *price.Planes
+	// calls gives the costs of DNA calls. For other text it is nil, and symbols lists the symbol of each plane.
+	calls   *costs.Planes
 	symbols []uint8
 	// planeOf gives the plane of each symbol. The plane of gaps comes last.
 	planeOf [256]int
 	gaps    int
 }
 
-func sifted(p *model.Pattern) []uint8 {
-	return p.Symbols[max(p.Len-sieveLetters, 0):]
+func suffixOf(p *engine.Pattern) []uint8 {
+	return p.Symbols[max(p.Len-filterLetters, 0):]
 }
 
-func newSieve(query *model.Query, form model.Form, level kernel.Level) *sieve {
-	s := &sieve{level: level, scale: price.NewScale(query.Budget(), 0, true)}
+func newFilter(query *engine.Query, form probability.Form, level kernel.Level) *filter {
+	s := &filter{level: level, scale: costs.NewScale(query.Budget(), 0, true)}
 	for i := range query.Patterns {
-		letters := sifted(&query.Patterns[i])
+		letters := suffixOf(&query.Patterns[i])
 		s.leadIn = max(s.leadIn, Reach(len(letters), query.Z))
 		for _, symbol := range letters {
 			if !slices.Contains(s.symbols, symbol) {
@@ -49,12 +50,12 @@ func newSieve(query *model.Query, form model.Form, level kernel.Level) *sieve {
 		}
 	}
 	s.gaps = len(s.symbols)
-	if query.DNA && form != model.Rows {
+	if query.DNA && form != probability.Rows {
 		var wanted [16]bool
 		for _, set := range s.symbols {
 			wanted[set] = true
 		}
-		s.calls = price.NewPlanes(query.Model, level, s.scale, form, wanted)
+		s.calls = costs.NewPlanes(query.Model, level, s.scale, form, wanted)
 		s.gaps = s.calls.AddGaps(s.scale, form)
 		copy(s.planeOf[:], s.calls.Index[:])
 	}
@@ -72,9 +73,9 @@ func (l layout) steps() int { return l.leadIn + l.perLane + 1 }
 // origin returns the position of a lane's first step, which may lie outside the text.
 func (l layout) origin(lane int) int { return l.first + lane*l.perLane - l.leadIn }
 
-// prepare prices the text around some ends. The function that it returns gives those at which a
+// prepare gives the costs of the text around some ends. The function that it returns gives those at which a
 // pattern may end, in order, and lasts until the job's scratch memory is next asked for.
-func (s *sieve) prepare(job *model.Job, within ends) func(pattern int) []ends {
+func (s *filter) prepare(job *engine.Job, within ends) func(pattern int) []ends {
 	l := layout{within, s.leadIn, (within.last - within.first + kernel.Lanes) / kernel.Lanes}
 	size := l.steps() * kernel.Lanes
 	memory := job.Scratch((s.gaps + 3) * size)
@@ -83,13 +84,13 @@ func (s *sieve) prepare(job *model.Job, within ends) func(pattern int) []ends {
 		letters, qualities := deal(spare[:size], job.Text.Letters, l), deal(spare[size:], job.Text.Qualities, l)
 		s.calls.Fill(planes, size, letters, qualities)
 	} else {
-		s.priceEach(planes, job, l)
+		s.fillEach(planes, job, l)
 	}
 	row := spare[:size-kernel.Lanes]
 	var alive []int
 	return func(pattern int) []ends {
 		clear(row) // an alignment may begin anywhere, and a bias of 0 suits the scale's limit
-		for _, symbol := range sifted(&job.Patterns[pattern]) {
+		for _, symbol := range suffixOf(&job.Patterns[pattern]) {
 			s.level.AlignRow(row, planes[s.planeOf[symbol]*size:], planes[s.gaps*size:])
 		}
 		alive = alive[:0]
@@ -122,8 +123,8 @@ func deal(lanes, bytes []byte, l layout) []byte {
 	return lanes
 }
 
-// priceEach fills the planes of any text, one cost at a time.
-func (s *sieve) priceEach(planes []byte, job *model.Job, l layout) {
+// fillEach fills the planes of any text, one cost at a time.
+func (s *filter) fillEach(planes []byte, job *engine.Job, l layout) {
 	size, last := l.steps()*kernel.Lanes, job.Text.Len()-1
 	for at := range size {
 		i := min(max(l.origin(at%kernel.Lanes)+at/kernel.Lanes, 0), last)

@@ -1,8 +1,8 @@
-// Package price turns probabilities into the 8-bit costs of the vector filters.
+// Package costs turns probabilities into the 8-bit costs of the vector filters.
 //
 // A factor f costs -ln f, so a hit's costs add up to at most ln z. Every cost is scaled and then
 // rounded down, which keeps their sum at or below the true one: a hit always stays within the limit.
-package price
+package costs
 
 import (
 	"math"

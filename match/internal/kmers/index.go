@@ -1,69 +1,70 @@
-// Package sampled carries the fragment idea past the point where the paper returns FAIL, and to
-// panels of any size. It indexes every word of q letters in a solid span of each DNA sequence,
-// and looks at the text only once every span-q+1 positions, which no span can slip between.
+// Package kmers carries the fragment idea past the point where the paper returns FAIL, and to
+// panels of any size. It indexes every k-mer in a solid span of each DNA sequence,
+// and looks at the text only once every span-k+1 positions, which no span can slip between.
 //
-// Where a sampled word has black positions, it tries each spelling whose own probability is still
-// at least 1/z. There are at most z. It cannot miss, because the rest of a hit only lowers the
-// probability. With k mismatches it indexes k+1 disjoint spans, one of which has none of them.
-package sampled
+// Where a sampled k-mer has uncertain calls, it tries its neighbours: the other k-mers whose
+// probability there is still at least 1/z. There are at most z. It cannot miss, because the rest of a hit only lowers the
+// probability. With d mismatches it indexes d+1 disjoint spans, one of which has none of them.
+package kmers
 
 import (
 	"math"
 	"math/bits"
 	"sync"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
-	"github.com/motifwatch/motifwatch/match/internal/model"
 )
 
 const (
-	// A word is at most two loads of eight letters.
-	minWord, maxWord = 4, 16
+	// A k-mer is at most two loads of eight letters.
+	minK, maxK = 4, 16
 	// maxEntries bounds the index, at the price of a shorter step, and maxStep where more gains nothing.
 	maxEntries = 1 << 21
 	maxStep    = 1 << 10
 )
 
 // Span returns the length of the spans that a pattern can be indexed by, or 0 if they are too short.
-func Span(query *model.Query, pattern int) int {
-	if length, _ := cut(query, pattern); length >= minWord {
+func Span(query *engine.Query, pattern int) int {
+	if length, _ := cut(query, pattern); length >= minK {
 		return length
 	}
 	return 0
 }
 
-func cut(query *model.Query, pattern int) (length int, offsets []int) {
+func cut(query *engine.Query, pattern int) (length int, offsets []int) {
 	sets := query.Patterns[pattern].Symbols
-	return fragments.Cut(len(sets), query.Mismatches+1, func(j int) bool { return !model.IsCode(sets[j]) })
+	return fragments.Cut(len(sets), query.Mismatches+1, func(j int) bool { return !alphabet.IsCode(sets[j]) })
 }
 
 // A Shape is how an index samples the text.
 type Shape struct {
-	Word, Step int
+	K, Step int
 	// Cost estimates the nanoseconds that a position of a good read takes.
 	Cost float64
 }
 
 // ShapeFor returns the cheapest shape for some spans of one length.
 func ShapeFor(length, spans int) Shape {
-	const perSample, perCandidate = 4, 200 // the latter allows for several spellings in a sample
+	const perSample, perCandidate = 4, 200 // the latter allows for several neighbours in a sample
 	best := Shape{Cost: math.Inf(1)}
-	for word := minWord; word <= min(length, maxWord); word++ {
-		step := max(min(length-word+1, maxStep, maxEntries/spans), 1)
-		candidates := float64(spans*step) / math.Pow(4, float64(word))
-		if cost := (perSample + 0.5*float64(word) + perCandidate*candidates) / float64(step); cost < best.Cost {
-			best = Shape{word, step, cost}
+	for k := minK; k <= min(length, maxK); k++ {
+		step := max(min(length-k+1, maxStep, maxEntries/spans), 1)
+		candidates := float64(spans*step) / math.Pow(4, float64(k))
+		if cost := (perSample + 0.5*float64(k) + perCandidate*candidates) / float64(step); cost < best.Cost {
+			best = Shape{k, step, cost}
 		}
 	}
 	return best
 }
 
-// An index maps words to where they lie in the patterns.
+// An index maps k-mers to where they lie in the patterns.
 type index struct {
 	Shape
-	speller
+	encoder
 	longest int
-	// present has a bit for each hash, and turns most words away before they touch the entries.
+	// present has a bit for each hash, and turns most k-mers away before they touch the entries.
 	present      []uint64
 	presentShift int
 	// The entries of bucket b are entries[starts[b]:starts[b+1]].
@@ -75,7 +76,7 @@ type index struct {
 }
 
 type entry struct {
-	// check is more of the word's hash than its bucket tells.
+	// check is more of the k-mer's hash than its bucket tells.
 	check   uint32
 	pattern int32
 	offset  int32
@@ -90,12 +91,12 @@ func checkOf(hash uint64) uint32 {
 }
 
 // New returns the filter for DNA sequences that all have a [Span] of at least the length that the shape was made for.
-func New(query *model.Query, members []int, shape Shape) model.Filter {
+func New(query *engine.Query, members []int, shape Shape) engine.Filter {
 	count := len(members) * (query.Mismatches + 1) * shape.Step
 	bucketBits := bits.Len(uint(count))
 	presentBits := max(min(bucketBits+6, max(bucketBits+4, 22)), 12)
 	x := &index{
-		Shape: shape, speller: newSpeller(query, shape.Word), longest: query.Longest(members),
+		Shape: shape, encoder: newEncoder(query, shape.K), longest: query.Longest(members),
 		present: make([]uint64, 1<<presentBits/64), presentShift: 64 - presentBits,
 		starts: make([]uint32, 1<<bucketBits+1), entries: make([]entry, count), bucketShift: 32 - bucketBits,
 	}
@@ -106,9 +107,9 @@ func New(query *model.Query, members []int, shape Shape) model.Filter {
 		_, offsets := cut(query, i)
 		letters = letters[:0]
 		for _, set := range query.Patterns[i].Symbols {
-			letters = append(letters, model.Codes[set])
+			letters = append(letters, alphabet.Codes[set])
 		}
-		letters = append(letters, make([]byte, maxWord)...)
+		letters = append(letters, make([]byte, maxK)...)
 		for _, span := range offsets {
 			for offset := span; offset < span+shape.Step; offset++ {
 				hash := hashOf(x.keyOf(load(letters[offset:])))

@@ -1,4 +1,8 @@
-package model
+package engine
+
+import (
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+)
 
 // A Filter proposes candidates to [Job.Try]. The one invariant: it may propose anything,
 // any number of times, but must propose every hit of its patterns that the job asks for,
@@ -42,7 +46,7 @@ func (f *byCertainty) Search(job *Job) {
 	from, to := job.From, job.To
 	for step := max(1<<14, 4*f.longest); job.From < to && !job.Full(); job.From = job.To {
 		job.To = min(job.From+step, to)
-		if HasCode(job.Text.Letters[max(job.From+1-f.longest, 0):job.To]) {
+		if alphabet.HasCode(job.Text.Letters[max(job.From+1-f.longest, 0):job.To]) {
 			f.other().Search(job)
 		} else {
 			f.certain.Search(job)

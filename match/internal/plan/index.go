@@ -6,22 +6,22 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/match/internal/model"
-	"github.com/motifwatch/motifwatch/match/internal/sampled"
+	"github.com/motifwatch/motifwatch/match/internal/kmers"
+	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/internal/vector"
 )
 
-// indexGroups returns the groups that a sampled index may beat the vector filter on, and the other patterns.
+// indexGroups returns the groups that a k-mer index may beat the vector filter on, and the other patterns.
 //
 // Each index is a pass over the text, with a step set by its shortest span. So the patterns are
 // ordered by span and cut into the runs whose estimated costs add up to the least.
 func (r *Request) indexGroups(members []int) (groups []Group, rest []int) {
-	if !r.Query.DNA || r.Form == model.Rows {
+	if !r.Query.DNA || r.Form == probability.Rows {
 		return nil, members
 	}
 	bySpan := make(map[int][]int)
 	for _, i := range members {
-		span := sampled.Span(r.Query, i)
+		span := kmers.Span(r.Query, i)
 		// Long spans keep their top bits only, which leaves few lengths to choose among.
 		if spare := bits.Len(uint(span)) - 5; spare > 0 {
 			span = span >> spare << spare
@@ -36,7 +36,7 @@ func (r *Request) indexGroups(members []int) (groups []Group, rest []int) {
 	type choice struct {
 		cost    float64
 		end     int
-		shape   sampled.Shape
+		shape   kmers.Shape
 		indexed bool
 	}
 	best := make([]choice, len(spans)+1)
@@ -45,7 +45,7 @@ func (r *Request) indexGroups(members []int) (groups []Group, rest []int) {
 		patterns := 0
 		for b := a; b < len(spans); b++ {
 			patterns += len(bySpan[spans[b]])
-			shape, steady := sampled.ShapeFor(spans[a], patterns*(r.Query.Mismatches+1)), vector.Cost(r.Level, patterns)
+			shape, steady := kmers.ShapeFor(spans[a], patterns*(r.Query.Mismatches+1)), vector.Cost(r.Level, patterns)
 			if cost := min(shape.Cost, steady) + best[b+1].cost; cost < best[a].cost {
 				// The estimates are rough, so a close call goes to a race.
 				best[a] = choice{cost, b + 1, shape, shape.Cost < 2*steady}
@@ -58,10 +58,10 @@ func (r *Request) indexGroups(members []int) (groups []Group, rest []int) {
 			run = append(run, bySpan[span]...)
 		}
 		switch {
-		case r.Method == Sampled:
-			groups = append(groups, Group{run, []Method{Sampled}, best[a].shape})
+		case r.Method == Kmers:
+			groups = append(groups, Group{run, []Method{Kmers}, best[a].shape})
 		case best[a].indexed:
-			groups = append(groups, Group{run, []Method{Vector, Sampled}, best[a].shape})
+			groups = append(groups, Group{run, []Method{Vector, Kmers}, best[a].shape})
 		default:
 			rest = append(rest, run...)
 		}

@@ -1,6 +1,6 @@
-// Package model defines what every engine must agree on: a pattern, the
-// probabilities of a text, and the one verifier that decides each hit.
-package model
+// Package engine is the contract of every engine. A [Query] says what a hit is, a [Job] asks
+// for the hits in a stretch of text, and a [Filter] proposes candidates for the job to verify.
+package engine
 
 // Tolerance is the share by which a probability may fall short of 1/z, so that exact ties are hits.
 const Tolerance = 1e-9
@@ -28,14 +28,12 @@ type Pattern struct {
 	Cutoff float64
 }
 
-// A Site is a verified occurrence of a pattern.
-type Site struct {
+// A Hit is a verified occurrence of a pattern.
+type Hit struct {
 	// Pattern is the index of the pattern in its panel.
 	Pattern int
 	// Begin and End bound the occurrence in the chunk's text.
 	Begin, End int
 	// Value is the probability, or the score of a scored pattern.
 	Value float64
-	// CIGAR is a gapped site's alignment, in the motif's direction.
-	CIGAR string
 }
