@@ -16,14 +16,15 @@ type Source interface {
 
 // An Ack ends the life of a chunk, after which the source may reuse its memory. It is
 // called once: with nil when the sink has taken every hit, else with what went wrong.
-// An error that it returns stops the pipeline, so a source that can set a bad chunk
-// aside returns nil. A nil Ack passes the failure on.
+// An error that it returns ends the run. A source that can set aside a chunk whose search
+// failed returns nil, and the run goes on. A failure of the sink ends the run whatever the
+// Ack returns. A nil Ack passes the failure on.
 type Ack func(ctx context.Context, failure error) error
 
 // A Sink takes hits. Whoever opened it closes it.
 type Sink interface {
 	// Write is called with one batch at a time, in input order. It must not keep the
-	// batch's chunk or slice, but may keep copies of the hits.
+	// batch's chunk or slice, but may keep copies of the hits. An error ends the run.
 	Write(ctx context.Context, batch Batch) error
 }
 

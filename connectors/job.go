@@ -46,13 +46,16 @@ func (j *job) search(ctx context.Context, m *match.Matcher) {
 }
 
 // deliver writes the job's hits until something fails. It returns only when the search has let go of the chunk.
-func (j *job) deliver(ctx context.Context, sink Sink) (failure error) {
+func (j *job) deliver(ctx context.Context, sink Sink, stop context.CancelCauseFunc) (failure error) {
 	write := func(hits *[]match.Hit, last bool) {
 		if failure == nil {
 			failure = context.Cause(ctx)
 		}
 		if failure == nil {
-			failure = sink.Write(ctx, Batch{Chunk: j.chunk, Hits: *hits, Last: last})
+			if failure = sink.Write(ctx, Batch{Chunk: j.chunk, Hits: *hits, Last: last}); failure != nil {
+				// The fault is not the chunk's, so going on would lose hits.
+				stop(failure)
+			}
 		}
 		clear(*hits)
 		*hits = (*hits)[:0]

@@ -24,8 +24,8 @@ type Options struct {
 // worker are in flight, plus one, and a search waits when its hits run far ahead of the sink.
 //
 // Run returns nil at the source's end, and the source's error once the chunks before it are
-// done. If ctx ends or an Ack fails, it stops at once, and the chunks in flight are
-// acknowledged with the cause. Nothing that it started outlives it.
+// done. If ctx ends, or the sink or an Ack fails, it stops at once and returns that cause, with
+// which the chunks in flight are acknowledged. Nothing that it started outlives it.
 func Run(ctx context.Context, source Source, m *match.Matcher, sink Sink, o Options) error {
 	if o.Workers <= 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
@@ -38,7 +38,7 @@ func Run(ctx context.Context, source Source, m *match.Matcher, sink Sink, o Opti
 		workers.Go(func() { p.work(running) })
 	}
 	for j := range p.inOrder {
-		if err := j.acknowledge(ctx, j.deliver(running, sink)); err != nil {
+		if err := j.acknowledge(ctx, j.deliver(running, sink, stop)); err != nil {
 			stop(err)
 		}
 		<-p.slots

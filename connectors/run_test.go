@@ -139,17 +139,22 @@ func TestASourceErrorComesAfterTheEarlierChunks(t *testing.T) {
 	}
 }
 
-func TestAFailureGoesToItsAck(t *testing.T) {
-	source := &script{records: []string{"AC", "...AC", "AC", "AC"}, end: io.EOF, tolerant: true}
-	sink, ended := failOn(3)
-	err := connectors.Run(t.Context(), source, matcherOf(t, "AC"), sink, connectors.Options{Workers: 2})
-	if err != nil || !slices.Equal(*ended, []int64{1, 4}) || !slices.EqualFunc(source.acks, []error{nil, match.ErrOverlap, errBroken, nil}, errors.Is) {
-		t.Errorf("ended %v, acks %v, %v", *ended, source.acks, err)
+func TestAnAckDecidesWhetherAFailedSearchEndsTheRun(t *testing.T) {
+	for tolerant, want := range map[bool]struct {
+		err   error
+		ended []int64
+	}{true: {nil, []int64{1, 3}}, false: {match.ErrOverlap, []int64{1}}} {
+		source := &script{records: []string{"AC", "...AC", "AC"}, end: io.EOF, tolerant: tolerant}
+		sink, ended := failOn(0)
+		err := connectors.Run(t.Context(), source, matcherOf(t, "AC"), sink, connectors.Options{Workers: 2})
+		if !errors.Is(err, want.err) || !slices.Equal(*ended, want.ended) || !errors.Is(source.acks[1], match.ErrOverlap) {
+			t.Errorf("tolerant %v: ended %v, acks %v, %v", tolerant, *ended, source.acks, err)
+		}
 	}
 }
 
-func TestAFailedAckStopsTheRunAndTheChunksInFlightHearWhy(t *testing.T) {
-	source := &script{records: slices.Repeat([]string{strings.Repeat("A", 40_000)}, 100), end: io.EOF}
+func TestAFailedSinkEndsTheRunWhateverTheAckReturns(t *testing.T) {
+	source := &script{records: slices.Repeat([]string{strings.Repeat("A", 40_000)}, 100), end: io.EOF, tolerant: true}
 	sink, ended := failOn(2)
 	err := connectors.Run(t.Context(), source, matcherOf(t, "A"), sink, connectors.Options{Workers: 3})
 	if !errors.Is(err, errBroken) || !slices.Equal(*ended, []int64{1}) || len(source.acks) != int(source.read.Load()) || len(source.acks) > 10 {

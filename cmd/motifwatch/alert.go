@@ -8,14 +8,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/alerts"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/alerts"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/setup"
 )
 
 func (a *app) testAlertCommand() *cobra.Command {
 	var rules config.Alerts
-	var nats config.Bus
+	var server config.NATS
 	cmd := &cobra.Command{
 		Use:   "test-alert [RULE]...",
 		Short: "Send a test alert",
@@ -27,37 +28,39 @@ and to the live page. Its state is "test", and it changes no rule's counts.`,
   motifwatch test-alert --config run.yaml --nats nats://127.0.0.1:4222 bc05-present`,
 	}
 	return a.command(cmd, func(ctx context.Context, names []string) error {
-		chosen, err := chooseRules(rules.Rules, names, nats.URL != "")
+		chosen, err := chooseRules(rules.Rules, names, server.URL != "")
 		if err != nil {
 			return config.Usage(err)
 		}
 		var conn *bus.Conn
-		if nats.URL != "" {
-			if conn, err = bus.Connect(ctx, nats.Options(a.log)); err != nil {
+		if server.URL != "" {
+			b, disconnect, err := setup.Connect(ctx, &server, setup.Connection{}, a.log)
+			if err != nil {
 				return err
 			}
-			defer conn.Close()
+			defer disconnect()
+			conn = (*bus.Conn)(b)
 		}
 		var failures []error
 		for _, rule := range chosen {
-			if err := a.sendTestAlert(ctx, &rule, conn); err != nil {
+			if err := a.sendTestAlert(ctx, alerts.Rule(rule), conn); err != nil {
 				failures = append(failures, fmt.Errorf("rule %q: %w", rule.Name, err))
 			}
 		}
 		return errors.Join(failures...)
-	}, &rules, &nats)
+	}, &rules, &server)
 }
 
-func chooseRules(rules []alerts.Rule, names []string, withNATS bool) ([]alerts.Rule, error) {
+func chooseRules(rules []config.Rule, names []string, withNATS bool) ([]config.Rule, error) {
 	if len(rules) == 0 {
 		return nil, errors.New("no alert rules: give --config a file that lists some under alerts")
 	}
 	for _, name := range names {
-		if !slices.ContainsFunc(rules, func(r alerts.Rule) bool { return r.Name == name }) {
+		if !slices.ContainsFunc(rules, func(r config.Rule) bool { return r.Name == name }) {
 			return nil, fmt.Errorf("no alert rule is named %q", name)
 		}
 	}
-	chosen := slices.DeleteFunc(rules, func(r alerts.Rule) bool {
+	chosen := slices.DeleteFunc(rules, func(r config.Rule) bool {
 		return len(names) > 0 && !slices.Contains(names, r.Name) || r.Webhook == "" && !withNATS
 	})
 	if len(chosen) == 0 {
@@ -67,7 +70,7 @@ func chooseRules(rules []alerts.Rule, names []string, withNATS bool) ([]alerts.R
 }
 
 // sendTestAlert leaves out NATS if conn is nil.
-func (a *app) sendTestAlert(ctx context.Context, rule *alerts.Rule, conn *bus.Conn) error {
+func (a *app) sendTestAlert(ctx context.Context, rule alerts.Rule, conn *bus.Conn) error {
 	alert, out := rule.TestAlert(), a.results(ctx)
 	if conn != nil {
 		if err := alerts.Announce(ctx, conn, alert); err != nil {

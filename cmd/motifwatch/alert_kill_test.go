@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 )
 
 // A tripwire carries one worker's connection, and holds it still when the worker first tries to store an alert.

@@ -19,9 +19,9 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/alerts"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 )
 
 // A pageProcess is a running command that has printed the address of its page.
@@ -111,7 +111,7 @@ func (r *alertRun) backlog() uint64 {
 }
 
 func (r *alertRun) alerts() (bodies [][]byte) {
-	stream, err := r.conn.Open(r.Context(), r.conn.Names().AlertsStream())
+	stream, err := r.conn.Stream(r.Context(), r.conn.Names().AlertsStream())
 	if err != nil {
 		r.Fatal(err)
 	}
@@ -126,12 +126,12 @@ func (r *alertRun) alerts() (bodies [][]byte) {
 }
 
 // awaitAlerts waits until there is an alert for each sample, and no other.
-func (r *alertRun) awaitAlerts(samples ...string) (stored []alerts.Alert) {
+func (r *alertRun) awaitAlerts(samples ...string) (stored []nats.Alert) {
 	r.Helper()
 	bustest.Await(r, "the alerts are stored", func() bool { return len(r.alerts()) >= len(samples) })
 	var got []string
 	for _, body := range r.alerts() {
-		var alert alerts.Alert
+		var alert nats.Alert
 		if err := json.Unmarshal(body, &alert); err != nil {
 			r.Fatal(err)
 		}
@@ -181,8 +181,8 @@ func TestEveryKindOfAlertFitsTheSchema(t *testing.T) {
 func TestTestAlertReportsEachWebhook(t *testing.T) {
 	t.Parallel()
 	webhook := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		var alert alerts.Alert
-		if json.NewDecoder(r.Body).Decode(&alert) != nil || alert.State != alerts.Test || alert.Rule != "good" {
+		var alert nats.Alert
+		if json.NewDecoder(r.Body).Decode(&alert) != nil || alert.State != nats.AlertTest || alert.Rule != "good" {
 			w.WriteHeader(http.StatusForbidden)
 		}
 	}))

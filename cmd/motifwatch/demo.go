@@ -2,27 +2,26 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"log/slog"
 	"os"
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
+	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/embedded"
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/internal/simulate"
-	"github.com/motifwatch/motifwatch/internal/wire"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// What both demos search for.
+// Both demos search for the same barcodes.
 const (
 	demoSeed        = 1
 	demoBarcodes    = 12
@@ -35,7 +34,7 @@ const demoKeep = 30 * time.Minute
 
 func (a *app) demoCommand() *cobra.Command {
 	var which config.Demo
-	var page config.Web
+	var page config.Page
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Run simulated reads through all of it",
@@ -56,15 +55,9 @@ a barcoded run going for the live page. Either way it leaves nothing behind.`,
 	}, &which, &page)
 }
 
-// A stage is a server and a worker that last for one demo.
-type stage struct {
-	url  string
-	conn *bus.Conn
-}
-
-// onStage runs a show while a worker searches for the panel.
-func (a *app) onStage(ctx context.Context, panel []motif.Motif, show func(context.Context, *stage) error) error {
-	matcher, err := match.Compile(panel, match.Options{Z: demoZ})
+// serveDemo runs the service on a free port and a temporary store for as long as demo takes.
+func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, s service.Settings, demo func(context.Context, service.Running) error) error {
+	matcher, err := match.Compile(motifs, match.Options{Z: demoZ})
 	if err != nil {
 		return err
 	}
@@ -73,34 +66,29 @@ func (a *app) onStage(ctx context.Context, panel []motif.Motif, show func(contex
 		return err
 	}
 	defer os.RemoveAll(store)
-	log := a.log.Level(max(a.log.GetLevel(), zerolog.WarnLevel))
-	server, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0", Store: store, Log: log})
-	if err != nil {
-		return err
-	}
-	defer server.Close()
-	conn, err := bus.Connect(ctx, bus.Options{URL: server.URL(), Limits: bus.Limits{Keep: demoKeep}, Log: log})
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
+	s.Serve, s.Streams.Keep = config.Serve{Listen: "127.0.0.1:0", Store: store}, demoKeep
 
-	group, ctx := errgroup.WithContext(ctx)
-	working, finish := context.WithCancel(ctx)
-	defer finish()
-	group.Go(func() error { return conn.Work(working, matcher, bus.WorkOptions{}) })
-	group.Go(func() error {
-		defer finish()
-		return show(ctx, &stage{server.URL(), conn})
-	})
-	return group.Wait()
+	serving, stop := context.WithCancel(ctx)
+	defer stop()
+	hooks := a.hooks()
+	hooks.Notices = slog.New(slog.DiscardHandler)
+	hooks.Beside = func(ctx context.Context, running service.Running) error {
+		err := demo(ctx, running)
+		if err == nil {
+			stop()
+		}
+		return err
+	}
+	return cmp.Or(service.Run(serving, matcher, &s, hooks), ctx.Err())
 }
 
-// publish feeds the worker a gzipped FASTQ file that exists only in memory.
-func (s *stage) publish(ctx context.Context, name string, reads []simulate.Read) error {
+// publishDemo feeds the worker a gzipped FASTQ file that exists only in memory.
+func publishDemo(ctx context.Context, b *nats.Bus, name string, reads []simulate.Read) error {
 	file := stream.NewReader(bytes.NewReader(simulate.Gzip(simulate.FASTQ(reads...))), name, stream.Options{})
 	defer file.Close()
-	chunker := window.NewChunker(file, window.Options{Sample: "demo", Overlap: bus.DefaultOverlap, MaxBytes: wire.ChunkBytes, Repeatable: true})
-	_, err := s.conn.Publish(ctx, connectors.NewSource(chunker), bus.PublishOptions{Overlap: bus.DefaultOverlap})
+	var o nats.PublishOptions
+	cut := o.Window()
+	cut.Sample, cut.Repeatable = "demo", true
+	_, err := b.Publish(ctx, connectors.NewSource(window.NewChunker(file, cut)), o)
 	return err
 }

@@ -8,12 +8,10 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/alerts"
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/internal/simulate"
-	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -29,12 +27,12 @@ const (
 // demoTargetTicks says which samples hold the target, as the ticks from one read with it to the next.
 var demoTargetTicks = map[string]int{"barcode05": 1, "barcode09": 8, "barcode02": 20}
 
-var demoRules = []alerts.Rule{
+var demoRules = []config.Rule{
 	{Name: "target-found", Motif: "target", MinReads: 20},
 	{Name: "run-stalled", Stall: 30 * time.Second},
 }
 
-func (a *app) liveDemo(ctx context.Context, page *config.Web) error {
+func (a *app) liveDemo(ctx context.Context, page *config.Page) error {
 	if page.Address == "" {
 		return config.Usage(errors.New("--live shows the page, so --http cannot be off"))
 	}
@@ -42,37 +40,30 @@ func (a *app) liveDemo(ctx context.Context, page *config.Web) error {
 	barcodes := simulator.Panel("BC", demoBarcodes, demoMotifLength)
 	target := motif.Motif{Name: "target", Sequence: string(simulator.Genome(demoMotifLength))}
 	panel := append([]motif.Motif{target}, barcodes...)
-	l, err := a.startLive(page, &config.Alerts{Rules: demoRules}, panel, match.Options{Z: demoZ})
-	if err != nil {
-		return err
-	}
-	defer l.close()
-	return a.onStage(ctx, panel, func(ctx context.Context, s *stage) error {
+	settings := service.Settings{Page: *page, Alerts: config.Alerts{Rules: demoRules}}
+	return a.serveDemo(ctx, panel, settings, func(ctx context.Context, s service.Running) error {
 		fmt.Fprintf(a.results(ctx), `The live page is at %s
 
 A simulated run has %d barcoded samples, and some hold a target. The first alert comes within half a minute.
 To follow the hits: motifwatch tail --nats %s
 Press Ctrl-C to stop.
 
-`, l.page.URL(), len(barcodes), s.url)
-		group, ctx := errgroup.WithContext(ctx)
-		group.Go(func() error { return l.run(ctx, s.conn) })
-		group.Go(func() error { return s.sequence(ctx, &flowCell{simulator, barcodes, target}) })
-		return group.Wait()
+`, s.PageURL, len(barcodes), s.ServerURL)
+		return (&flowCell{simulator, barcodes, target}).sequence(ctx, s.Bus)
 	})
 }
 
 // sequence publishes every sample's reads, tick after tick.
-func (s *stage) sequence(ctx context.Context, cell *flowCell) error {
+func (c *flowCell) sequence(ctx context.Context, b *nats.Bus) error {
 	ticker := time.NewTicker(demoTick)
 	defer ticker.Stop()
 	for tick := 1; ; tick++ {
 		var reads []simulate.Read
-		for barcode := range cell.barcodes {
-			reads = append(reads, cell.reads(barcode, tick)...)
+		for barcode := range c.barcodes {
+			reads = append(reads, c.reads(barcode, tick)...)
 		}
 		rand.Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
-		if err := s.publish(ctx, fmt.Sprintf("batch%d.fastq.gz", tick), reads); err != nil {
+		if err := publishDemo(ctx, b, fmt.Sprintf("batch%d.fastq.gz", tick), reads); err != nil {
 			return err
 		}
 		select {

@@ -8,8 +8,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/output"
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/follow"
+	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -30,10 +33,10 @@ func (a *app) shortDemo(ctx context.Context) error {
 	}
 	out := a.results(ctx)
 	var hits []match.Hit
-	err := a.onStage(ctx, panel, func(ctx context.Context, s *stage) (err error) {
+	err := a.serveDemo(ctx, panel, service.Settings{}, func(ctx context.Context, s service.Running) (err error) {
 		fmt.Fprintf(out, "Publishing %s, simulated and gzipped, to a NATS server at %s.\nA worker searches them for %d barcodes at -z %d.\n\n",
-			counted(demoReads, "nanopore read"), s.url, len(panel), demoZ)
-		hits, err = s.search(ctx, reads)
+			counted(demoReads, "nanopore read"), s.ServerURL, len(panel), demoZ)
+		hits, err = searchDemo(ctx, s.Bus, reads)
 		return err
 	})
 	if err != nil {
@@ -46,14 +49,14 @@ func (a *app) shortDemo(ctx context.Context) error {
 	return compareWithExact(out, hits, reads, panel)
 }
 
-// search publishes reads, and collects hits until the worker's markers account for every read.
-func (s *stage) search(ctx context.Context, reads []simulate.Read) (hits []match.Hit, err error) {
-	if err := s.publish(ctx, "demo.fastq.gz", reads); err != nil {
+// searchDemo publishes reads, and collects hits until the worker's markers account for every read.
+func searchDemo(ctx context.Context, b *nats.Bus, reads []simulate.Read) (hits []match.Hit, err error) {
+	if err := publishDemo(ctx, b, "demo.fastq.gz", reads); err != nil {
 		return nil, err
 	}
 	errDone := errors.New("all reads are searched")
 	var searched int64
-	err = s.conn.FollowHits(ctx, bus.FromStart, func(entry bus.Entry) error {
+	err = follow.Hits(ctx, (*bus.Conn)(b), follow.Options{All: true}, func(entry follow.Entry) error {
 		if entry.Marker == nil {
 			hits = append(hits, match.Hit{})
 			return json.Unmarshal(entry.Data, &hits[len(hits)-1])
@@ -110,9 +113,9 @@ The live page:   motifwatch demo --live
 func exactSearch(reads []simulate.Read, panel []motif.Motif) map[locus]bool {
 	found := map[locus]bool{}
 	for _, m := range panel {
-		for strand, word := range []string{m.Sequence, simulate.ReverseComplement(m.Sequence)} {
+		for strand, sequence := range []string{m.Sequence, simulate.ReverseComplement(m.Sequence)} {
 			for _, read := range reads {
-				for _, start := range occurrences(read.Bases, []byte(word)) {
+				for _, start := range occurrences(read.Bases, []byte(sequence)) {
 					found[locus{read.Name, m.Name, strand == 1, int64(start)}] = true
 				}
 			}
@@ -122,9 +125,9 @@ func exactSearch(reads []simulate.Read, panel []motif.Motif) map[locus]bool {
 }
 
 // occurrences returns 1-based starts.
-func occurrences(text, word []byte) (starts []int) {
+func occurrences(text, sequence []byte) (starts []int) {
 	for from := 0; ; {
-		ahead := bytes.Index(text[from:], word)
+		ahead := bytes.Index(text[from:], sequence)
 		if ahead < 0 {
 			return starts
 		}

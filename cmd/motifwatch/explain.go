@@ -7,9 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/files"
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/connectors/files"
+	"github.com/motifwatch/motifwatch/internal/setup"
 	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 func (a *app) explainCommand() *cobra.Command {
@@ -35,7 +37,7 @@ func (a *app) explain(ctx context.Context, search *config.Search, input *config.
 	}
 	sample := &stream.Text{}
 	if len(paths) > 0 {
-		source, err := files.Open(paths, input.Options(0, a.log))
+		source, err := files.Open(paths, setup.Files(input, window.Options{}, a.log))
 		if err != nil {
 			return err
 		}

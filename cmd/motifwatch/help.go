@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
-	"github.com/motifwatch/motifwatch/internal/config"
+	"github.com/motifwatch/motifwatch/config"
 )
 
 // addFlags gives a command its groups' flags, their completions, and help with a heading for each group.
@@ -21,7 +21,7 @@ func addFlags(cmd *cobra.Command, groups []config.Group) {
 		cmd.Flags().AddFlagSet(heading.Flags)
 	}
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if value, ok := flag.Value.(config.Choices); ok {
+		if value, ok := flag.Value.(interface{ Choices() []string }); ok {
 			cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(value.Choices(), cobra.ShellCompDirectiveNoFileComp)))
 		}
 	})

@@ -7,21 +7,64 @@ import (
 	"testing"
 )
 
-func TestImportsRunOneWay(t *testing.T) {
-	const module = "github.com/motifwatch/motifwatch/"
-	layers := []string{"stream", "window", "internal/wire", "internal/recut", "match", "internal/simulate", "connectors", "internal/connectors", "internal/config", "cmd"}
-	layerOf := func(path string) int {
-		return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(path+"/", module+layer+"/") })
-	}
-	list, err := exec.Command("go", "list", "-deps", "-f", `{{.ImportPath}} {{join .Imports " "}}`, ".").Output()
+const module = "github.com/motifwatch/motifwatch/"
+
+// listPackages returns, for each package of the module, what a field of "go list" names.
+func listPackages(t *testing.T, field string) map[string][]string {
+	t.Helper()
+	list, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .`+field+` " "}}`, module+"...").Output()
 	if err != nil || !strings.Contains(string(list), module+"match ") {
 		t.Fatalf("go list: %v", err)
 	}
+	packages := map[string][]string{}
 	for line := range strings.Lines(string(list)) {
-		paths := slices.DeleteFunc(strings.Fields(line), func(path string) bool { return !strings.HasPrefix(path, module) })
-		for _, imported := range paths {
-			if layerOf(imported) < 0 || layerOf(imported) > layerOf(paths[0]) {
-				t.Errorf("%s imports %s, which is not in a layer above it", paths[0], imported)
+		paths := strings.Fields(line)
+		packages[strings.TrimPrefix(paths[0], module)] = paths[1:]
+	}
+	return packages
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	// A package may import its own layer and earlier ones. A layer ending in "/" takes in the packages below it.
+	layers := []string{
+		"internal/decode/", "stream/", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
+		"internal/naming", "internal/netaddr", "config", "internal/panel",
+		"connectors", "internal/scenario", "internal/output",
+		"internal/filelist", "internal/watch", "connectors/files",
+		"internal/bus", "internal/bus/publish", "internal/bus/commit", "internal/bus/worker", "internal/bus/follow", "connectors/nats",
+		"internal/bus/dial", "internal/bus/embedded", "internal/bus/bustest",
+		"internal/checkpoint", "internal/alerts", "internal/counts", "internal/page",
+		"internal/setup", "internal/service", "cmd/", "tools/",
+	}
+	layerOf := func(path string) int {
+		return slices.IndexFunc(layers, func(layer string) bool {
+			return path == layer || strings.HasSuffix(layer, "/") && strings.HasPrefix(path+"/", layer)
+		})
+	}
+	for path, imports := range listPackages(t, "Imports") {
+		if layerOf(path) < 0 {
+			t.Errorf("%s is in no layer", path)
+			continue
+		}
+		for _, imported := range imports {
+			if imported, ours := strings.CutPrefix(imported, module); ours && layerOf(imported) > layerOf(path) {
+				t.Errorf("%s imports %s, which is in a later layer", path, imported)
+			}
+		}
+	}
+}
+
+func TestPublicPackagesLinkLittle(t *testing.T) {
+	linked := listPackages(t, "Deps")
+	for path, unwanted := range map[string][]string{
+		"config":           {"nats-io", module + "connectors"},
+		"connectors":       {"nats-io", module + "config"},
+		"connectors/files": {"nats-io", module + "config"},
+		"connectors/nats":  {"nats-server", module + "config", "prometheus", "zerolog"},
+	} {
+		for _, part := range unwanted {
+			if len(linked[path]) == 0 || strings.Contains(strings.Join(linked[path], " "), part) {
+				t.Errorf("%s is missing, or links %s", path, part)
 			}
 		}
 	}

@@ -2,15 +2,17 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"log/slog"
 	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/output"
+	"github.com/motifwatch/motifwatch/internal/output"
 )
 
-func (a *app) newLogger() zerolog.Logger {
+func (a *app) newLogger() *slog.Logger {
 	out := a.screen.share(a.stderr)
 	if a.general.LogFormat == "text" {
 		console := zerolog.ConsoleWriter{Out: out, NoColor: !wantsColor(a.stderr), TimeFormat: time.DateTime, FormatPrepare: makePrintable}
@@ -19,8 +21,12 @@ func (a *app) newLogger() zerolog.Logger {
 		}
 		out = console
 	}
-	level, _ := zerolog.ParseLevel(a.general.LogLevel) // the setting admits no other names
-	return zerolog.New(out).Level(level).With().Timestamp().Logger()
+	level, _ := zerolog.ParseLevel(a.general.LogLevel) // The setting admits no other names.
+	reworded := writerFunc(func(line []byte) (int, error) {
+		_, err := io.WriteString(out, withFlags(string(line)))
+		return len(line), err
+	})
+	return slog.New(zerolog.NewSlogHandler(zerolog.New(reworded).Level(level).With().Timestamp().Logger()))
 }
 
 // makePrintable covers the message. Zerolog quotes the other fields itself.
@@ -33,19 +39,18 @@ func makePrintable(event map[string]any) error {
 
 func (a *app) warn(messages []string) {
 	for _, message := range messages {
-		a.log.Warn().Msg(message)
+		a.log.Warn(message)
 	}
 }
 
 // report prints the error that ends the program.
 func (a *app) report(err error) {
 	if a.general.LogFormat == "json" {
-		log := a.newLogger()
-		log.Error().Msg(err.Error())
+		a.newLogger().Error(err.Error())
 		return
 	}
 	prefix := "motifwatch: "
-	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
+	for line := range strings.SplitSeq(strings.TrimSpace(withFlags(err.Error())), "\n") {
 		fmt.Fprintln(a.stderr, prefix+output.Printable(strings.TrimPrefix(line, "\t")))
 		prefix = ""
 	}

@@ -4,13 +4,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
@@ -62,7 +62,7 @@ func (a *app) startProgress(position func() (read, total int64)) *progress {
 func (a *app) isWatched() bool {
 	info, err := a.stdout.Stat()
 	piped := err != nil || info.Mode()&(os.ModeNamedPipe|os.ModeSocket) != 0
-	return !piped && isTerminal(a.stderr) && a.general.LogFormat == "text" && a.log.GetLevel() <= zerolog.InfoLevel
+	return !piped && isTerminal(a.stderr) && a.general.LogFormat == "text" && a.log.Enabled(context.Background(), slog.LevelInfo)
 }
 
 // counting returns the source, with what it supplies counted if anyone is watching.

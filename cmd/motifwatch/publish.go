@@ -2,21 +2,20 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/files"
-	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/setup"
 )
 
 type publishSettings struct {
 	publish config.Publish
 	follow  config.Follow
 	input   config.Input
-	bus     config.Bus
+	nats    config.NATS
 	streams config.Streams
 }
 
@@ -39,65 +38,33 @@ or on a file that has grown. It waits while the queue is full or the server is a
 		}
 		return a.publish(ctx, &s, paths)
 	}
-	return a.command(cmd, run, &s.publish, &s.follow, &s.input, &s.bus, &s.streams)
+	return a.command(cmd, run, &s.publish, &s.follow, &s.input, &s.nats, &s.streams)
 }
 
 func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) error {
-	source, err := a.openReads(paths, &s.follow, a.messageSized(&s.input, s.publish.Options.Overlap))
+	o := setup.Publishing(s.publish, s.follow.Enabled)
+	source, err := a.openReads(paths, &s.follow, setup.Files(&s.input, o.Window(), a.log))
 	if err != nil {
 		return err
 	}
 	defer source.Close()
-	options := s.bus.Options(a.log)
-	if s.follow.Enabled {
-		options, s.publish.Options.Following = s.bus.PatientOptions(a.log), true
-	}
-	options.Limits = s.streams.Limits
-	conn, err := bus.Connect(ctx, options)
+	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{Unattended: s.follow.Enabled, Streams: s.streams}, a.log)
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
+	defer disconnect()
 
 	progress := a.startProgress(source.Progress)
-	published, err := conn.Publish(ctx, progress.counting(source), s.publish.Options)
+	published, err := b.Publish(ctx, progress.counting(source), o)
 	progress.stop()
-	a.logPublished(published)
-	a.logSkipped(source)
+	a.logPublished(published, source.Skipped())
 	return err
 }
 
-// messageSized returns the options of a source that is to be published.
-func (a *app) messageSized(input *config.Input, overlap int) files.Options {
-	o := input.Options(overlap, a.log)
-	o.Window = bus.ForMessages(o.Window)
-	return o
-}
-
-func (a *app) logPublished(p bus.Published) {
-	a.log.Info().Msgf("published %s (%s) in %s", counted(p.Records, "record"), inBases(float64(p.Bases)), counted(p.Chunks, "chunk"))
+func (a *app) logPublished(p nats.Published, skippedRecords int64) {
+	a.log.Info(fmt.Sprintf("published %s (%s) in %s", counted(p.Records, "record"), inBases(float64(p.Bases)), counted(p.Chunks, "chunk")))
 	if p.Skipped > 0 {
-		a.log.Info().Msgf("passed over %s already published", counted(p.Skipped, "chunk"))
+		a.log.Info("passed over " + counted(p.Skipped, "chunk") + " already published")
 	}
-}
-
-// publishHits connects scan to NATS. The source that it returns replaces the one given, and done must be called before that is closed.
-func (a *app) publishHits(ctx context.Context, settings *config.Bus, source connectors.Source, matcher *match.Matcher, following bool,
-) (_ connectors.Source, _ connectors.Sink, done func(), _ error) {
-	options := settings.Options(a.log)
-	options.AllowCore = true
-	conn, err := bus.Connect(ctx, options)
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	sink := conn.Sink(matcher.Fingerprint())
-	if !conn.Stores() {
-		return source, sink, conn.Close, nil
-	}
-	aligned := conn.Align(ctx, source, matcher.Overlap(), following)
-	return aligned, sink, func() {
-		aligned.Close()
-		conn.Close()
-		a.log.Info().Msgf("stored %s in NATS", counted(conn.Counters().Hits, "new hit"))
-	}, nil
+	a.logSkipped(skippedRecords)
 }

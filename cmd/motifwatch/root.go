@@ -3,15 +3,15 @@ package main
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"strings"
 
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/motifwatch/motifwatch/internal/config"
+	"github.com/motifwatch/motifwatch/config"
 )
 
 // version is set by the linker in a release.
@@ -21,7 +21,7 @@ var version string
 type app struct {
 	stdin, stdout, stderr *os.File
 	// log is ready when a command runs.
-	log     zerolog.Logger
+	log     *slog.Logger
 	general config.General
 	screen  screen
 	// stop ends the command's context.

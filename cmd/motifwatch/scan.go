@@ -7,8 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/config"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/bus/publish"
+	"github.com/motifwatch/motifwatch/internal/setup"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -18,7 +22,7 @@ type scanSettings struct {
 	input   config.Input
 	output  config.Output
 	follow  config.Follow
-	bus     config.Bus
+	nats    config.NATS
 	threads config.Threads
 }
 
@@ -48,7 +52,7 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
   motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz`,
 	}
 	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
-	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.follow, &s.bus, &s.threads)
+	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.follow, &s.nats, &s.threads)
 }
 
 func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
@@ -56,9 +60,8 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	if err != nil {
 		return err
 	}
-	options := s.input.Options(matcher.Overlap(), a.log)
+	options := setup.Files(&s.input, window.Options{Size: matcher.ChunkSize(), Overlap: matcher.Overlap()}, a.log)
 	options.Stream.Workers = s.threads.Count
-	options.Window.Size = cmp.Or(options.Window.Size, chunkSizeFor(&s.search))
 	input, err := a.openReads(paths, &s.follow, options)
 	if err != nil {
 		return err
@@ -66,34 +69,19 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	defer input.Close()
 
 	job := scanJob{source: input, position: input.Progress, matcher: matcher}
-	if s.bus.URL != "" {
-		source, sink, done, err := a.publishHits(ctx, &s.bus, input, matcher, s.follow.Enabled)
+	if s.nats.URL != "" {
+		done, err := a.publishHits(ctx, s, &job)
 		if err != nil {
 			return err
 		}
 		defer done()
-		job.source, job.sinks = source, sinks{sink}
 	}
 	err = a.printHits(ctx, s, job)
-	a.logSkipped(input)
+	a.logSkipped(input.Skipped())
 	if s.follow.Enabled {
 		return untilStopped(ctx, err)
 	}
 	return err
-}
-
-// chunkSizeFor shrinks chunks for a large panel of matrices, which hit so often that
-// a full chunk's hits would keep the other workers waiting for their turn to print.
-func chunkSizeFor(search *config.Search) int {
-	const matricesPerFullChunk, smallest = 128, 16 << 10
-	motifs, _ := search.Motifs() // They were read for the matcher.
-	matrices := 0
-	for i := range motifs {
-		if len(motifs[i].Counts) > 0 {
-			matrices++
-		}
-	}
-	return max(window.DefaultSize*matricesPerFullChunk/max(matrices, matricesPerFullChunk), smallest)
 }
 
 type scanJob struct {
@@ -102,6 +90,26 @@ type scanJob struct {
 	matcher  *match.Matcher
 	// sinks take each hit before it is printed.
 	sinks sinks
+}
+
+// publishHits has a job send its hits to NATS too. Call done before closing the job's files.
+func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (done func(), _ error) {
+	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{}, a.log)
+	if err != nil {
+		return nil, err
+	}
+	conn := (*bus.Conn)(b)
+	job.sinks = append(job.sinks, commit.NewSink(conn, job.matcher.Fingerprint()))
+	if !conn.Stores() {
+		return disconnect, nil
+	}
+	aligned := publish.Align(ctx, conn, job.source, job.matcher.Overlap(), s.follow.Enabled)
+	job.source = aligned
+	return func() {
+		aligned.Close()
+		disconnect()
+		a.log.Info("stored " + counted(conn.Counters().Hits.Load(), "new hit") + " in NATS")
+	}, nil
 }
 
 func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error {
@@ -116,8 +124,7 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 	err = cmp.Or(err, out.Close())
 	progress.stop()
 	if progress.shown && (err == nil || errors.Is(err, context.Canceled)) {
-		motifs, _ := s.search.Motifs() // They were read for the matcher.
-		summary.write(a.stderr, motifs, err != nil)
+		summary.write(a.stderr, job.matcher.Motifs(), err != nil)
 	}
 	return err
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 )
 
 func TestScanStoresWhatItPrintsOnce(t *testing.T) {

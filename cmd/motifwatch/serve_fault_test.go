@@ -14,8 +14,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 )
 
 var (
@@ -86,7 +86,7 @@ func newTrial(t *testing.T, nodes int) *trial {
 		tr.servers = append(tr.servers, tr.start("test-nats-server", "-c", tr.write(fmt.Sprintf("n%d.conf", i), []byte(config))))
 	}
 	tr.url = strings.Join(clients, ",")
-	tr.conn = bustest.ConnectWith(t, bus.Options{URL: tr.url, Limits: bus.Limits{Replicas: nodes, HitsBytes: 1 << 30, ReadsBytes: 1 << 27}})
+	tr.conn = bustest.ConnectWith(t, tr.url, bus.Options{Limits: bus.Limits{Replicas: nodes, HitsBytes: 1 << 30, ReadsBytes: 1 << 27}})
 	tr.workers = []*process{tr.worker("-j", "1"), tr.worker("-j", "1")}
 	return tr
 }
@@ -171,7 +171,7 @@ func (tr *trial) pauseWorker() {
 
 // killLeader brings the node back only when the other two have finished the file.
 func (tr *trial) killLeader() {
-	name := []string{tr.conn.Names().HitsStream(), tr.conn.ReadsStream()}[tr.files%2]
+	name := []string{tr.conn.Names().HitsStream(), tr.conn.Layout().ReadsStream()}[tr.files%2]
 	var leader int
 	bustest.Await(tr, "all nodes are in step", func() bool {
 		cluster := tr.stream(name).Cluster
@@ -188,8 +188,8 @@ func (tr *trial) killLeader() {
 // fillStreams leaves so little room for hits that the reads back up to the publisher.
 func (tr *trial) fillStreams() {
 	// A cluster removes a message some time after its acknowledgement.
-	bustest.Await(tr, "the reads stream is empty", func() bool { return tr.stream(tr.conn.ReadsStream()).State.Msgs == 0 })
-	hits, reads := tr.stream(tr.conn.Names().HitsStream()), tr.stream(tr.conn.ReadsStream())
+	bustest.Await(tr, "the reads stream is empty", func() bool { return tr.stream(tr.conn.Layout().ReadsStream()).State.Msgs == 0 })
+	hits, reads := tr.stream(tr.conn.Names().HitsStream()), tr.stream(tr.conn.Layout().ReadsStream())
 	tr.limit(hits.Config, int64(hits.State.Bytes)+int64(tr.random.IntN(200_000))+1)
 	tr.limit(reads.Config, 250_000)
 	publisher := tr.publishNew()

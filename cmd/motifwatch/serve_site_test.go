@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match/motif"
 )

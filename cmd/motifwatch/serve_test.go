@@ -10,8 +10,8 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
-	"github.com/motifwatch/motifwatch/internal/connectors/bus"
-	"github.com/motifwatch/motifwatch/internal/connectors/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 )
 

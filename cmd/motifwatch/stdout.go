@@ -8,8 +8,8 @@ import (
 	"io"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/config"
-	"github.com/motifwatch/motifwatch/internal/connectors/output"
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/output"
 )
 
 // errOutputClosed means that the reader of standard output has had enough, as head does. It is no failure.
@@ -17,7 +17,7 @@ var errOutputClosed = errors.New("standard output was closed")
 
 // newOutput returns the writer of hits to standard output. Close it.
 func (a *app) newOutput(ctx context.Context, settings *config.Output) *output.Writer {
-	o := output.Options{Format: settings.Format, Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout)}
+	o := output.Options{Format: output.Format(settings.Format), Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout)}
 	if o.Format == "" {
 		o.Format = output.TSV
 		if isTerminal(a.stdout) {

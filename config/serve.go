@@ -1,0 +1,34 @@
+package config
+
+import (
+	"cmp"
+
+	"github.com/spf13/pflag"
+
+	"github.com/motifwatch/motifwatch/internal/netaddr"
+)
+
+// Serve holds the settings of a worker and its embedded server.
+type Serve struct {
+	ReplacePanel bool
+	ReadsStream  string
+	// The rest is for the embedded server. Each is empty if it was not given.
+	Listen, Store     string
+	CertFile, KeyFile string
+}
+
+func (*Serve) title() string { return "Serving" }
+
+func (s *Serve) bind(flags *pflag.FlagSet) {
+	flags.StringVar(&s.Listen, "listen", "", "`HOST:PORT` of the embedded server; beyond loopback it needs --nats-token, --nats-user or --nats-nkey (default "+netaddr.DefaultListen+")")
+	flags.StringVar(&s.Store, "store", "", "`DIR` of the embedded server's data (default ./motifwatch-store)")
+	flags.StringVar(&s.CertFile, "listen-cert", "", "PEM `FILE` of the embedded server's certificate, which turns TLS on")
+	flags.StringVar(&s.KeyFile, "listen-key", "", "PEM `FILE` of that certificate's key")
+	flags.StringVar(&s.ReadsStream, "reads-stream", "", "take reads from the existing stream of this `NAME`, whatever its subjects")
+	flags.BoolVar(&s.ReplacePanel, "replace-panel", false, "take over from stopped workers that had other motifs or thresholds")
+}
+
+func (s *Serve) validate() error {
+	certificate, key := given{"listen-cert", s.CertFile}, given{"listen-key", s.KeyFile}
+	return cmp.Or(together(certificate, key), filesExist(certificate, key))
+}

@@ -1,0 +1,59 @@
+package nats
+
+import (
+	"time"
+
+	"github.com/motifwatch/motifwatch/match"
+)
+
+// An AlertState is what an alert announces.
+type AlertState string
+
+// An alert has one of these states. A test is sent by hand and changes nothing.
+const (
+	AlertFiring   AlertState = "firing"
+	AlertResolved AlertState = "resolved"
+	AlertTest     AlertState = "test"
+)
+
+// An AlertKind is what a rule watches.
+type AlertKind string
+
+// A rule counts reads, or notices that none come.
+const (
+	KindReads AlertKind = "reads"
+	KindStall AlertKind = "stall"
+)
+
+// An Alert is one message on a rule's subject, and the body of its webhook.
+// Its JSON form is specified by docs/schemas/alert.schema.json.
+type Alert struct {
+	Version int `json:"version"`
+	// ID is the same in every copy of one alert, and is its webhook's idempotency key.
+	ID    string     `json:"id"`
+	Rule  string     `json:"rule"`
+	Kind  AlertKind  `json:"kind"`
+	State AlertState `json:"state"`
+	Time  time.Time  `json:"time"`
+	// Text is one sentence for people.
+	Text   string `json:"text"`
+	Sample string `json:"sample,omitempty"`
+	Motif  string `json:"motif,omitempty"`
+	// Reads is how many distinct reads count at Time.
+	Reads         int     `json:"reads"`
+	MinReads      int     `json:"min_reads,omitempty"`
+	MinProb       float64 `json:"min_prob,omitempty"`
+	WithinSeconds float64 `json:"within_seconds,omitempty"`
+	StallSeconds  float64 `json:"stall_seconds,omitempty"`
+	// Hits are some of the hits behind a firing alert, from different reads, the deciding one last.
+	Hits []match.Hit `json:"hits,omitempty"`
+	// Revision identifies the rule's conditions, and Sequence how far into its stream the rule
+	// had read. With Time, they tell other workers what has been evaluated already.
+	Revision string `json:"revision"`
+	Sequence uint64 `json:"sequence"`
+
+	// Stored and JSON are set by [Bus.FollowAlerts]: when the server stored the alert,
+	// and the message as it is, with any fields of a later release.
+	Stored time.Time `json:"-"`
+	JSON   []byte    `json:"-"`
+}

@@ -1,0 +1,103 @@
+package alerts
+
+import (
+	"context"
+	"log/slog"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/checkpoint"
+	"github.com/motifwatch/motifwatch/internal/naming"
+)
+
+// A Monitor is one worker's part in raising a set of rules' alerts.
+type Monitor struct {
+	conn       *bus.Conn
+	evaluators []*evaluator
+}
+
+// NewMonitor takes rules that have passed [Rule.Check], and have different names.
+func NewMonitor(conn *bus.Conn, rules []Rule, panel Panel, log *slog.Logger) *Monitor {
+	m := &Monitor{conn: conn}
+	for _, rule := range rules {
+		e := newEvaluator(rule, panel, log.With("rule", rule.Name))
+		e.history.conn, e.history.subject = conn, conn.Names().StoredAlert(rule.Name)
+		e.slot = checkpoint.New(conn, "rule."+naming.Token(rule.Name), log)
+		if rule.Webhook != "" {
+			e.sender = &sender{conn: conn, rule: &e.rule, log: e.log}
+		}
+		m.evaluators = append(m.evaluators, e)
+	}
+	return m
+}
+
+func newEvaluator(rule Rule, panel Panel, log *slog.Logger) *evaluator {
+	e := &evaluator{
+		rule: rule, motifs: rule.motifsIn(panel), log: log, counter: newCounter(&rule),
+		history: history{outcome: outcome{firing: map[pair]int64{}}, revision: rule.revision()},
+	}
+	e.shown.Store(e.progress())
+	return e
+}
+
+// Run takes up the rules where the last checkpoints left them, and goes on until ctx ends.
+func (m *Monitor) Run(ctx context.Context) error {
+	var counting []*evaluator
+	for _, e := range m.evaluators {
+		if err := m.resume(ctx, e); err != nil {
+			return err
+		}
+		if e.rule.Stall == 0 {
+			counting = append(counting, e)
+		}
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for _, r := range newReaders(m.conn, counting) {
+		after := r.position()
+		group.Go(func() error { return r.run(ctx, after) })
+		group.Go(func() error { return r.keepTime(ctx) })
+	}
+	for _, e := range m.evaluators {
+		group.Go(func() error { e.slot.Keep(ctx, e.snapshot); return nil })
+		if e.rule.Stall > 0 {
+			group.Go(func() error { return e.followStall(ctx, m.conn) })
+		}
+		if e.sender != nil {
+			group.Go(func() error { return e.sender.run(ctx) })
+		}
+	}
+	return group.Wait()
+}
+
+func (m *Monitor) resume(ctx context.Context, e *evaluator) (err error) {
+	if e.hits, err = m.conn.Stream(ctx, m.conn.Names().HitsStream()); err != nil {
+		return err
+	}
+	if e.history.stream, err = m.conn.Stream(ctx, m.conn.Names().AlertsStream()); err != nil {
+		return err
+	}
+	if e.rule.Within > 0 {
+		e.since = bus.Clock(e.hits.CachedInfo()).Add(-e.rule.Within)
+	}
+	e.slot.Load(ctx, e.restore)
+	// The queue must be there before the rule's first alert is.
+	if e.sender != nil {
+		if _, err := e.sender.queue(ctx); err != nil {
+			return err
+		}
+	}
+	return e.history.catchUp(ctx)
+}
+
+// Progress returns each rule's progress as of its last sweep. It never waits.
+func (m *Monitor) Progress() []Progress {
+	all := make([]Progress, len(m.evaluators))
+	for i, e := range m.evaluators {
+		all[i] = *e.shown.Load()
+		if e.sender != nil {
+			all[i].Webhook = e.sender.deliveries()
+		}
+	}
+	return all
+}

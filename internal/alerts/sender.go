@@ -1,0 +1,170 @@
+package alerts
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/bus"
+)
+
+const (
+	// Another worker takes over an alert whose sender has been silent for this long.
+	takeoverAfter = 5 * time.Second
+	firstRetry    = 500 * time.Millisecond
+	longestRetry  = time.Minute
+	giveUpAfter   = 24 * time.Hour
+	// The server removes the queue of a rule that no worker has had for this long.
+	queueLifetime = 7 * 24 * time.Hour
+)
+
+// Deliveries counts what became of a worker's webhook requests.
+type Deliveries struct {
+	Delivered int `json:"delivered"`
+	// Failed counts attempts, and Dropped the alerts that were given up.
+	Failed  int `json:"failed"`
+	Dropped int `json:"dropped"`
+	// Error is why the latest attempt failed, if it did.
+	Error string `json:"error"`
+}
+
+// A sender posts one rule's stored alerts to its webhook, in order and at least once. The senders
+// of all workers share a durable consumer, which lets one alert out at a time.
+type sender struct {
+	conn *bus.Conn
+	rule *Rule
+	log  *slog.Logger
+
+	mu     sync.Mutex
+	counts Deliveries
+}
+
+// queue finds the rule's consumer, or makes one that starts with the next alert.
+func (s *sender) queue(ctx context.Context) (consumer jetstream.Consumer, err error) {
+	names := s.conn.Names()
+	name := "WEBHOOK_" + digest(s.rule.Name)
+	err = s.conn.Retry(ctx, "open a webhook's queue", func(ctx context.Context) error {
+		stream, err := s.conn.JetStream().Stream(ctx, names.AlertsStream())
+		if err != nil {
+			return err
+		}
+		if consumer, err = stream.Consumer(ctx, name); !errors.Is(err, jetstream.ErrConsumerNotFound) {
+			return err
+		}
+		consumer, err = stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
+			Durable: name, Description: s.rule.Name, FilterSubject: names.StoredAlert(s.rule.Name),
+			DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: stream.CachedInfo().State.LastSeq + 1,
+			AckPolicy: jetstream.AckExplicitPolicy, AckWait: takeoverAfter, MaxAckPending: 1, InactiveThreshold: queueLifetime,
+		})
+		if err != nil {
+			// Another worker may have made it meanwhile.
+			if theirs, lookErr := stream.Consumer(ctx, name); lookErr == nil {
+				consumer, err = theirs, nil
+			}
+		}
+		return err
+	})
+	return consumer, err
+}
+
+func (s *sender) run(ctx context.Context) error {
+	for {
+		queue, err := s.queue(ctx)
+		if err != nil {
+			return err
+		}
+		// Silence and trouble alike lead back to a look at whether the queue is still there.
+		for err == nil {
+			err = s.deliverNext(ctx, queue)
+		}
+		if err := bus.Sleep(ctx, 10*time.Millisecond); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *sender) deliverNext(ctx context.Context, queue jetstream.Consumer) error {
+	wait, cancel := context.WithTimeout(ctx, takeoverAfter)
+	defer cancel()
+	msg, err := queue.Next(jetstream.FetchContext(wait))
+	if err != nil {
+		return err
+	}
+	var alert nats.Alert
+	// Whoever sends a test alert posts it too.
+	if json.Unmarshal(msg.Data(), &alert) == nil && alert.State != nats.AlertTest {
+		release := hold(msg)
+		err = s.deliver(ctx, &alert)
+		release()
+	}
+	if err != nil {
+		return errors.Join(err, msg.Nak())
+	}
+	return msg.Ack()
+}
+
+// hold keeps a message from being handed to another worker until it is released.
+func hold(msg jetstream.Msg) (release func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var holder sync.WaitGroup
+	holder.Go(func() {
+		for bus.Sleep(ctx, takeoverAfter/4) == nil {
+			_ = msg.InProgress() // If it is lost, the webhook gets the alert twice, under one key.
+		}
+	})
+	return func() { cancel(); holder.Wait() }
+}
+
+// deliver posts an alert until that works or there is no point in trying again. It fails only when ctx ends.
+func (s *sender) deliver(ctx context.Context, alert *nats.Alert) error {
+	for pause := firstRetry; ; pause = min(2*pause, longestRetry) {
+		err := s.rule.Post(ctx, alert)
+		if err != nil && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		wait, givingUp := pause, time.Since(alert.Time) > giveUpAfter
+		if refused, ok := errors.AsType[*refusal](err); ok {
+			wait, givingUp = max(wait, refused.retryAfter), givingUp || refused.final()
+		}
+		s.count(err, givingUp)
+		switch {
+		case err == nil:
+			return nil
+		case givingUp:
+			s.log.Error("gave up posting an alert to its webhook", "error", err, "id", alert.ID)
+			return nil
+		}
+		s.log.Warn(fmt.Sprintf("cannot post an alert to its webhook; trying again in %v", wait), "error", err, "id", alert.ID)
+		if err := bus.Sleep(ctx, wait); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *sender) count(failure error, givingUp bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if failure == nil {
+		s.counts.Delivered++
+		s.counts.Error = ""
+		return
+	}
+	s.counts.Failed++
+	s.counts.Error = failure.Error()
+	if givingUp {
+		s.counts.Dropped++
+	}
+}
+
+func (s *sender) deliveries() Deliveries {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.counts
+}

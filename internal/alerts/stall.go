@@ -1,0 +1,56 @@
+package alerts
+
+import (
+	"context"
+	"time"
+
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/bus"
+)
+
+// followStall evaluates a stall rule by when the reads stream last took a message. Silence from before
+// this worker started does not count, so a restart gives publishers the time to come back.
+func (e *evaluator) followStall(ctx context.Context, conn *bus.Conn) error {
+	var started time.Time
+	for {
+		reads, err := conn.Stream(ctx, conn.Layout().ReadsStream())
+		if err != nil {
+			return err
+		}
+		info := reads.CachedInfo()
+		now := bus.Position{Sequence: info.State.LastSeq, Time: bus.Clock(info)}
+		if started.IsZero() {
+			started = now.Time
+		}
+		if err := e.evaluateStall(ctx, now, info.State.LastTime, started); err != nil {
+			return err
+		}
+		if err := bus.Sleep(ctx, sweepInterval); err != nil {
+			return err
+		}
+	}
+}
+
+func (e *evaluator) evaluateStall(ctx context.Context, now bus.Position, lastRead, started time.Time) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if err := e.history.catchUp(ctx); err != nil {
+		return err
+	}
+	var err error
+	quiet := min(now.Time.Sub(lastRead), now.Time.Sub(started))
+	switch fired := e.history.evaluated; {
+	case !e.history.isFiring(pair{}):
+		if quiet >= e.rule.Stall {
+			err = e.send(ctx, e.rule.newAlert(nats.AlertFiring, pair{}, 0, now))
+		}
+	case now.Sequence != fired.Sequence && lastRead.After(fired.Time.Add(-e.rule.Stall)):
+		err = e.send(ctx, e.rule.newAlert(nats.AlertResolved, pair{}, 0, now))
+	default:
+		quiet = max(quiet, now.Time.Sub(fired.Time)+e.rule.Stall)
+	}
+	progress := e.progress()
+	progress.Quiet = max(quiet, 0).Seconds()
+	e.shown.Store(progress)
+	return err
+}

@@ -1,0 +1,121 @@
+package commit
+
+import (
+	"context"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// queuedTasks bounds the parts, and so the messages of reads, that wait for the server.
+const queuedTasks = 64
+
+// A Queue stores a worker's parts in order, in the background. A batch costs the server several
+// writes to disk whatever its size, so parts that have piled up share one.
+type Queue struct {
+	conn   *bus.Conn
+	stored func(context.Context, match.Hit) error
+	tasks  chan task
+	ended  chan struct{}
+}
+
+// A task is a part to store, or else something to do once all earlier parts are stored.
+type task struct {
+	part *part
+	then func(context.Context)
+}
+
+func (t task) messages() int {
+	if t.part == nil {
+		return 0
+	}
+	return len(t.part.hits) + 1
+}
+
+// StartQueue works until ctx ends or it is closed. After an error it does nothing more,
+// so fail must end the contexts that are given to its methods. If stored is not nil, it gets each hit
+// once the server has it, even if that was so before.
+func StartQueue(ctx context.Context, c *bus.Conn, stored func(context.Context, match.Hit) error, fail func(error)) *Queue {
+	q := &Queue{conn: c, stored: stored, tasks: make(chan task, queuedTasks), ended: make(chan struct{})}
+	go func() {
+		defer close(q.ended)
+		if err := q.run(ctx); err != nil {
+			fail(err)
+		}
+	}()
+	return q
+}
+
+// Sink returns a sink whose hits wait in the queue. Identify returns a chunk's id.
+func (q *Queue) Sink(panel string, identify func(*window.Chunk) string) connectors.Sink {
+	s := newSink(q.conn, panel, identify, func(ctx context.Context, p *part) error { return q.add(ctx, task{part: p}) })
+	s.keepsValues = q.stored != nil
+	return s
+}
+
+// Then has do called once all the hits written so far are stored.
+func (q *Queue) Then(ctx context.Context, do func(context.Context)) error {
+	return q.add(ctx, task{then: do})
+}
+
+func (q *Queue) add(ctx context.Context, t task) error {
+	select {
+	case q.tasks <- t:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+// Close waits for the tasks that were added.
+func (q *Queue) Close() {
+	close(q.tasks)
+	<-q.ended
+}
+
+func (q *Queue) run(ctx context.Context) error {
+	var group []task
+	messages := 0
+	for next := range q.tasks {
+		if messages+next.messages() > batchMessages {
+			if err := q.do(ctx, group); err != nil {
+				return err
+			}
+			group, messages = nil, 0
+		}
+		group, messages = append(group, next), messages+next.messages()
+		if len(q.tasks) == 0 || len(group) == queuedTasks {
+			if err := q.do(ctx, group); err != nil {
+				return err
+			}
+			group, messages = nil, 0
+		}
+	}
+	return nil
+}
+
+func (q *Queue) do(ctx context.Context, group []task) error {
+	var parts []*part
+	for _, t := range group {
+		if t.part != nil {
+			parts = append(parts, t.part)
+		}
+	}
+	if err := commitAll(ctx, q.conn, parts); err != nil {
+		return err
+	}
+	for _, t := range group {
+		if t.part == nil {
+			t.then(ctx)
+			continue
+		}
+		for _, hit := range t.part.values {
+			if err := q.stored(ctx, hit); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,84 @@
+package bus
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync/atomic"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/internal/naming"
+)
+
+// ErrNoJetStream means that the server, or the account, has JetStream turned off.
+var ErrNoJetStream = errors.New("the NATS server has no JetStream: start it with -js")
+
+// headerRoom is enough for the headers and the subject of any message of ours.
+const headerRoom = 512
+
+// Options say which streams to use, and how much they may keep.
+type Options struct {
+	// Prefix defaults to [naming.DefaultPrefix].
+	Prefix string
+	// ReadsStream names an existing stream to take reads from, whatever its subjects.
+	ReadsStream string
+	Limits      Limits
+	Log         *slog.Logger
+}
+
+// A Conn is a connection to NATS whose streams exist. It is safe for concurrent use.
+//
+// The public type nats.Bus is defined as a Conn, so an exported field here would be public too.
+type Conn struct {
+	nc       *nats.Conn
+	js       jetstream.JetStream
+	names    naming.Names
+	options  Options
+	log      *slog.Logger
+	layout   atomic.Pointer[Layout]
+	counters Counters
+}
+
+// Open finds or makes the streams. It also succeeds on a server without JetStream: see [Conn.Stores].
+func Open(ctx context.Context, nc *nats.Conn, o Options) (*Conn, error) {
+	if nc == nil {
+		return nil, nats.ErrInvalidConnection
+	}
+	names, err := naming.New(cmp.Or(o.Prefix, naming.DefaultPrefix))
+	if err != nil {
+		return nil, fmt.Errorf("the subject prefix (Options.Prefix) %w", err)
+	}
+	c := &Conn{nc: nc, names: names, options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler))}
+	if c.js, err = jetstream.New(nc); err != nil {
+		return nil, err
+	}
+	if err := c.retry(ctx, "prepare the streams", c.prepare); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Names returns the subjects and stream names in use.
+func (c *Conn) Names() naming.Names { return c.names }
+
+// NATS returns the underlying connection.
+func (c *Conn) NATS() *nats.Conn { return c.nc }
+
+// JetStream returns the connection's JetStream client.
+func (c *Conn) JetStream() jetstream.JetStream { return c.js }
+
+// Log never returns nil.
+func (c *Conn) Log() *slog.Logger { return c.log }
+
+// Counters returns what has been stored through this connection.
+func (c *Conn) Counters() *Counters { return &c.counters }
+
+// Stores reports whether the server has JetStream.
+func (c *Conn) Stores() bool { return c.Layout() != nil }
+
+// Layout describes the streams as they were last seen. It is nil without JetStream.
+func (c *Conn) Layout() *Layout { return c.layout.Load() }

@@ -1,0 +1,169 @@
+// Package embedded runs a NATS server with JetStream inside this process.
+package embedded
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"strconv"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/netaddr"
+)
+
+// Errors of [Start].
+var (
+	// ErrLocked means that another server has the store. Two on one store would lose messages.
+	ErrLocked = errors.New("is in use by another motifwatch serve")
+	// ErrExposed means that the server would let anyone on the network in.
+	ErrExposed = errors.New("reaches beyond this machine, which needs authentication")
+)
+
+const (
+	lockFile = "motifwatch.lock"
+	// Recovering a large store after a crash reads all of it.
+	startTimeout = 10 * time.Minute
+	// The streams' own limits bound the store. The server's default, a share of the free
+	// disk, would shrink as the store grows and refuse those streams at the next start.
+	unlimited = 1 << 60
+)
+
+// Options configure the server.
+type Options struct {
+	// Listen is host:port. Port 0 takes any free one.
+	Listen string
+	// Store is the directory for the streams. It is made if need be.
+	Store string
+	// Credentials are demanded of every client: a token, a user and password, or an NKey.
+	Credentials config.Credentials
+	// CertFile and KeyFile turn TLS on.
+	CertFile, KeyFile string
+	Log               *slog.Logger
+}
+
+// A Server is a running NATS server.
+type Server struct {
+	server *server.Server
+	lock   *flock.Flock
+}
+
+// Start locks the store, recovers it and listens.
+func Start(o Options) (*Server, error) {
+	options, err := o.serverOptions()
+	if err != nil {
+		return nil, err
+	}
+	lock, err := lockStore(o.Store)
+	if err != nil {
+		return nil, err
+	}
+	ns, err := server.NewServer(options)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("embedded NATS server: %w", err), lock.Close())
+	}
+	s := &Server{server: ns, lock: lock}
+	log := newLogger(cmp.Or(o.Log, slog.New(slog.DiscardHandler)))
+	ns.SetLogger(log, false, false)
+	ns.Start()
+	if err := s.awaitReady(log.fatal); err != nil {
+		s.Close()
+		return nil, fmt.Errorf("embedded NATS server: %w", err)
+	}
+	return s, nil
+}
+
+func (s *Server) awaitReady(fatal <-chan error) error {
+	for deadline := time.Now().Add(startTimeout); time.Now().Before(deadline); {
+		select {
+		case err := <-fatal:
+			return err
+		default:
+		}
+		if s.server.ReadyForConnections(50 * time.Millisecond) {
+			return nil
+		}
+	}
+	return fmt.Errorf("not ready after %v", startTimeout)
+}
+
+func lockStore(dir string) (*flock.Flock, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, fmt.Errorf("make the store: %w", err)
+	}
+	lock := flock.New(filepath.Join(dir, lockFile))
+	locked, err := lock.TryLock()
+	if err != nil {
+		return nil, fmt.Errorf("lock the store: %w", err)
+	}
+	if !locked {
+		return nil, fmt.Errorf("store %s is locked: it %w", dir, ErrLocked)
+	}
+	return lock, nil
+}
+
+func (o *Options) serverOptions() (*server.Options, error) {
+	host, port, err := o.address()
+	if err != nil {
+		return nil, fmt.Errorf("listen address %w", err)
+	}
+	options := &server.Options{
+		Host:              host,
+		Port:              port,
+		NoSigs:            true,
+		JetStream:         true,
+		StoreDir:          o.Store,
+		JetStreamMaxStore: unlimited,
+		// Otherwise a power cut could take two minutes of acknowledged messages with it.
+		SyncAlways: true,
+	}
+	if err := o.secure(options); err != nil {
+		return nil, err
+	}
+	return options, nil
+}
+
+// CheckListen says what, if anything, is wrong with the address, given the credentials.
+func (o *Options) CheckListen() error {
+	_, _, err := o.address()
+	return err
+}
+
+func (o *Options) address() (host string, port int, err error) {
+	host, portText, err := net.SplitHostPort(o.Listen)
+	number, portErr := strconv.ParseUint(portText, 10, 16)
+	if err != nil || portErr != nil {
+		return "", 0, errors.New("must be host:port, such as " + netaddr.DefaultListen)
+	}
+	if host == "localhost" {
+		host = "127.0.0.1"
+	}
+	if !net.ParseIP(host).IsLoopback() && !o.authenticates() {
+		return "", 0, fmt.Errorf("%s %w", o.Listen, ErrExposed)
+	}
+	if number == 0 {
+		return host, server.RANDOM_PORT, nil
+	}
+	return host, int(number), nil
+}
+
+// URL returns the address for clients.
+func (s *Server) URL() string { return s.server.ClientURL() }
+
+// InProcessConn connects without the network, for [dial.Options.InProcess].
+func (s *Server) InProcessConn() (net.Conn, error) { return s.server.InProcessConn() }
+
+// Close stops the server and frees the store.
+func (s *Server) Close() {
+	s.server.Shutdown()
+	s.server.WaitForShutdown()
+	// The lock ends with the process in any case.
+	_ = s.lock.Close()
+}

@@ -1,0 +1,53 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// HeaderChunk carries the id of a published chunk.
+const HeaderChunk = "Motifwatch-Chunk"
+
+// Send publishes one message and waits until a stream has stored it. It does not retry.
+func Send(ctx context.Context, js jetstream.JetStream, msg *nats.Msg) (*jetstream.PubAck, error) {
+	return js.PublishMsg(ctx, msg, jetstream.WithRetryAttempts(0))
+}
+
+// LastMessage returns nil if the stream has no message on the subject.
+func LastMessage(ctx context.Context, js jetstream.JetStream, name, subject string) (*jetstream.RawStreamMsg, error) {
+	stream, err := js.Stream(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	msg, err := stream.GetLastMsgForSubject(ctx, subject)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return nil, nil
+	}
+	return msg, err
+}
+
+// PayloadLimit is the largest body that leaves room for our headers.
+func PayloadLimit(nc *nats.Conn) int { return int(nc.MaxPayload()) - headerRoom }
+
+// ReadsLimit is the largest body that the server and the reads stream take.
+func ReadsLimit(c *Conn) int {
+	limit, config := PayloadLimit(c.nc), &c.Layout().Reads.Config
+	for _, other := range [...]int64{int64(config.MaxMsgSize), config.MaxBytes} {
+		if other > 0 {
+			limit = int(min(int64(limit), other-headerRoom))
+		}
+	}
+	return limit
+}
+
+// Flush gives what is buffered a moment to reach the server. Only acknowledgements
+// can be waiting, and a lost one merely repeats some work.
+func Flush(nc *nats.Conn) {
+	if nc.IsConnected() {
+		_ = nc.FlushTimeout(time.Second)
+	}
+}

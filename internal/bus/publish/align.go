@@ -1,0 +1,65 @@
+package publish
+
+import (
+	"cmp"
+	"context"
+	"io"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/recut"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// An Aligned source has the text of another, cut where it was cut the first time that this bus saw it.
+type Aligned struct {
+	chunks chan *window.Chunk
+	// err is set before chunks is closed.
+	err  error
+	stop context.CancelFunc
+}
+
+// Align makes a source's chunks repeatable, which a sink that stores hits needs in order to know them again.
+// Overlap and following are as in [Options]. Close the result before the source.
+func Align(ctx context.Context, c *bus.Conn, source connectors.Source, overlap int, following bool) *Aligned {
+	a := &Aligned{chunks: make(chan *window.Chunk)}
+	ctx, a.stop = context.WithCancel(ctx)
+	cutter := &cutter{destination: a, purpose: "scan", overlap: overlap, following: following}
+	go func() {
+		defer close(a.chunks)
+		a.err = cmp.Or(cutter.run(ctx, c, source), io.EOF)
+	}()
+	return a
+}
+
+// Read implements [connectors.Source].
+func (a *Aligned) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+	select {
+	case <-ctx.Done():
+		return nil, nil, ctx.Err()
+	case chunk, ok := <-a.chunks:
+		if !ok {
+			return nil, nil, a.err
+		}
+		return chunk, nil, nil
+	}
+}
+
+// Close stops reading the other source.
+func (a *Aligned) Close() {
+	a.stop()
+	for range a.chunks {
+		// The channel closes when the reading has stopped.
+	}
+}
+
+func (*Aligned) fit(*window.Chunk) error { return nil }
+
+func (a *Aligned) take(ctx context.Context, next cutChunk) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case a.chunks <- recut.Clone(next.chunk):
+		return nil
+	}
+}

@@ -1,0 +1,79 @@
+package publish
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+)
+
+const cutVersion = 1
+
+// A cut is the publisher's record of one chunk, stored as JSON in the cuts stream before the chunk is sent.
+//
+// The cuts of a file form a chain. The first one's key comes from the destination's purpose, the file's real path, its sample
+// and its first header. Each later key is the id of the chunk before it, which comes from that
+// chunk's key and sum. Content that differs from a cut's takes the key made of that key and "other".
+type cut struct {
+	Version int `json:"version"`
+	// Steps and Sum are those of package recut.
+	Steps int    `json:"steps"`
+	Sum   string `json:"sum"`
+	// Sent is the epoch in which the reads stream last took the chunk.
+	Sent string `json:"sent,omitempty"`
+}
+
+// A cutStore reads and writes cuts.
+type cutStore struct {
+	conn   *bus.Conn
+	stream jetstream.Stream
+}
+
+func openCutStore(ctx context.Context, c *bus.Conn) (*cutStore, error) {
+	stream, err := c.Stream(ctx, c.Names().CutsStream())
+	return &cutStore{conn: c, stream: stream}, err
+}
+
+// get returns nil if no chunk has started at the key.
+func (s *cutStore) get(ctx context.Context, key string) (*cut, error) {
+	var msg *jetstream.RawStreamMsg
+	err := s.conn.Retry(ctx, "look up what was published", func(ctx context.Context) (err error) {
+		if msg, err = s.stream.GetLastMsgForSubject(ctx, s.conn.Names().Cut(key)); errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
+		}
+		return err
+	})
+	if msg == nil {
+		return nil, err
+	}
+	var found cut
+	if err := json.Unmarshal(msg.Data, &found); err != nil || found.Version != cutVersion || found.Steps < 1 {
+		return nil, fmt.Errorf("stream %s, message %d: not a cut of version %d", s.conn.Names().CutsStream(), msg.Sequence, cutVersion)
+	}
+	return &found, nil
+}
+
+// create reports false if the key is taken, by another publisher or by an attempt whose answer was lost.
+func (s *cutStore) create(ctx context.Context, key string, c *cut) (bool, error) {
+	err := s.put(ctx, key, c, nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}})
+	if bus.Overtaken(err) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func (s *cutStore) put(ctx context.Context, key string, c *cut, header nats.Header) error {
+	data, err := json.Marshal(c)
+	if err != nil {
+		return err
+	}
+	return s.conn.Retry(ctx, "note a chunk in "+s.conn.Names().CutsStream(), func(ctx context.Context) error {
+		_, err := bus.Send(ctx, s.conn.JetStream(), &nats.Msg{Subject: s.conn.Names().Cut(key), Header: header, Data: data})
+		return err
+	})
+}

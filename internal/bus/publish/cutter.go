@@ -1,0 +1,197 @@
+package publish
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/recut"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// A cutter makes chunks repeatable. Where cuts of a file are stored, it cuts the text as it
+// was cut before. Elsewhere it keeps the source's cuts and writes them down.
+type cutter struct {
+	cuts        *cutStore
+	destination destination
+	// purpose keeps apart the cuts of destinations that fit different chunks.
+	purpose   string
+	overlap   int
+	following bool
+
+	inputs map[string]*input
+	// waiting lists the inputs that hold text.
+	waiting []*input
+}
+
+// A destination takes a cutter's chunks.
+type destination interface {
+	// fit fails if a chunk is too large to be a new cut.
+	fit(*window.Chunk) error
+	// take must not keep the chunk.
+	take(context.Context, cutChunk) error
+}
+
+// A cutChunk is a chunk whose cut is stored.
+type cutChunk struct {
+	chunk *window.Chunk
+	key   string
+	cut   *cut
+	// fitted says that this is the chunk that fit saw last.
+	fitted bool
+}
+
+func (p *cutChunk) id() string { return naming.Digest(p.key, p.cut.Sum) }
+
+// An input is the cutter's place in one file.
+type input struct {
+	// key is that of the next cut.
+	key string
+	// last is the latest segment seen.
+	last window.Segment
+	// held is text that falls short of the next cut by missing steps, and has waited for quiet ticks.
+	held           *window.Chunk
+	missing, quiet int
+}
+
+// continues reports whether a chunk that starts with s carries on from the input, and does not start it afresh.
+func (in *input) continues(s *window.Segment) bool {
+	if s.Record != in.last.Record {
+		return s.Record > in.last.Record
+	}
+	// A followed record may go on after it seemed to end.
+	from := s.Offset + int64(s.Overlap)
+	return from == in.last.Offset+int64(in.last.End-in.last.Begin) && (from > 0 || !in.last.Last)
+}
+
+// add takes the next chunk of some file. It keeps no reference to it.
+func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
+	if len(chunk.Segments) == 0 {
+		return nil
+	}
+	in, first := c.inputs[chunk.Source], &chunk.Segments[0]
+	afresh := in == nil || !in.continues(first)
+	err := c.release(ctx, func(other *input) bool {
+		if other != in {
+			// Only followed files take turns.
+			return !c.following
+		}
+		return afresh || !recut.Joinable(in.held, chunk)
+	})
+	if err != nil {
+		return err
+	}
+	if afresh {
+		in = &input{key: naming.Digest(c.purpose, naming.RealPath(chunk.Source), chunk.Sample, strconv.FormatBool(chunk.FixedSample), string(chunk.Header(first)))}
+		c.inputs[chunk.Source] = in
+	}
+	in.last, in.quiet = chunk.Segments[len(chunk.Segments)-1], 0
+	if in.held != nil {
+		recut.Append(in.held, chunk)
+		if in.missing -= recut.Steps(chunk); in.missing > 0 {
+			return nil
+		}
+		chunk = c.takeHeld(in)
+	}
+	return c.advance(ctx, in, chunk, false)
+}
+
+func (c *cutter) takeHeld(in *input) *window.Chunk {
+	held := in.held
+	in.held = nil
+	c.waiting = slices.DeleteFunc(c.waiting, func(other *input) bool { return other == in })
+	return held
+}
+
+// release passes on the held text of the inputs that have ended.
+func (c *cutter) release(ctx context.Context, ended func(*input) bool) error {
+	for _, in := range slices.Clone(c.waiting) {
+		if ended(in) {
+			if err := c.advance(ctx, in, c.takeHeld(in), true); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// advance passes on text along the input's chain of cuts. Unless the input has ended, it holds
+// back text that is shorter than the next cut, since it cannot yet tell whether they are the same.
+func (c *cutter) advance(ctx context.Context, in *input, text *window.Chunk, ended bool) error {
+	for text != nil {
+		known, err := c.cuts.get(ctx, in.key)
+		if err != nil {
+			return err
+		}
+		switch steps := recut.Steps(text); {
+		case steps == 0:
+			return nil
+		case known == nil:
+			text, err = c.cutAnew(ctx, in, text)
+		case steps >= known.Steps:
+			text, err = c.cutAgain(ctx, in, text, known)
+		case ended:
+			in.diverge()
+		default:
+			in.held, in.missing = recut.Clone(text), known.Steps-steps
+			c.waiting = append(c.waiting, in)
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (in *input) diverge() { in.key = naming.Digest(in.key, "other") }
+
+// split is [recut.Split], but copies nothing and has no rest if the head is the whole.
+func (c *cutter) split(text *window.Chunk, steps int) (head, rest *window.Chunk) {
+	if steps == recut.Steps(text) {
+		return text, nil
+	}
+	return recut.Split(text, steps, c.overlap)
+}
+
+// cutAnew passes on as much of the text as fits, and returns the rest.
+func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (rest *window.Chunk, err error) {
+	var head *window.Chunk
+	for steps := recut.Steps(text); ; steps /= 2 {
+		head, rest = c.split(text, steps)
+		if err = c.destination.fit(head); err == nil {
+			break
+		}
+		if steps == 1 {
+			return nil, err
+		}
+	}
+	made := &cut{Version: cutVersion, Steps: recut.Steps(head), Sum: recut.Sum(head)}
+	if created, err := c.cuts.create(ctx, in.key, made); !created {
+		return text, err
+	}
+	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: made, fitted: true})
+}
+
+// cutAgain repeats a known cut if the text is what it was then, and returns the rest.
+func (c *cutter) cutAgain(ctx context.Context, in *input, text *window.Chunk, known *cut) (*window.Chunk, error) {
+	head, rest := c.split(text, known.Steps)
+	switch known.Sum {
+	case recut.Sum(head):
+	case recut.SumIfEnded(head):
+		// The file ended here then, within a record that has since grown.
+		head, rest = c.split(text, known.Steps-1)
+	default:
+		in.diverge()
+		return text, nil
+	}
+	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: known})
+}
+
+func (c *cutter) pass(ctx context.Context, in *input, p cutChunk) error {
+	if in.key = p.id(); len(p.chunk.Segments) == 0 {
+		return nil
+	}
+	return c.destination.take(ctx, p)
+}

@@ -1,0 +1,154 @@
+// Package publish feeds chunks to the reads stream, and makes their ids repeatable.
+//
+// Where a file was cut is stored before the chunk is sent, and later runs cut in the same places.
+package publish
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/recut"
+	"github.com/motifwatch/motifwatch/internal/wire"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// DefaultOverlap serves motifs of up to 4,097 letters, or about 1,000 with gaps.
+const DefaultOverlap = 4096
+
+// Window returns how to cut a source that is to be published. Each message costs the server
+// several writes to disk, so a chunk is about as large as will fit one once it is compressed.
+func Window(overlap int) window.Options {
+	return window.Options{Size: 896 << 10, Overlap: overlap, MaxBytes: 2 * wire.ChunkBytes}
+}
+
+// Options configure [Run].
+type Options struct {
+	// Overlap is the overlap that the source was opened with.
+	Overlap int
+	// Resend sends even the chunks that were sent before. Those whose hits are stored still add none.
+	Resend bool
+	// Following says that the source watches files, and so does not end when one of them does.
+	Following bool
+}
+
+// Totals counts what [Run] did.
+type Totals struct {
+	// Chunks were sent, with so many Bases and Records. Skipped chunks had been sent before.
+	Chunks, Skipped, Bases, Records int64
+}
+
+// Run feeds a source to the workers, waiting whenever the reads stream is full or out of reach.
+// It passes over what has been published before, however that was cut into chunks.
+func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) (Totals, error) {
+	if !c.Stores() {
+		return Totals{}, bus.ErrNoJetStream
+	}
+	epoch, err := currentEpoch(ctx, c, o.Overlap)
+	if err != nil {
+		return Totals{}, err
+	}
+	p := &publisher{conn: c, epoch: epoch, resend: o.Resend}
+	p.cutter = &cutter{destination: p, purpose: "publish", overlap: o.Overlap, following: o.Following}
+	p.sender, p.sending = errgroup.WithContext(ctx)
+	p.sender.SetLimit(1)
+	err = p.cutter.run(p.sending, c, source)
+	err = cmp.Or(p.sender.Wait(), err)
+	return p.published, err
+}
+
+// currentEpoch returns a value that changes when it is worth sending chunks again: a stream was remade, the panel
+// was replaced, or the overlap is another, which a worker may now accept.
+func currentEpoch(ctx context.Context, c *bus.Conn, overlap int) (string, error) {
+	var panel string
+	err := c.Retry(ctx, "prepare to publish", func(ctx context.Context) error {
+		if err := c.Repair(ctx); err != nil {
+			return err
+		}
+		if name, err := c.JetStream().StreamNameBySubject(ctx, c.Names().All("reads")); errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && name != c.Layout().ReadsStream() {
+			return bus.Final(fmt.Errorf("stream %s does not take %s", c.Layout().ReadsStream(), c.Names().All("reads")))
+		}
+		consumer, err := c.JetStream().Consumer(ctx, c.Layout().ReadsStream(), c.Names().Consumer())
+		if errors.Is(err, jetstream.ErrConsumerNotFound) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		// The first panel gets what was sent before it came.
+		if current, replacement := bus.PanelOf(consumer.CachedInfo()); replacement {
+			panel = current
+		}
+		return nil
+	})
+	streams := c.Layout()
+	born := func(info *jetstream.StreamInfo) string { return strconv.FormatInt(info.Created.UnixNano(), 10) }
+	return naming.Digest(born(streams.Reads), born(streams.Hits), panel, strconv.Itoa(overlap))[:16], err
+}
+
+// A publisher is the destination that sends chunks to the reads stream, each while the next is being cut.
+type publisher struct {
+	conn   *bus.Conn
+	cutter *cutter
+	epoch  string
+	resend bool
+	// body is being filled, and sent may be on its way.
+	body, sent []byte
+	sender     *errgroup.Group
+	// sending outlasts the cutter, which ends before the last chunk is stored.
+	sending   context.Context
+	published Totals
+}
+
+// fit leaves room for the same cut to be sent again with a longer overlap or under a longer name.
+func (p *publisher) fit(chunk *window.Chunk) error {
+	return p.encode(chunk, bus.ReadsLimit(p.conn)/16*15)
+}
+
+func (p *publisher) encode(chunk *window.Chunk, limit int) error {
+	if p.body = wire.Append(p.body[:0], chunk); len(p.body) > limit {
+		return fmt.Errorf("%s: record %d: with its header and an overlap of %d, a chunk takes %d bytes of the %d allowed: %w",
+			chunk.Source, chunk.Segments[0].Record, chunk.Segments[0].Overlap, len(p.body), limit, bus.ErrTooLarge)
+	}
+	return nil
+}
+
+func (p *publisher) take(_ context.Context, next cutChunk) error {
+	if next.cut.Sent == p.epoch && !p.resend {
+		p.published.Skipped++
+		return nil
+	}
+	if !next.fitted {
+		if err := p.encode(next.chunk, bus.ReadsLimit(p.conn)); err != nil {
+			return err
+		}
+	}
+	// Sending twice does no harm, as the id leads to the same markers.
+	msg := &nats.Msg{Subject: p.conn.Names().Reads(next.chunk.Sample), Header: nats.Header{bus.HeaderChunk: {next.id()}}, Data: p.body}
+	bases, records := recut.Count(next.chunk)
+	p.sender.Go(func() error {
+		err := p.conn.Retry(p.sending, "publish reads to "+p.conn.Layout().ReadsStream(), func(ctx context.Context) error {
+			_, err := bus.Send(ctx, p.conn.JetStream(), msg)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		p.published.Chunks++
+		p.published.Bases += int64(bases)
+		p.published.Records += int64(records)
+		next.cut.Sent = p.epoch
+		return p.cutter.cuts.put(p.sending, next.key, next.cut, nil)
+	})
+	p.body, p.sent = p.sent, p.body
+	return nil
+}

@@ -1,0 +1,260 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+const (
+	// fetchWait is the life of a request for a message, and so how long a lost one delays a worker.
+	fetchWait  = 2 * time.Second
+	rejoinWait = 250 * time.Millisecond
+	// rejectAgain is when a message that found no room among the rejected comes round again.
+	rejectAgain = 10 * time.Second
+)
+
+// A Source reads chunks from the shared consumer. It asks for one message at a time, so it never
+// holds work that an idle worker could have.
+type Source struct {
+	conn    *bus.Conn
+	panel   string
+	overlap int
+	options Options
+	// accepting ends when the source should take no more messages.
+	accepting context.Context
+	// commits holds a message's acknowledgement back until its hits are stored.
+	commits  *commit.Queue
+	consumer jetstream.Consumer
+	checked  time.Time
+	// current is the message whose chunks are being read.
+	current *delivery
+	spare   sync.Pool
+	stop    func()
+
+	mu       sync.Mutex
+	held     map[*delivery]bool
+	inFlight map[*window.Chunk]*chunkState
+}
+
+// A chunkState goes with a chunk that has been read and not yet acknowledged.
+type chunkState struct {
+	id       string
+	delivery *delivery
+	// unstorable says that the chunk has given a hit that no message can hold.
+	unstorable bool
+}
+
+// OpenSource joins the workers of a panel, which needs so much overlap. The source ends when ctx does.
+func OpenSource(ctx context.Context, c *bus.Conn, panel string, overlap int, commits *commit.Queue, o Options) (*Source, error) {
+	s := &Source{
+		conn: c, panel: panel, overlap: overlap, options: o, accepting: ctx, commits: commits,
+		spare: sync.Pool{New: func() any { return new(window.Chunk) }},
+		held:  map[*delivery]bool{}, inFlight: map[*window.Chunk]*chunkState{},
+	}
+	if err := s.join(ctx, o.ReplacePanel); err != nil {
+		return nil, err
+	}
+	alive, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var heartbeat sync.WaitGroup
+	heartbeat.Go(func() { s.keepHeld(alive) })
+	s.stop = func() { cancel(); heartbeat.Wait() }
+	return s, nil
+}
+
+func (s *Source) join(ctx context.Context, replace bool) error {
+	s.checked = time.Now()
+	return s.conn.Retry(ctx, "join the workers", func(ctx context.Context) (err error) {
+		s.consumer, err = join(ctx, s.conn, s.panel, replace)
+		return err
+	})
+}
+
+// keepHeld tells the server that the messages in hand are still being worked on.
+func (s *Source) keepHeld(ctx context.Context) {
+	for bus.Sleep(ctx, ackWait/5) == nil {
+		s.mu.Lock()
+		held := slices.Collect(maps.Keys(s.held))
+		s.mu.Unlock()
+		for _, d := range held {
+			// If this is lost, another worker repeats the search and the markers keep it from counting.
+			_ = d.msg.InProgress()
+		}
+	}
+}
+
+// Close hands back the messages that were not finished. The queue must be closed first.
+func (s *Source) Close() {
+	s.stop()
+	if s.current != nil {
+		s.current.close()
+	}
+	for d := range s.held {
+		_ = d.msg.Nak()
+	}
+	bus.Flush(s.conn.NATS())
+}
+
+// Read implements [connectors.Source].
+func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+	for s.current == nil {
+		if err := s.receive(ctx); err != nil {
+			return nil, nil, err
+		}
+	}
+	d := s.current
+	chunk, id, err := d.next(ctx, s.newChunk)
+	if err != nil {
+		return nil, nil, err
+	}
+	if d.unread == 0 {
+		d.close()
+		s.current = nil
+	}
+	s.mu.Lock()
+	s.inFlight[chunk] = &chunkState{id: id, delivery: d}
+	s.mu.Unlock()
+	return chunk, func(ctx context.Context, failure error) error { return s.finish(ctx, d, chunk, failure) }, nil
+}
+
+func (s *Source) newChunk() *window.Chunk { return s.spare.Get().(*window.Chunk) }
+
+func (s *Source) stateOf(chunk *window.Chunk) *chunkState {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.inFlight[chunk]
+}
+
+// sink returns the sink for this source's hits. A hit that is too large to store rejects its message.
+// That cannot be left to the Ack, since an error of the sink would end the run.
+func (s *Source) sink() connectors.Sink {
+	store := s.commits.Sink(s.panel, func(chunk *window.Chunk) string { return s.stateOf(chunk).id })
+	return connectors.SinkFunc(func(ctx context.Context, batch connectors.Batch) error {
+		state := s.stateOf(batch.Chunk)
+		if state.unstorable {
+			return nil
+		}
+		err := store.Write(ctx, batch)
+		// Once the run has stopped, the error is about some other chunk.
+		if bus.TooLarge(err) && ctx.Err() == nil {
+			state.unstorable, state.delivery.failure = true, err
+			return nil
+		}
+		return err
+	})
+}
+
+// receive waits a while for a message, and makes it current if it has chunks.
+func (s *Source) receive(ctx context.Context) error {
+	msg, err := s.fetch(ctx)
+	if msg == nil {
+		return err
+	}
+	d, err := newDelivery(msg)
+	if err != nil {
+		return err
+	}
+	s.mu.Lock()
+	s.held[d] = true
+	s.mu.Unlock()
+	d.failure = d.open(ctx, s.conn.Names().SampleOf(msg.Subject(), "reads"), &s.options, s.overlap, s.newChunk)
+	if ctx.Err() != nil {
+		d.close()
+		return ctx.Err()
+	}
+	if d.failure != nil || d.unread == 0 {
+		s.settle(ctx, d)
+		return nil
+	}
+	s.current = d
+	return nil
+}
+
+// fetch returns no message and no error if none came in time.
+func (s *Source) fetch(parent context.Context) (jetstream.Msg, error) {
+	ctx, cancel := context.WithCancel(parent)
+	defer cancel()
+	defer context.AfterFunc(s.accepting, cancel)()
+
+	var msg jetstream.Msg
+	var err error
+	// The consumer may have been removed, or given to another panel while this worker was away.
+	if time.Since(s.checked) >= fetchWait {
+		err = s.join(ctx, false)
+	}
+	if err == nil && s.accepting.Err() == nil {
+		msg, err = s.next(ctx)
+	}
+	switch {
+	case msg != nil:
+		return msg, nil
+	case parent.Err() != nil:
+		return nil, parent.Err()
+	case s.accepting.Err() != nil:
+		return nil, io.EOF
+	}
+	return nil, err
+}
+
+func (s *Source) next(ctx context.Context) (jetstream.Msg, error) {
+	request, cancel := context.WithTimeout(ctx, fetchWait)
+	defer cancel()
+	msg, err := s.consumer.Next(jetstream.FetchContext(request))
+	if errors.Is(err, nats.ErrConnectionClosed) {
+		return nil, err
+	}
+	if err != nil && !errors.Is(err, nats.ErrTimeout) {
+		s.checked = time.Time{}
+		return nil, bus.Sleep(ctx, rejoinWait)
+	}
+	return msg, nil
+}
+
+// finish ends the life of a chunk, and with the last chunk that of its message.
+func (s *Source) finish(ctx context.Context, d *delivery, chunk *window.Chunk, failure error) error {
+	s.mu.Lock()
+	delete(s.inFlight, chunk)
+	s.mu.Unlock()
+	s.spare.Put(chunk)
+	switch {
+	case failure == nil:
+	case errors.Is(failure, match.ErrOverlap):
+		d.failure = fmt.Errorf("%w; publish the file again with a larger PublishOptions.Overlap", failure)
+	case errors.Is(failure, match.ErrAlphabet):
+		d.failure = failure
+	default:
+		// The fault is not the message's. It stays held until Close hands it back.
+		return failure
+	}
+	if d.unfinished--; d.unfinished > 0 {
+		return nil
+	}
+	return s.commits.Then(ctx, func(ctx context.Context) { s.settle(ctx, d) })
+}
+
+// settle takes a message off the queue, once its hits are stored or it is kept among the rejected.
+// An answer that is lost only brings the message round again.
+func (s *Source) settle(ctx context.Context, d *delivery) {
+	if d.failure == nil || reject(ctx, s.conn, d.msg, d.id, d.failure) {
+		_ = d.msg.Ack()
+	} else {
+		_ = d.msg.NakWithDelay(rejectAgain)
+	}
+	s.mu.Lock()
+	delete(s.held, d)
+	s.mu.Unlock()
+}

@@ -1,0 +1,65 @@
+package service
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/alerts"
+	"github.com/motifwatch/motifwatch/internal/bus/embedded"
+	"github.com/motifwatch/motifwatch/internal/netaddr"
+	"github.com/motifwatch/motifwatch/internal/page"
+	"github.com/motifwatch/motifwatch/match"
+)
+
+const defaultStore = "motifwatch-store"
+
+// serverOptions returns the options of the embedded server, or nil if there is another to connect to.
+func serverOptions(s *config.Serve, n *config.NATS) (*embedded.Options, error) {
+	if n.URL != "" {
+		if cmp.Or(s.Listen, s.Store, s.CertFile) != "" {
+			return nil, errors.New("--listen, --listen-cert and --store are for the embedded server, which does not run with --nats")
+		}
+		return nil, nil
+	}
+	if n.Credentials.CredsFile != "" {
+		return nil, errors.New("--nats-creds needs --nats; the embedded server takes --nats-token, --nats-user or --nats-nkey")
+	}
+	o := &embedded.Options{
+		Listen: cmp.Or(s.Listen, netaddr.DefaultListen), Store: cmp.Or(s.Store, defaultStore),
+		CertFile: s.CertFile, KeyFile: s.KeyFile, Credentials: n.Credentials,
+	}
+	switch err := o.CheckListen(); {
+	case errors.Is(err, embedded.ErrExposed):
+		return nil, fmt.Errorf("--listen: %w: give --nats-token, --nats-user or --nats-nkey", err)
+	case err != nil:
+		return nil, fmt.Errorf("--listen: %w", err)
+	}
+	return o, nil
+}
+
+// checkRules refuses a rule that does not fit the motifs.
+func checkRules(settings []config.Rule, matcher *match.Matcher) (rules []alerts.Rule, _ error) {
+	panel := alerts.PanelOf(matcher)
+	for _, setting := range settings {
+		rule := alerts.Rule(setting)
+		if err := rule.Check(panel); err != nil {
+			return nil, fmt.Errorf("alert rule %q: %w", rule.Name, err)
+		}
+		rules = append(rules, rule)
+	}
+	return rules, nil
+}
+
+func startPage(settings *config.Page, log *slog.Logger) (*page.Server, error) {
+	server, err := page.Start(settings.Address, string(settings.Token), log)
+	switch {
+	case errors.Is(err, page.ErrExposed):
+		return nil, config.Usage(fmt.Errorf("--http: %w", err))
+	case err != nil:
+		return nil, fmt.Errorf("cannot serve the live page (choose another --http, or off): %w", err)
+	}
+	return server, nil
+}

@@ -1,0 +1,30 @@
+// Package setup turns settings into the connectors' options.
+package setup
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/connectors/files"
+	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// Files returns how to read files, given how they would best be cut into chunks.
+func Files(in *config.Input, cut window.Options, log *slog.Logger) files.Options {
+	cut.Size, cut.Sample = cmp.Or(in.ChunkSize, cut.Size), in.Sample
+	o := files.Options{Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet}, Window: cut, IncludeFailed: in.IncludeFailed, Log: log}
+	if in.SkipBad {
+		o.Stream.SkipBad = func(bad *stream.Error) { log.Warn(fmt.Sprintf("skipping %v", bad)) }
+	}
+	return o
+}
+
+// Publishing returns how to publish.
+func Publishing(p config.Publish, following bool) nats.PublishOptions {
+	// The setting 0 means no overlap, where the option would take it for the default.
+	return nats.PublishOptions{Overlap: cmp.Or(p.Overlap, -1), Resend: p.Resend, Following: following}
+}
