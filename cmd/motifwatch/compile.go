@@ -6,7 +6,7 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 )
 
-// compile reads and compiles the motifs, and logs what is doubtful about them.
+// compile reads and compiles the motifs, and logs their warnings.
 func (a *app) compile(search *config.Search) (*match.Matcher, error) {
 	motifs, err := panel.Load(search, func(message string) { a.log.Warn(message) })
 	if err != nil {

@@ -40,12 +40,12 @@ func TestUnits(t *testing.T) {
 
 func TestSummaryCountsASplitRecordOnce(t *testing.T) {
 	s := newSummary(&progress{began: time.Now()})
-	for _, piece := range []struct {
+	for _, segment := range []struct {
 		source, motif string
 		last          bool
 	}{{"a", "common", false}, {"b", "common", true}, {"a", "common", true}, {"c", "rare\x1b", true}} {
-		chunk := &window.Chunk{Source: piece.source, Segments: []window.Segment{{Record: 1, Last: piece.last}}}
-		if err := s.Write(t.Context(), connectors.Batch{Chunk: chunk, Hits: []match.Hit{{Motif: piece.motif}}, Last: true}); err != nil {
+		chunk := &window.Chunk{Source: segment.source, Segments: []window.Segment{{Record: 1, Last: segment.last}}}
+		if err := s.Write(t.Context(), connectors.Batch{Chunk: chunk, Hits: []match.Hit{{Motif: segment.motif}}, Last: true}); err != nil {
 			t.Fatal(err)
 		}
 	}

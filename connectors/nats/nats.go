@@ -20,7 +20,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
 )
 
-// Errors for [errors.Is].
+// These errors can be told by [errors.Is].
 var (
 	// ErrNoJetStream means that the server, or the account, has JetStream turned off.
 	ErrNoJetStream = bus.ErrNoJetStream

@@ -31,7 +31,7 @@ type snapshotPair struct {
 	pair
 	// Fired is when its alert fired, in Unix nanoseconds.
 	Fired int64 `json:"fired,omitempty"`
-	// Reads has three little-endian 64-bit words for each read: read, sequence number and time.
+	// Reads has three little-endian 64-bit numbers for each read: its id, sequence number and time.
 	Reads []byte `json:"reads,omitempty"`
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/checkpoint"
 )
 
-// The tally's checkpoint is a snapshotHead, and then one [bus.SampleCount] for each sample.
+// The table's checkpoint is a snapshotHead, and then one [bus.SampleCount] for each sample.
 const snapshotVersion = 1
 
 type snapshotHead struct {
@@ -25,7 +25,7 @@ type snapshotHead struct {
 	Samples    int          `json:"samples"`
 }
 
-// snapshot copies the tally, or returns nil if it is as it was at the last call.
+// snapshot copies the table, or returns nil if it is as it was at the last call.
 func (t *Table) snapshot() checkpoint.Snapshot {
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -160,11 +160,11 @@ func escape(name string) string {
 }
 
 // SampleOf returns the sample that a subject names: what follows the first of the
-// given word, or else the last token. Text that [Token] could not have made stands for itself.
-func (n Names) SampleOf(subject, word string) string {
-	token, found := strings.CutPrefix(subject, n.prefix+"."+word+".")
+// given kind, or else the last token. Text that [Token] could not have made stands for itself.
+func (n Names) SampleOf(subject, kind string) string {
+	token, found := strings.CutPrefix(subject, n.prefix+"."+kind+".")
 	if !found {
-		_, token, found = strings.Cut(subject, "."+word+".")
+		_, token, found = strings.Cut(subject, "."+kind+".")
 	}
 	if !found {
 		token = subject[strings.LastIndexByte(subject, '.')+1:]

@@ -40,11 +40,11 @@ func (r *records) take(batch connectors.Batch, emit func(*record)) error {
 	if !batch.Last {
 		return nil
 	}
-	var piece record
+	var next record
 	for i := range chunk.Segments {
 		segment := &chunk.Segments[i]
-		piece = newPart(chunk, segment, r.matched[i])
-		if whole := r.join(chunk.Source, segment, &piece); whole != nil && whole.matched {
+		next = newPart(chunk, segment, r.matched[i])
+		if whole := r.join(chunk.Source, segment, &next); whole != nil && whole.matched {
 			emit(whole)
 		}
 	}
@@ -62,8 +62,8 @@ func newPart(chunk *window.Chunk, segment *window.Segment, matched bool) record 
 	return part
 }
 
-// join adds a piece to its record, and returns the record if that completes it.
-func (r *records) join(source string, segment *window.Segment, piece *record) *record {
+// join adds a segment to its record, and returns the record if that completes it.
+func (r *records) join(source string, segment *window.Segment, next *record) *record {
 	if segment.Offset == 0 && segment.Overlap == 0 {
 		// Any record still open was damaged, and never ends.
 		delete(r.open, source)
@@ -71,14 +71,14 @@ func (r *records) join(source string, segment *window.Segment, piece *record) *r
 	whole := r.open[source]
 	switch {
 	case whole == nil && segment.Last:
-		return piece
+		return next
 	case whole == nil:
-		whole = &record{header: slices.Clone(piece.header)}
+		whole = &record{header: slices.Clone(next.header)}
 		r.open[source] = whole
 	}
-	whole.letters = append(whole.letters, piece.letters...)
-	whole.qualities = append(whole.qualities, piece.qualities...)
-	whole.matched = whole.matched || piece.matched
+	whole.letters = append(whole.letters, next.letters...)
+	whole.qualities = append(whole.qualities, next.qualities...)
+	whole.matched = whole.matched || next.matched
 	if !segment.Last {
 		return nil
 	}

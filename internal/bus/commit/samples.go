@@ -9,7 +9,7 @@ import (
 // maxSampleBytes keeps a marker within a message even if every read names a sample of its own.
 const maxSampleBytes = 64 << 10
 
-// A sampleCounts counts by sample, in order of appearance.
+// A sampleCounts holds a part's counts by sample, in order of appearance.
 type sampleCounts struct {
 	samples []bus.SampleCount
 	index   map[string]int

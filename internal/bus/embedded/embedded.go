@@ -19,7 +19,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/netaddr"
 )
 
-// Errors of [Start].
+// [Start] may fail with these.
 var (
 	// ErrLocked means that another server has the store. Two on one store would lose messages.
 	ErrLocked = errors.New("is in use by another motifwatch serve")
