@@ -18,13 +18,13 @@ func TestExplain(t *testing.T) {
 		options match.Options
 		want    string
 	}{
-		{randomPanel(1, 24), match.Options{}, `one wrong base at Q15 or below(?s:.*)length +engine`},
-		{randomPanel(1, 24), match.Options{Engine: match.Fragments}, `24 +FAIL +no +\S(?s:.*)ℓ = 459 `},
+		{randomPanel(1, 24), match.Options{}, `one wrong base at Q15 or below(?s:.*)length +z +engine`},
+		{randomPanel(1, 24), match.Options{Engine: match.Fragments}, `24 +100 +FAIL +no +\S(?s:.*)ℓ = 459 `},
 		{randomPanel(1, 24), match.Options{Z: 10, Engine: match.Fragments}, `23 × 1 +no(?s:.*)ℓ = 22 `},
 		{randomPanel(1, 24), match.Options{Z: 11, Engine: match.Fragments}, `FAIL`},
 		{randomPanel(1, 64), match.Options{Z: 2, Engine: match.Fragments}, `no wrong base(?s:.*)2 × 32 +yes +fragments  (?s:.*)ℓ = 1 `},
 		{randomPanel(1, 24), match.Options{Z: 1}, `only text without qualities`},
-		{randomPanel(96, 24), match.Options{}, `and 95 more +24 +k-mer index or vector`},
+		{randomPanel(96, 24), match.Options{}, `and 95 more +24 +100 +k-mer index or vector`},
 		{randomPanel(1, 24), match.Options{Z: 1e7, Gaps: true}, `two wrong, inserted or deleted bases at Q30 or below`},
 		{randomPanel(1, 24), match.Options{Mismatches: 2}, `two wrong bases at any quality, and besides`},
 		{randomMatrices(1, 4), match.Options{}, `p-value of at most 0.0001(?s:.*)never a hit`},

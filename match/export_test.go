@@ -9,3 +9,6 @@ import (
 func (m *Matcher) Force(method plan.Method, level kernel.Level) {
 	m.options.Engine, m.level = Engine(method), level
 }
+
+// Thresholds returns the z of each motif.
+func (m *Matcher) Thresholds() []float64 { return m.panel.Z }

@@ -32,6 +32,13 @@ type Hit struct {
 	CIGAR  string `json:"cigar"`
 	Source string `json:"source"`
 	Sample string `json:"sample"`
+	// Confidence is prob / (prob + the rivals' prob + 1/z), or 0 if the motif does not compete. The rivals are the
+	// most probable hit of each other motif of the site that shares more than half of the shorter one's positions.
+	Confidence float64 `json:"confidence"`
+	// Site is where the motif competes. It is empty for the site of all motifs that name none.
+	Site string `json:"site"`
+	// Target is what the motif stands for, if it was given one.
+	Target string `json:"target"`
 	// Segment is the index of the hit's segment in its chunk. It is not part of the JSON form.
 	Segment int `json:"-"`
 }

@@ -33,6 +33,13 @@ func (h *Hit) AppendJSON(dst []byte) []byte {
 	}
 	dst = appendString(dst, `,"source":`, h.Source)
 	dst = appendString(dst, `,"sample":`, h.Sample)
+	if h.Confidence > 0 {
+		dst = appendNumber(dst, `,"confidence":`, h.Confidence)
+		dst = appendString(dst, `,"site":`, h.Site)
+	}
+	if h.Target != "" {
+		dst = appendString(dst, `,"target":`, h.Target)
+	}
 	return append(dst, '}')
 }
 

@@ -3,7 +3,6 @@ package match
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -24,8 +23,11 @@ type Matcher struct {
 	panel   panel.Panel
 	// sequences holds each motif's [Hit.Pattern].
 	sequences []string
-	longest   int
-	level     kernel.Level
+	// sites holds the site at which each motif competes, or is nil if none does.
+	sites []int
+	// longest is the length of the longest motif, and reach that of the longest alignment, or 0 without gaps.
+	longest, reach int
+	level          kernel.Level
 
 	mutex sync.Mutex
 	plans map[textKind]*prepared
@@ -52,7 +54,8 @@ const maxPlans = 16
 // Compile checks motifs and options and returns their Matcher. Names must differ. It keeps
 // the motifs' counts, which must not change afterwards. Indexes are built by the first search.
 func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
-	options, err := options.withDefaults()
+	sites := sitesOf(motifs, options.Best)
+	options, err := options.withDefaults(sites != nil)
 	if err != nil {
 		return nil, err
 	}
@@ -66,16 +69,20 @@ func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
 	m := &Matcher{
 		options: options,
 		panel: panel.Panel{
-			Motifs: slices.Clone(motifs), Tables: tables,
+			Motifs: slices.Clone(motifs), Tables: tables, Z: thresholds(motifs, sites, &options),
 			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
 		},
 		sequences: make([]string, len(motifs)),
+		sites:     sites,
 		level:     kernel.Best(),
 		plans:     make(map[textKind]*prepared),
 	}
 	m.workspaces.New = func() any { return new(workspace) }
 	for i := range motifs {
 		m.longest = max(m.longest, motifs[i].Len())
+		if options.Gaps {
+			m.reach = max(m.reach, gapped.Reach(motifs[i].Len(), m.panel.Z[i]))
+		}
 		m.sequences[i] = sequenceOf(&motifs[i])
 	}
 	return m, nil
@@ -93,16 +100,22 @@ func sequenceOf(m *motif.Motif) string {
 }
 
 // Overlap returns how many positions each piece of a record must repeat from before it:
-// one less than the longest motif, or more with gaps.
+// one less than the longest motif, or more with gaps, competition or [Ends].
 func (m *Matcher) Overlap() int {
 	return m.context().Overlap()
 }
 
+// context returns the text around a hit's end that decides it.
 func (m *Matcher) context() engine.Context {
-	if m.options.Gaps {
-		return gapped.Context(m.reach())
+	if total := m.options.Ends.total(); total > 0 {
+		return engine.Context{After: total}
 	}
-	return engine.Context{Before: m.longest - 1}
+	own := engine.Context{Before: m.longest - 1}
+	if m.options.Gaps {
+		own = gapped.Context(m.reach)
+	}
+	// Each rival needs its own context.
+	return engine.Context{Before: own.Before + m.rivalRange(), After: own.After + m.rivalRange()}
 }
 
 // Motifs returns the panel, in order. The caller must not change it.
@@ -134,26 +147,6 @@ func (m *Matcher) PositionsRead() int64 {
 	return m.positionsRead.Load()
 }
 
-// Warnings describes motifs that are valid but will probably not do what was meant.
-func (m *Matcher) Warnings() []string {
-	var warnings, unreachable []string
-	for i, table := range m.panel.Tables {
-		source := &m.panel.Motifs[i]
-		if table != nil && table.Cutoff > table.Best {
-			unreachable = append(unreachable, fmt.Sprintf("%s (%.2g at best)", source.Name, table.BestPValue))
-		}
-		if j := strayLetter(source.Sequence); j >= 0 && len(warnings) == 0 {
-			warnings = append(warnings, fmt.Sprintf("motif %q looks like DNA, but %q at position %d is no IUPAC code, so DNA cannot be searched for it",
-				source.Name, source.Sequence[j], j+1))
-		}
-	}
-	if len(unreachable) > 0 {
-		warnings = append(warnings, fmt.Sprintf("too short ever to reach the p-value %g, so never a hit: %s; raise the p-value or use z",
-			m.options.PValue, firstFew(unreachable)))
-	}
-	return warnings
-}
-
 // planFor returns the panel made ready for a kind of text.
 func (m *Matcher) planFor(kind textKind) (*prepared, error) {
 	m.mutex.Lock()
@@ -173,27 +166,10 @@ func (m *Matcher) planFor(kind textKind) (*prepared, error) {
 }
 
 func (m *Matcher) request(kind textKind) (*plan.Request, error) {
-	query := &engine.Query{Model: probability.New(kind.alphabet), Z: m.options.Z, Mismatches: m.options.Mismatches}
+	query := &engine.Query{Model: probability.New(kind.alphabet), Z: slices.Max(m.panel.Z), Mismatches: m.options.Mismatches}
 	var err error
 	if query.Patterns, err = m.panel.Patterns(query.Model); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrAlphabet, err)
 	}
-	return &plan.Request{Query: query, Form: kind.form, Level: m.level, Method: plan.Method(m.options.Engine), Reach: m.reach()}, nil
-}
-
-// reach returns the most positions that a gapped hit can cover, or 0 without gaps.
-func (m *Matcher) reach() int {
-	if !m.options.Gaps {
-		return 0
-	}
-	return gapped.Reach(m.longest, m.options.Z)
-}
-
-// firstFew lists the first items and counts the rest.
-func firstFew(items []string) string {
-	const few = 5
-	if len(items) <= few {
-		return strings.Join(items, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:few], ", "), len(items)-few)
+	return &plan.Request{Query: query, Form: kind.form, Level: m.level, Method: plan.Method(m.options.Engine), Gaps: m.options.Gaps}, nil
 }

@@ -19,15 +19,19 @@ const (
 
 // Defaults for the zero values of [Options].
 const (
-	DefaultZ           = 100
-	DefaultPValue      = 1e-4
-	DefaultPseudocount = 0.1
+	DefaultZ             = 100
+	DefaultPValue        = 1e-4
+	DefaultPseudocount   = 0.1
+	DefaultMinConfidence = 0.9
 )
 
 // Options say what counts as a hit. The zero value searches both strands at the default thresholds.
 type Options struct {
 	// Z makes a hit of every match whose probability is at least 1/Z. At least 1.
 	Z float64
+	// AutoZ, in place of Z, gives each motif a z from its length and the size of the panel.
+	// Where motifs compete and none of Z, AutoZ and Mismatches is set, the default is AutoZ with Gaps.
+	AutoZ bool
 	// PValue is the threshold of matrices. They use Z instead if Z is set and PValue is not.
 	PValue float64
 	// Background gives the frequency of each letter of the matrices' alphabet, in its order,
@@ -39,6 +43,13 @@ type Options struct {
 	Mismatches int
 	// Gaps allows insertions and deletions, each as likely as the nearby bases are uncertain.
 	Gaps bool
+	// Best lets the motifs of each site compete, and all those without a site with each other.
+	// The alleles of a variant compete without it. See [Hit.Confidence].
+	Best bool
+	// MinConfidence is the least confidence at which a competing hit is reported. A negative value reports all.
+	MinConfidence float64
+	// Ends limits the search to the ends of each record.
+	Ends Ends
 	// ForwardOnly leaves out the minus strand.
 	ForwardOnly bool
 	// WeightedCodes reads an IUPAC code in a motif as equal weights on its letters, not as a set.

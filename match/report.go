@@ -11,37 +11,53 @@ import (
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// report turns the job's hits into hits and emits them.
-func (m *Matcher) report(work *workspace, chunk *window.Chunk, emit func([]Hit) error) error {
-	job := &work.job
-	record := Hit{Source: chunk.Source, Segment: -1}
+// report emits those of the job's hits that end in a stretch, belong to this chunk and stand up to their rivals.
+func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emit func([]Hit) error) error {
+	job, owner, onlyEnds := &work.job, m.context(), m.options.Ends.total() > 0
+	var segment *window.Segment
+	record := Hit{Source: chunk.Source}
 	work.hits = work.hits[:0]
 	letters := 0
 	for i := range job.Hits {
 		found := &job.Hits[i]
-		if record.Segment < 0 || found.Begin >= chunk.Segments[record.Segment].End {
+		if segment == nil || found.Begin >= segment.End {
 			record.Segment = job.SegmentAt(found.Begin)
-			segment := &chunk.Segments[record.Segment]
-			record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment)
+			segment = &chunk.Segments[record.Segment]
+			if record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment); onlyEnds {
+				record.Segment = work.excerpt.origins[record.Segment]
+			}
+		}
+		if found.End <= from || found.End > to || !owner.Owns(segment, found.End) {
+			continue
+		}
+		var sure bool
+		if record.Confidence, sure = m.confidence(work, i); !sure {
+			continue
 		}
 		work.hits = append(work.hits, record)
-		m.describe(&work.hits[len(work.hits)-1], work, found)
-		letters += found.End - found.Begin
-		if len(work.hits) == batchHits || letters >= batchLetters || i == len(job.Hits)-1 {
+		m.describe(&work.hits[len(work.hits)-1], work, found, segment)
+		if letters += found.End - found.Begin; len(work.hits) == batchHits || letters >= batchLetters {
 			if err := emit(work.hits); err != nil {
 				return err
 			}
 			work.hits, letters = work.hits[:0], 0
 		}
 	}
-	return nil
+	if len(work.hits) == 0 {
+		return nil
+	}
+	return emit(work.hits)
 }
 
 // describe fills in what a hit does not share with the others of its record.
-func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit) {
+func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit, segment *window.Segment) {
 	job := &work.job
-	pattern, segment := &job.Patterns[found.Pattern], &job.Segments[hit.Segment]
-	hit.Motif, hit.Pattern = m.panel.Motifs[pattern.Motif].Name, m.sequences[pattern.Motif]
+	pattern := &job.Patterns[found.Pattern]
+	source := &m.panel.Motifs[pattern.Motif]
+	hit.Motif, hit.Pattern, hit.Target = source.Name, m.sequences[pattern.Motif], source.Target
+	if m.Competes(pattern.Motif) {
+		hit.Site = source.Site
+	}
 	hit.Start = segment.Offset + int64(found.Begin-segment.Begin) + 1
 	hit.End = segment.Offset + int64(found.End-segment.Begin)
 	hit.Strand = Plus

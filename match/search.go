@@ -30,6 +30,9 @@ type workspace struct {
 	hits []Hit
 	// letters holds one hit's matched letters and qualities while they are copied.
 	letters []byte
+	rivals  []rival
+	// excerpt is what is searched in place of the chunk, if only the ends are.
+	excerpt excerpt
 }
 
 // Search passes the hits of a chunk to emit, in batches of bounded size that emit must not
@@ -40,8 +43,7 @@ func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hit
 	if err := checkChunk(chunk, m.context()); err != nil {
 		return fmt.Errorf("%s: %w", chunk.Source, err)
 	}
-	length := chunk.Text.Len()
-	if length == 0 {
+	if chunk.Text.Len() == 0 {
 		return nil
 	}
 	ready, err := m.planFor(textKind{chunk.Text.Alphabet, probability.FormOf(&chunk.Text)})
@@ -49,44 +51,46 @@ func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hit
 		return fmt.Errorf("%s: %w", chunk.Source, err)
 	}
 	work := m.workspaces.Get().(*workspace)
-	job := &work.job
+	if m.options.Ends.total() > 0 {
+		work.excerpt.take(chunk, m.options.Ends)
+		chunk = &work.excerpt.Chunk
+	}
+	job, length := &work.job, chunk.Text.Len()
 	job.Query, job.Text, job.Segments, job.PositionsRead = ready.request.Query, &chunk.Text, chunk.Segments, 0
 	defer func() {
 		m.positionsRead.Add(job.PositionsRead)
-		job.Text, job.Segments = nil, nil
+		job.Text, job.Segments, work.excerpt.Headers = nil, nil, nil
 		m.workspaces.Put(work)
 	}()
 
-	longest := min(maxStretch, maxEffort/len(job.Patterns))
+	longest := max(min(maxStretch, maxEffort/len(job.Patterns)), 8*m.rivalRange())
 	stretch := longest
 	for from := 0; from < length; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if !findHits(job, ready.filter, from, min(from+stretch, length)) {
-			stretch = max((job.To-from)/8, 1)
+		to, margin := min(from+stretch, length), m.rivalRange()
+		job.From, job.To, job.Room = max(from-margin, 0), min(to+margin, length), maxHits
+		if to-from <= max(margin, 1) {
+			job.Room = math.MaxInt // A shorter stretch would save little, and the panel bounds its hits.
+		}
+		if !findHits(job, ready.filter) {
+			stretch = max((to-from)/8, margin, 1)
 			continue
 		}
-		found := len(job.Hits)
-		job.Hits = slices.DeleteFunc(job.Hits, func(hit engine.Hit) bool {
-			return !m.context().Owns(&job.Segments[job.SegmentAt(hit.Begin)], hit.End)
-		})
-		if err := m.report(work, chunk, emit); err != nil {
+		if err := m.report(work, chunk, from, to, emit); err != nil {
 			return err
 		}
-		if from = job.To; found < maxHits/4 {
+		if from = to; len(job.Hits) < maxHits/4 {
 			stretch = min(2*stretch, longest)
 		}
 	}
 	return nil
 }
 
-// findHits leaves the sorted hits that end in a stretch in job.Hits, or reports that they are too many.
-func findHits(job *engine.Job, filter engine.Filter, from, to int) bool {
-	job.From, job.To, job.Hits, job.Room = from, to, job.Hits[:0], maxHits
-	if to-from == 1 {
-		job.Room = math.MaxInt // one position cannot be split, and the panel bounds its hits
-	}
+// findHits leaves the sorted hits that end in its stretch in job.Hits, or reports that they are too many.
+func findHits(job *engine.Job, filter engine.Filter) bool {
+	job.Hits = job.Hits[:0]
 	if filter.Search(job); job.Full() {
 		return false
 	}

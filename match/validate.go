@@ -24,10 +24,17 @@ func positive(x float64) bool {
 }
 
 // withDefaults checks the options and fills them in. PValue stays 0 if matrices are to use Z.
-func (o Options) withDefaults() (Options, error) {
-	if o.Z == 0 {
-		o.Z, o.PValue = DefaultZ, cmp.Or(o.PValue, DefaultPValue)
+func (o Options) withDefaults(competing bool) (Options, error) {
+	if o.AutoZ && o.Z != 0 {
+		return o, errors.New("z is given twice: set Options.Z or Options.AutoZ")
 	}
+	if o.Z == 0 && !o.AutoZ {
+		o.PValue = cmp.Or(o.PValue, DefaultPValue)
+		if competing && o.Mismatches == 0 {
+			o.AutoZ, o.Gaps = true, o.Gaps || !o.WeightedCodes
+		}
+	}
+	o.Z, o.MinConfidence = cmp.Or(o.Z, DefaultZ), cmp.Or(o.MinConfidence, DefaultMinConfidence)
 	o.Pseudocount = cmp.Or(o.Pseudocount, DefaultPseudocount)
 	o.Engine = cmp.Or(o.Engine, Auto)
 	o.Background = slices.Clone(o.Background)
@@ -36,6 +43,10 @@ func (o Options) withDefaults() (Options, error) {
 		return o, fmt.Errorf("z is %v, but must be from 1 to %v: a hit has a probability of at least 1/z", o.Z, maxZ)
 	case !(o.PValue >= 0 && o.PValue <= 1):
 		return o, fmt.Errorf("the p-value is %v, but must be above 0 and at most 1", o.PValue)
+	case !(o.MinConfidence <= 1):
+		return o, fmt.Errorf("the least confidence is %v, but must be at most 1", o.MinConfidence)
+	case min(o.Ends.First, o.Ends.Last) < 0 || max(o.Ends.First, o.Ends.Last) > maxEnd:
+		return o, fmt.Errorf("the ends are %d and %d positions, but each must be from 0 to %d", o.Ends.First, o.Ends.Last, maxEnd)
 	case !positive(o.Pseudocount):
 		return o, fmt.Errorf("the pseudocount is %v, but must be above 0", o.Pseudocount)
 	case slices.ContainsFunc(o.Background, func(b float64) bool { return !positive(b) }):
@@ -102,6 +113,8 @@ func checkShape(m *motif.Motif) error {
 func checkCombination(m *motif.Motif, o *Options) error {
 	scored := o.byPValue(m)
 	switch {
+	case scored && (o.Best || m.Allele):
+		return errors.New("is a matrix in p-value mode (Options.PValue), whose hits have no probability to compete with (Options.Best): give Options.Z alone")
 	case scored && o.Gaps:
 		return errors.New("is a matrix in p-value mode (Options.PValue), which cannot be used with gaps (Options.Gaps): search for its sequence")
 	case scored && o.Mismatches > 0:

@@ -12,6 +12,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/motifwatch/motifwatch/internal/texts"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -172,7 +173,7 @@ func (c *Chunker) openSegment(chunk *Chunk) bool {
 	c.bytes -= size
 	chunk.Text.Alphabet = text.Alphabet
 	if overlap > 0 {
-		appendText(&chunk.Text, &c.tail, 0, overlap)
+		texts.Append(&chunk.Text, &c.tail, 0, overlap)
 		c.tail.Letters, c.tail.Qualities, c.tail.Rows = c.tail.Letters[:0], c.tail.Qualities[:0], c.tail.Rows[:0]
 	}
 	// Filled in place: a literal would be built on the stack and copied, which stalls the processor.
@@ -194,7 +195,7 @@ func (c *Chunker) place(chunk *Chunk) bool {
 	if n*each > c.bytes {
 		n = c.bytes / each
 	}
-	appendText(&chunk.Text, text, c.placed, c.placed+n)
+	texts.Append(&chunk.Text, text, c.placed, c.placed+n)
 	segment.End += n
 	c.placed, c.offset, c.positions, c.bytes = c.placed+n, c.offset+int64(n), c.positions-n, c.bytes-n*each
 	if n == left && c.piece.Last {
@@ -206,7 +207,7 @@ func (c *Chunker) place(chunk *Chunk) bool {
 func (c *Chunker) keepTail(chunk *Chunk) {
 	last := &chunk.Segments[len(chunk.Segments)-1]
 	c.tail.Alphabet, c.open = chunk.Text.Alphabet, false
-	appendText(&c.tail, &chunk.Text, max(last.Begin, last.End-c.options.Overlap), last.End)
+	texts.Append(&c.tail, &chunk.Text, max(last.Begin, last.End-c.options.Overlap), last.End)
 }
 
 func (c *Chunker) errNoRoom() error {

@@ -12,15 +12,3 @@ func positionBytes(t *stream.Text) int {
 	}
 	return 1
 }
-
-func appendText(to, from *stream.Text, begin, end int) {
-	if len(from.Rows) > 0 {
-		width := len(from.Alphabet)
-		to.Rows = append(to.Rows, from.Rows[begin*width:end*width]...)
-		return
-	}
-	to.Letters = append(to.Letters, from.Letters[begin:end]...)
-	if len(from.Qualities) > 0 {
-		to.Qualities = append(to.Qualities, from.Qualities[begin:end]...)
-	}
-}

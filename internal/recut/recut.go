@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/motifwatch/motifwatch/internal/texts"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -51,7 +52,7 @@ func Sum(c *window.Chunk) string {
 		if steps(s) == 0 {
 			continue
 		}
-		text := slice(&c.Text, s.Begin+s.Overlap, s.End)
+		text := texts.Slice(&c.Text, s.Begin+s.Overlap, s.End)
 		header := c.Header(s)
 		for _, n := range [...]int64{
 			s.Record, s.Offset + int64(s.Overlap),
@@ -138,36 +139,14 @@ func emptyLike(c *window.Chunk) *window.Chunk {
 func add(to, from *window.Chunk, s window.Segment) {
 	to.Continues = !s.Last
 	if n := len(to.Segments); n > 0 && to.Segments[n-1].Record == s.Record {
-		appendText(&to.Text, slice(&from.Text, s.Begin+s.Overlap, s.End))
+		texts.Append(&to.Text, &from.Text, s.Begin+s.Overlap, s.End)
 		to.Segments[n-1].End, to.Segments[n-1].Last = to.Text.Len(), s.Last
 		return
 	}
-	text, header := slice(&from.Text, s.Begin, s.End), from.Header(&s)
-	s.Begin, s.HeaderBegin = to.Text.Len(), len(to.Headers)
-	appendText(&to.Text, text)
+	begin, header := to.Text.Len(), from.Header(&s)
+	texts.Append(&to.Text, &from.Text, s.Begin, s.End)
+	s.Begin, s.HeaderBegin = begin, len(to.Headers)
 	to.Headers = append(to.Headers, header...)
 	s.End, s.HeaderEnd = to.Text.Len(), len(to.Headers)
 	to.Segments = append(to.Segments, s)
-}
-
-func slice(t *stream.Text, begin, end int) stream.Text {
-	part := stream.Text{Alphabet: t.Alphabet}
-	if len(t.Rows) > 0 {
-		part.Rows = t.Rows[begin*len(t.Alphabet) : end*len(t.Alphabet)]
-		return part
-	}
-	part.Letters = t.Letters[begin:end]
-	if len(t.Qualities) > 0 {
-		part.Qualities = t.Qualities[begin:end]
-	}
-	return part
-}
-
-func appendText(to *stream.Text, text stream.Text) {
-	if text.Len() > 0 {
-		to.Alphabet = text.Alphabet
-	}
-	to.Letters = append(to.Letters, text.Letters...)
-	to.Qualities = append(to.Qualities, text.Qualities...)
-	to.Rows = append(to.Rows, text.Rows...)
 }

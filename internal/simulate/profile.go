@@ -11,7 +11,7 @@ const ranks = 1024
 // jumps. Such a walk visits all ranks equally, so it makes poor calls cluster without
 // changing how common each quality is.
 type Profile struct {
-	// Name is illumina, hifi or nanopore.
+	// Name is illumina, hifi, nanopore or r10.
 	Name string
 
 	length       int     // the median length of a read
@@ -39,6 +39,11 @@ var (
 	Nanopore = &Profile{
 		Name: "nanopore", length: 800, lengthSpread: 0.7, step: 160, jump: 40, indelShare: 0.6, minKNOW: true,
 		quality: graded([]share{{1, 0}, {3, 0.08}, {6, 0.2}, {9, 0.3}, {20, 0.62}, {30, 0.9}, {40, 1}}),
+	}
+	// R10 is amplicons on a current nanopore flow cell: about 600 bases a read, with a median of Q21 and 18% below Q10.
+	R10 = &Profile{
+		Name: "r10", length: 600, lengthSpread: 0.4, step: 120, jump: 24, indelShare: 0.6, minKNOW: true,
+		quality: graded([]share{{1, 0}, {3, 0.028}, {6, 0.11}, {10, 0.2}, {15, 0.3}, {20, 0.49}, {30, 0.73}, {40, 0.94}, {50, 1}}),
 	}
 )
 

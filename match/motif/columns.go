@@ -14,6 +14,8 @@ type table struct {
 	heading     record
 	// sequences are the columns to read, and unused the others that hold sequences.
 	sequences, unused []int
+	// site and target are the columns of those labels, or -1.
+	site, target int
 }
 
 // A candidate is a column whose cells are mostly sequences.
@@ -102,12 +104,35 @@ func (t *table) candidates(passes func(string) bool) []candidate {
 	return slices.DeleteFunc(columns, func(c candidate) bool { return c.cells == 0 || 2*c.cells < filled[c.column] })
 }
 
+// labelColumn returns the column with some heading, unless it holds sequences, as a restriction site or a CRISPR target may.
+func (t *table) labelColumn(heading string) int {
+	column := t.heading.find([]string{heading})
+	if slices.Contains(t.sequences, column) || slices.Contains(t.unused, column) {
+		return -1
+	}
+	return column
+}
+
+// groupsRows reports whether a column gives one site or target to different sequences, so that it cannot name them.
+func (t *table) groupsRows(column int) bool {
+	if column != t.site && column != t.target {
+		return false
+	}
+	sequenceOf := make(map[string]string)
+	return slices.ContainsFunc(t.rows, func(r record) bool {
+		label, sequence := r.cell(column), r.cell(t.sequences[0])
+		earlier, seen := sequenceOf[label]
+		sequenceOf[label] = sequence
+		return label != "" && seen && !strings.EqualFold(earlier, sequence)
+	})
+}
+
 // nameColumn returns the column headed as a name, else the first of text, else one of
 // numbers before the sequence, else -1.
 func (t *table) nameColumn() int {
 	var free []int
 	for column := range max(len(t.heading.cells), len(t.rows[0].cells)) {
-		if !slices.Contains(t.sequences, column) && !slices.Contains(t.unused, column) {
+		if !slices.Contains(t.sequences, column) && !slices.Contains(t.unused, column) && !t.groupsRows(column) {
 			free = append(free, column)
 		}
 	}
@@ -168,7 +193,7 @@ func hasWord(cell string, words []string) bool {
 
 // isNucleic reports whether a cell is all bases and IUPAC codes.
 func isNucleic(cell string) bool {
-	letters := tidy(cell)
+	letters := lettersOf(cell)
 	return letters != "" && strings.Trim(letters, "ACGTURYSWKMBDHVNacgturyswkmbdhvn") == ""
 }
 

@@ -1,12 +1,15 @@
 package motif
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
-// readFASTA reads records of a ">name description" line and any number of sequence
+// readFASTA reads records of a ">name description site=NAME target=NAME" line and any number of sequence
 // lines. Lines that start with # or ; are comments.
 func (f *file) readFASTA(text string) error {
 	var (
-		name  string
+		head  Motif
 		start int
 		parts []string
 	)
@@ -15,7 +18,7 @@ func (f *file) readFASTA(text string) error {
 		if start == 0 {
 			return nil
 		}
-		return f.addSequence(start, name, strings.Join(parts, ""))
+		return f.addSequence(start, head, strings.Join(parts, ""))
 	}
 	for number, line := range lines(text) {
 		switch {
@@ -24,7 +27,7 @@ func (f *file) readFASTA(text string) error {
 			if err := finish(); err != nil {
 				return err
 			}
-			name, _ = firstWord(line[1:])
+			head = parseHeader(line[1:])
 			start, parts = number, parts[:0]
 		case start == 0:
 			return errorAt(number, "%s comes before the first > line", quote(line))
@@ -33,4 +36,18 @@ func (f *file) readFASTA(text string) error {
 		}
 	}
 	return finish()
+}
+
+func parseHeader(header string) (m Motif) {
+	m.Name, header = firstWord(header)
+	for field := range strings.FieldsFuncSeq(header, isBlank) {
+		// NCBI writes such fields in brackets.
+		switch key, value, _ := strings.Cut(strings.Trim(field, "[],;"), "="); strings.ToLower(key) {
+		case "site":
+			m.Site = cmp.Or(value, m.Site)
+		case "target":
+			m.Target = cmp.Or(value, m.Target)
+		}
+	}
+	return m
 }

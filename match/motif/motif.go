@@ -20,6 +20,12 @@ type Motif struct {
 	Counts [][]float64
 	// Alphabet orders the letters of Counts. DNA and RNA matrices have [stream.DNA].
 	Alphabet stream.Alphabet
+	// Site names the motifs that are alternatives to each other, such as the barcodes of one kit.
+	// They compete if the search asks for the best. An Allele competes at its site in any search.
+	Site   string
+	Allele bool
+	// Target names what several motifs stand for, such as a pathogen or a gene. Hits carry it.
+	Target string
 }
 
 // Len returns the number of positions.

@@ -20,10 +20,16 @@ func (f *file) addTo(panel []Motif) ([]Motif, error) {
 	var renamer renamer
 	for i, m := range f.motifs {
 		if place, taken := places[m.Name]; taken {
-			if same(&panel[place], &m) {
+			// A marker that two targets share counts for both.
+			twin := same(&panel[place], &m)
+			if twin && (m.Target == "" || m.Target == panel[place].Target) {
 				continue
 			}
-			if !f.options.NumberRepeats {
+			if twin && panel[place].Target == "" {
+				panel[place].Target = m.Target
+				continue
+			}
+			if !twin && !f.options.NumberRepeats {
 				return nil, errorAt(f.starts[i], "%w: %s is also %s", ErrRepeatedName, quote(m.Name), f.firstUse(m.Name, place < earlier))
 			}
 			m.Name = renamer.next(m.Name, places, f.motifs)

@@ -44,7 +44,7 @@ func adviceFor(bad rune, letters string) string {
 	case bad == '^' && letters[0] != '^':
 		return "leave out the mark of the cut"
 	case strings.ContainsRune(`[](){}|^$?+`, bad):
-		return "a motif is not a regular expression; use IUPAC codes, such as R for [AG] and N for any base"
+		return "a motif is not a regular expression; use IUPAC codes, such as R for [AG] and N for any base, or [A/G] for alleles that compete"
 	case strings.ContainsRune(".*-", bad):
 		return "write letters only, with N for any base"
 	}

@@ -1,6 +1,7 @@
 package motif
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -28,6 +29,8 @@ type Options struct {
 	LogOddsBase float64
 	// NumberRepeats renames different motifs that share a name to name, name_2, name_3 and so on.
 	NumberRepeats bool
+	// Target, if set, is that of every motif of the file.
+	Target string
 	// Warn, if set, is told of what was passed over or assumed.
 	Warn func(message string)
 }
@@ -109,6 +112,7 @@ func (f *file) add(start int, m Motif) error {
 	if len(m.Name) > maxName {
 		return errorAt(start, "the length of the name is %w of %d bytes", ErrLimit, maxName)
 	}
+	m.Target = cmp.Or(f.options.Target, m.Target)
 	f.motifs = append(f.motifs, m)
 	f.starts = append(f.starts, start)
 	return nil

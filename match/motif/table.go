@@ -30,6 +30,7 @@ func (f *file) readTable(text string) error {
 		f.warn("passed over the sequences under %s", quote(t.heading.cell(column)))
 	}
 	f.expect(len(t.rows))
+	t.site, t.target = t.labelColumn("site"), t.labelColumn("target")
 	names := t.nameColumn()
 	for i := range t.rows {
 		if err := f.addRecord(&t, &t.rows[i], names); err != nil {
@@ -41,7 +42,7 @@ func (f *file) readTable(text string) error {
 
 func (f *file) addRecord(t *table, r *record, names int) error {
 	if len(r.cells) == 1 && isNucleic(r.cells[0]) {
-		return f.addSequence(r.line, "", r.cells[0])
+		return f.addSequence(r.line, Motif{}, r.cells[0])
 	}
 	before := len(f.motifs)
 	for i, column := range t.sequences {
@@ -52,7 +53,7 @@ func (f *file) addRecord(t *table, r *record, names int) error {
 		if name != "" && len(t.sequences) > 1 {
 			name += "_" + cmp.Or(t.heading.cell(column), strconv.Itoa(i+1))
 		}
-		if err := f.addSequence(r.line, name, sequence); err != nil {
+		if err := f.addSequence(r.line, Motif{Name: name, Site: r.cell(t.site), Target: r.cell(t.target)}, sequence); err != nil {
 			return err
 		}
 	}
@@ -62,10 +63,17 @@ func (f *file) addRecord(t *table, r *record, names int) error {
 	return nil
 }
 
-func (f *file) addSequence(line int, name, sequence string) error {
-	m, err := Parse(name, sequence)
+// addSequence adds the motifs of a sequence, with the name, site and target of head.
+func (f *file) addSequence(line int, head Motif, sequence string) error {
+	motifs, err := ParseAll(head.Name, sequence)
 	if err != nil {
 		return errorAt(line, "%w", err)
 	}
-	return f.add(line, m)
+	for _, m := range motifs {
+		m.Site, m.Target = cmp.Or(head.Site, m.Site), head.Target
+		if err := f.add(line, m); err != nil {
+			return err
+		}
+	}
+	return nil
 }

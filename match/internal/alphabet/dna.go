@@ -33,6 +33,15 @@ func Complement(set uint8) uint8 {
 	return bits.Reverse8(set) >> 4
 }
 
+// ReverseComplement returns a sequence of sets as it reads on the other strand.
+func ReverseComplement(sets []uint8) []uint8 {
+	other := slices.Clone(sets)
+	for j, set := range sets {
+		other[len(sets)-1-j] = Complement(set)
+	}
+	return other
+}
+
 // IsCode reports whether a set has more than one letter.
 func IsCode(set uint8) bool {
 	return set&(set-1) != 0

@@ -19,6 +19,8 @@ type Pattern struct {
 	Minus bool
 	// Len is the number of positions.
 	Len int
+	// Z is the threshold, unless the pattern is scored.
+	Z float64
 	// Symbols holds a sequence: sets of letters in DNA, else indexes into the alphabet.
 	Symbols []uint8
 	// Weights holds a matrix: one value for each letter of the alphabet at each position.

@@ -12,7 +12,8 @@ import (
 type Query struct {
 	*probability.Model
 	Patterns []Pattern
-	Z        float64
+	// Z is what filters go by. It is at least that of each pattern that they are built for.
+	Z float64
 	// Mismatches is how many of the smallest factors are left out.
 	Mismatches int
 }
@@ -45,7 +46,7 @@ func (q *Query) Verify(p *Pattern, text *stream.Text, begin int) (value float64,
 	case q.Mismatches > 0:
 		return q.probabilityWithMismatches(p, text, begin)
 	}
-	threshold, value := Threshold(q.Z), 1.0
+	threshold, value := Threshold(p.Z), 1.0
 	if q.DNA && p.Symbols != nil && len(text.Qualities) > 0 {
 		// The general loop, with the common case's branches hoisted.
 		letters, qualities := text.Letters[begin:][:len(p.Symbols)], text.Qualities[begin:][:len(p.Symbols)]
@@ -76,7 +77,7 @@ func (q *Query) FactorAt(p *Pattern, j int, text *stream.Text, i int) float64 {
 func (q *Query) probabilityWithMismatches(p *Pattern, text *stream.Text, begin int) (float64, bool) {
 	var room [MaxMismatches]float64
 	smallest := room[:0] // in rising order
-	threshold, value := Threshold(q.Z), 1.0
+	threshold, value := Threshold(p.Z), 1.0
 	for j := range p.Len {
 		factor := q.FactorAt(p, j, text, begin+j)
 		for k, kept := range smallest {

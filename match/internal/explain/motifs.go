@@ -26,7 +26,7 @@ type row struct {
 func (s *Search) describeMotifs(out *strings.Builder) {
 	texts := s.randomTexts()
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "\nmotif\tlength")
+	fmt.Fprint(table, "\nmotif\tlength\tz")
 	if s.showsPaper() {
 		fmt.Fprint(table, "\tfragments\tsublinear")
 	}
@@ -89,7 +89,7 @@ func (s *Search) rows() []*row {
 		if p.Minus {
 			continue
 		}
-		k := key{facts: fmt.Sprintf("%d\t%s%s", p.Len, s.paperFacts(i), engines[i])}
+		k := key{facts: fmt.Sprintf("%d\t%s\t%s%s", p.Len, zOf(p), s.paperFacts(i), engines[i])}
 		for _, symbol := range p.Symbols {
 			k.sizes[bits.OnesCount64(s.Query.Letters(symbol))]++
 		}
@@ -103,6 +103,13 @@ func (s *Search) rows() []*row {
 		known[k].motifs++
 	}
 	return rows
+}
+
+func zOf(p *engine.Pattern) string {
+	if p.Scored {
+		return "-"
+	}
+	return fmt.Sprintf("%g", p.Z)
 }
 
 func describeMethods(methods []plan.Method) string {
@@ -121,11 +128,11 @@ func (s *Search) paperFacts(pattern int) string {
 	if p.Scored {
 		return "-\t-\t"
 	}
-	count, length := s.Setting(pattern).Shape(s.Query, pattern)
+	count, length := s.Setting(pattern).Shape(s.queryOf(p.Motif), pattern)
 	switch {
 	case length == 0:
 		return "FAIL\tno\t"
-	case fragments.Sublinear(s.Query.Z, p.Len, len(s.Query.Alphabet)):
+	case fragments.Sublinear(p.Z, p.Len, len(s.Query.Alphabet)):
 		return fmt.Sprintf("%d × %d\tyes\t", count, length)
 	}
 	return fmt.Sprintf("%d × %d\tno\t", count, length)
@@ -142,7 +149,7 @@ func (s *Search) chanceHits(text *randomText, p *engine.Pattern) string {
 		}
 		return "≤ " + rounded(positions*table.PValue(table.Cutoff)) // Uncertainty lowers an expected score
 	}
-	return rounded(positions * text.chance(s.Query, p, s.Reach > 0))
+	return rounded(positions * text.chance(s.queryOf(p.Motif), p, s.Gaps))
 }
 
 // rounded keeps two digits.

@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
@@ -37,6 +38,24 @@ func tolerances(query *engine.Query, length int, gaps bool) []string {
 		}
 	}
 	return append(lines, "no uncertain call: at this z, only text without qualities can hit")
+}
+
+// trueDifferences says how many bases of a molecule may differ from the motif, at some usual qualities and at the median of a sample.
+func trueDifferences(query *engine.Query, length int, sample []byte) string {
+	at := func(quality byte) int {
+		odds := query.Odds(1, probability.PhredOffset+quality)
+		if odds.Out >= odds.In {
+			return length
+		}
+		spare := query.Budget() + float64(length-query.Mismatches)*math.Log(odds.In)
+		return min(query.Mismatches+int(max(spare, 0)/math.Log(odds.In/odds.Out)), length)
+	}
+	text := fmt.Sprintf("up to %s in calls of Q10, %d at Q20, %d at Q30 and %d at Q40", counted(at(10), "true difference"), at(20), at(30), at(40))
+	if len(sample) > 0 {
+		median := slices.Sorted(slices.Values(sample))[len(sample)/2] - probability.PhredOffset
+		text += fmt.Sprintf("; %d at the median of these reads, Q%d", at(median), median)
+	}
+	return text
 }
 
 const highestQuality = '~' - probability.PhredOffset

@@ -41,7 +41,7 @@ func (a *aligner) reset(p *engine.Pattern) {
 // advance takes in base i and returns the best whole alignment that ends on it. If moves is
 // not nil it records each cell's last step. Ties go to a match, then a deletion, then an insertion.
 func (a *aligner) advance(p *engine.Pattern, i, last int, mayBegin bool, moves []byte) (whole cell) {
-	job, threshold := a.job, engine.Threshold(a.job.Z)
+	job, threshold := a.job, engine.Threshold(p.Z)
 	inserted, deleted := job.GapFactor(job.Text, i), 0.0
 	if i < last {
 		deleted = max(inserted, job.GapFactor(job.Text, i+1))

@@ -38,9 +38,9 @@ func suffixOf(p *engine.Pattern) []uint8 {
 	return p.Symbols[max(p.Len-filterLetters, 0):]
 }
 
-func newFilter(query *engine.Query, form probability.Form, level kernel.Level) *filter {
+func newFilter(query *engine.Query, members []int, form probability.Form, level kernel.Level) *filter {
 	s := &filter{level: level, scale: costs.NewScale(query.Budget(), 0, true)}
-	for i := range query.Patterns {
+	for _, i := range members {
 		letters := suffixOf(&query.Patterns[i])
 		s.leadIn = max(s.leadIn, Reach(len(letters), query.Z))
 		for _, symbol := range letters {

@@ -42,19 +42,20 @@ func Context(reach int) engine.Context {
 	return engine.Context{Before: 3 * reach, After: reach}
 }
 
-// New returns the search for all of a query's patterns, none with a greater reach, on text of one form.
-func New(query *engine.Query, form probability.Form, level kernel.Level, reach int) engine.Filter {
-	return &search{reach: reach, filter: newFilter(query, form, level)}
+// New returns the search for some of a query's patterns, on text of one form.
+func New(query *engine.Query, members []int, form probability.Form, level kernel.Level) engine.Filter {
+	return &search{members, Reach(query.Longest(members), query.Z), newFilter(query, members, form, level)}
 }
 
 // Unfiltered returns a search that aligns everywhere.
-func Unfiltered(reach int) engine.Filter {
-	return &search{reach: reach}
+func Unfiltered(query *engine.Query, members []int) engine.Filter {
+	return &search{members: members, reach: Reach(query.Longest(members), query.Z)}
 }
 
 type search struct {
-	reach  int
-	filter *filter
+	members []int
+	reach   int
+	filter  *filter
 }
 
 // ends is a run of places where alignments may end: after position first, and so on up to last.
@@ -72,8 +73,8 @@ func (s *search) Search(job *engine.Job) {
 		if s.filter != nil {
 			possible = s.filter.prepare(job, context)
 		}
-		for pattern := 0; pattern < len(job.Patterns) && !job.Full(); pattern++ {
-			s.report(&a, pattern, possible(pattern))
+		for k := 0; k < len(s.members) && !job.Full(); k++ {
+			s.report(&a, s.members[k], possible(s.members[k]))
 		}
 	}
 	job.From, job.To = from, to
@@ -82,7 +83,7 @@ func (s *search) Search(job *engine.Job) {
 // report adds the hits of one pattern to the job.
 func (s *search) report(a *aligner, pattern int, possible []ends) {
 	job, p := a.job, &a.job.Patterns[pattern]
-	reach := Reach(p.Len, job.Z)
+	reach := Reach(p.Len, p.Z)
 	found := a.found[:0]
 	for len(possible) > 0 {
 		// Runs close enough to share their lead-in are aligned together.

@@ -23,7 +23,7 @@ var cases = []enginetest.Case{
 
 func TestCases(t *testing.T) {
 	enginetest.Run(t, func(job *engine.Job) engine.Filter {
-		return New(job.Query, probability.FormOf(job.Text), kernel.Best(), Reach(job.Patterns[0].Len, job.Z))
+		return New(job.Query, []int{0}, probability.FormOf(job.Text), kernel.Best())
 	}, cases)
 }
 

@@ -19,7 +19,9 @@ import (
 type Panel struct {
 	Motifs []motif.Motif
 	// Tables holds, for each motif, its scores if it is searched by p-value, else nil.
-	Tables        []*pvalue.Table
+	Tables []*pvalue.Table
+	// Z holds the z of each motif.
+	Z             []float64
 	ForwardOnly   bool
 	WeightedCodes bool
 }
@@ -42,7 +44,7 @@ func (p *Panel) Patterns(m *probability.Model) ([]engine.Pattern, error) {
 
 func (p *Panel) pattern(i int, m *probability.Model) (pattern engine.Pattern, err error) {
 	source := &p.Motifs[i]
-	pattern = engine.Pattern{Motif: i, Len: source.Len()}
+	pattern = engine.Pattern{Motif: i, Len: source.Len(), Z: p.Z[i]}
 	switch table := p.Tables[i]; {
 	case table != nil:
 		pattern.Scored, pattern.Cutoff = true, table.Cutoff
@@ -137,11 +139,7 @@ func reorder(columns [][]float64, letters stream.Alphabet, m *probability.Model,
 }
 
 func reverseComplement(p engine.Pattern) engine.Pattern {
-	p.Minus, p.Symbols, p.Weights = true, slices.Clone(p.Symbols), slices.Clone(p.Weights)
+	p.Minus, p.Symbols, p.Weights = true, alphabet.ReverseComplement(p.Symbols), slices.Clone(p.Weights)
 	slices.Reverse(p.Weights) // which also turns each ACGT into TGCA
-	slices.Reverse(p.Symbols)
-	for j, set := range p.Symbols {
-		p.Symbols[j] = alphabet.Complement(set)
-	}
 	return p
 }

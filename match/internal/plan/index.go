@@ -59,9 +59,9 @@ func (r *Request) indexGroups(members []int) (groups []Group, rest []int) {
 		}
 		switch {
 		case r.Method == Kmers:
-			groups = append(groups, Group{run, []Method{Kmers}, best[a].shape})
+			groups = append(groups, Group{Members: run, Methods: []Method{Kmers}, shape: best[a].shape})
 		case best[a].indexed:
-			groups = append(groups, Group{run, []Method{Vector, Kmers}, best[a].shape})
+			groups = append(groups, Group{Members: run, Methods: []Method{Vector, Kmers}, shape: best[a].shape})
 		default:
 			rest = append(rest, run...)
 		}

@@ -4,11 +4,11 @@ import (
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 )
 
-// naive proposes every pattern at every position.
-type naive struct{}
+// naive proposes each of its patterns at every position.
+type naive []int
 
-func (naive) Search(job *engine.Job) {
-	for i := range job.Patterns {
+func (members naive) Search(job *engine.Job) {
+	for _, i := range members {
 		for end := job.From + 1; end <= job.To && !job.Full(); end++ {
 			job.Try(i, end-job.Patterns[i].Len)
 		}

@@ -2,6 +2,9 @@
 package plan
 
 import (
+	"maps"
+	"math"
+	"slices"
 	"sync"
 
 	"github.com/motifwatch/motifwatch/match/internal/engine"
@@ -32,8 +35,7 @@ type Request struct {
 	Level kernel.Level
 	// Method is used wherever it applies, and the planner chooses elsewhere.
 	Method Method
-	// Reach, unless 0, asks for gapped alignments of at most that many positions.
-	Reach int
+	Gaps   bool
 }
 
 // A Group is some patterns and the methods that search for them, which race if they are several.
@@ -41,19 +43,40 @@ type Group struct {
 	Members []int
 	Methods []Method
 
+	// tier is the request with a z that suits these patterns.
+	tier  *Request
 	shape kmers.Shape
 }
 
 // Groups returns the plan, with each pattern in one group.
-func (r *Request) Groups() []Group {
-	all := make([]int, len(r.Query.Patterns))
-	for i := range all {
-		all[i] = i
+func (r *Request) Groups() (groups []Group) {
+	byZ := make(map[float64][]int)
+	for i := range r.Query.Patterns {
+		z := r.Query.Patterns[i].Z
+		byZ[z] = append(byZ[z], i)
 	}
+	// Patterns of nearly the same z share their filters, which then go by the greatest.
+	const nearly = 1.15
+	for zs := slices.Sorted(maps.Keys(byZ)); len(zs) > 0; {
+		tier, query := *r, *r.Query
+		var members []int
+		for limit := math.Pow(zs[0], nearly); len(zs) > 0 && zs[0] <= limit; zs = zs[1:] {
+			members, query.Z = append(members, byZ[zs[0]]...), zs[0]
+		}
+		tier.Query = &query
+		for _, g := range tier.groupsOf(members) {
+			g.tier = &tier
+			groups = append(groups, g)
+		}
+	}
+	return groups
+}
+
+func (r *Request) groupsOf(all []int) []Group {
 	switch {
 	case r.Method == Naive:
 		return []Group{{Members: all, Methods: []Method{Naive}}}
-	case r.Method == Vector || r.Reach > 0:
+	case r.Method == Vector || r.Gaps:
 		return []Group{{Members: all, Methods: []Method{Vector}}}
 	}
 	var groups []Group
@@ -102,12 +125,12 @@ func (r *Request) Filter() engine.Filter {
 	var filters engine.Filters
 	for _, g := range r.Groups() {
 		if len(g.Methods) == 1 {
-			filters = append(filters, r.build(&g, g.Methods[0]))
+			filters = append(filters, g.tier.build(&g, g.Methods[0]))
 			continue
 		}
 		var contenders []func() engine.Filter
 		for _, method := range g.Methods {
-			contenders = append(contenders, func() engine.Filter { return r.build(&g, method) })
+			contenders = append(contenders, func() engine.Filter { return g.tier.build(&g, method) })
 		}
 		filters = append(filters, newRace(contenders, vector.Cost(r.Level, len(g.Members))))
 	}
@@ -116,12 +139,12 @@ func (r *Request) Filter() engine.Filter {
 
 func (r *Request) build(g *Group, method Method) engine.Filter {
 	switch {
-	case r.Reach > 0 && method == Naive:
-		return gapped.Unfiltered(r.Reach)
-	case r.Reach > 0:
-		return gapped.New(r.Query, r.Form, r.Level, r.Reach)
+	case r.Gaps && method == Naive:
+		return gapped.Unfiltered(r.Query, g.Members)
+	case r.Gaps:
+		return gapped.New(r.Query, g.Members, r.Form, r.Level)
 	case method == Naive:
-		return naive{}
+		return naive(g.Members)
 	case method == Kmers:
 		return kmers.New(r.Query, g.Members, g.shape)
 	case method == Fragments:

@@ -36,7 +36,7 @@ func (c *Case) Job() *engine.Job {
 	return &engine.Job{
 		Query: &engine.Query{
 			Model: probability.New(stream.DNA), Z: c.Z, Mismatches: c.Mismatches,
-			Patterns: []engine.Pattern{{Len: len(symbols), Symbols: symbols}},
+			Patterns: []engine.Pattern{{Len: len(symbols), Z: c.Z, Symbols: symbols}},
 		},
 		Text:     &stream.Text{Alphabet: stream.DNA, Letters: []byte(c.Letters), Qualities: []byte(c.Qualities)},
 		Segments: []window.Segment{{End: len(c.Letters), Last: true}},

@@ -1,0 +1,88 @@
+package match
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/motif"
+)
+
+// noSite is the site of a motif that competes with none.
+const noSite = -1
+
+// sitesOf numbers the sites at which motifs compete, and returns each motif's. It returns nil if none competes.
+func sitesOf(motifs []motif.Motif, best bool) []int {
+	if !best && !slices.ContainsFunc(motifs, func(m motif.Motif) bool { return m.Allele }) {
+		return nil
+	}
+	sites, numbers := make([]int, len(motifs)), make(map[string]int)
+	for i := range motifs {
+		sites[i] = noSite
+		if m := &motifs[i]; best || m.Allele {
+			if _, known := numbers[m.Site]; !known {
+				numbers[m.Site] = len(numbers)
+			}
+			sites[i] = numbers[m.Site]
+		}
+	}
+	return sites
+}
+
+// Competes reports whether the panel's i-th motif competes, so that its hits have a confidence and a site.
+func (m *Matcher) Competes(i int) bool {
+	return m.sites != nil && m.sites[i] != noSite
+}
+
+// rivalRange returns how far from a hit's end a rival's can lie. They overlap, so it is less than the longest hit.
+func (m *Matcher) rivalRange() int {
+	if m.sites == nil {
+		return 0
+	}
+	return max(m.longest, m.reach) - 1
+}
+
+// A rival is a hit of another motif at the same site and place.
+type rival struct {
+	motif       int
+	probability float64
+}
+
+// confidence weighs the job's i-th hit against its rivals, and reports whether it is sure enough.
+// The hits are in order of end, and include all within [Matcher.rivalRange] of this one.
+func (m *Matcher) confidence(work *workspace, i int) (confidence float64, sure bool) {
+	job := &work.job
+	hit := &job.Hits[i]
+	own := job.Patterns[hit.Pattern].Motif
+	if !m.Competes(own) {
+		return 0, true
+	}
+	noneOfThese, least := 1/m.panel.Z[own], m.options.MinConfidence*(1-engine.Tolerance)
+	against := func(rivals float64) float64 { return hit.Value / (hit.Value + rivals + noneOfThese) }
+	first := i
+	for first > 0 && job.Hits[first-1].End > hit.Begin {
+		first--
+	}
+	work.rivals = work.rivals[:0]
+	for k, last := first, hit.End+m.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
+		other := &job.Hits[k]
+		if theirs := job.Patterns[other.Pattern].Motif; theirs != own && m.sites[theirs] == m.sites[own] && samePlace(hit, other) {
+			if against(other.Value) < least {
+				return 0, false // Most hits that lose do so to a single rival.
+			}
+			work.rivals = append(work.rivals, rival{theirs, other.Value})
+		}
+	}
+	// Summing in the panel's order gives the same bits however the text was cut.
+	slices.SortFunc(work.rivals, func(a, b rival) int { return cmp.Or(a.motif-b.motif, cmp.Compare(b.probability, a.probability)) })
+	sum := 0.0
+	for _, best := range slices.CompactFunc(work.rivals, func(a, b rival) bool { return a.motif == b.motif }) {
+		sum += best.probability
+	}
+	return against(sum), against(sum) >= least
+}
+
+// samePlace reports whether two hits share more than half of the shorter one's positions.
+func samePlace(a, b *engine.Hit) bool {
+	return 2*(min(a.End, b.End)-max(a.Begin, b.Begin)) > min(a.End-a.Begin, b.End-b.Begin)
+}

@@ -1,0 +1,55 @@
+package match
+
+import (
+	"github.com/motifwatch/motifwatch/internal/texts"
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// Ends limits a search to the first and last positions of each record, as if the rest were not there.
+// A record no longer than the two together is searched whole. The zero value searches everything.
+type Ends struct{ First, Last int }
+
+// maxEnd keeps both ends within what the pieces of a record can repeat.
+const maxEnd = 100_000
+
+func (e Ends) total() int { return e.First + e.Last }
+
+// An excerpt is a chunk of the ends of another's records. Each end is a segment, and is whole.
+type excerpt struct {
+	window.Chunk
+	// origins has the index that each segment has in the other chunk.
+	origins []int
+}
+
+// take fills the excerpt from a chunk whose pieces repeat at least e.total() positions. A record's first
+// end comes from the piece that shows it to be longer than that, and its last end from its last piece.
+func (x *excerpt) take(chunk *window.Chunk, e Ends) {
+	text := stream.Text{Alphabet: chunk.Text.Alphabet, Letters: x.Text.Letters[:0], Qualities: x.Text.Qualities[:0], Rows: x.Text.Rows[:0]}
+	segments := x.Segments[:0]
+	x.Chunk, x.origins = *chunk, x.origins[:0]
+	x.Text, x.Segments, x.Continues = text, segments, false
+	for i := range chunk.Segments {
+		s := &chunk.Segments[i]
+		long := s.Offset+int64(s.End-s.Begin) > int64(e.total())
+		if long && s.Offset+int64(s.Overlap) <= int64(e.total()) {
+			x.add(chunk, i, s.Begin, s.Begin+e.First)
+		}
+		if s.Last && long {
+			x.add(chunk, i, s.End-e.Last, s.End)
+		} else if s.Last {
+			x.add(chunk, i, s.Begin, s.End)
+		}
+	}
+}
+
+func (x *excerpt) add(chunk *window.Chunk, index, begin, end int) {
+	if begin == end {
+		return
+	}
+	s := chunk.Segments[index]
+	s.Offset += int64(begin - s.Begin)
+	s.Begin, s.End, s.Overlap, s.Last = x.Text.Len(), x.Text.Len()+end-begin, 0, true
+	x.Segments, x.origins = append(x.Segments, s), append(x.origins, index)
+	texts.Append(&x.Text, &chunk.Text, begin, end)
+}

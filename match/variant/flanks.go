@@ -1,0 +1,130 @@
+package variant
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+)
+
+const (
+	flank = 15
+	// pastRepeat is how many bases a flank has beyond a repeat that holds an insertion or deletion.
+	// Without them, the shorter allele would match reads of the longer.
+	pastRepeat = 8
+	maxFlank   = 400
+	// fewestBases is the least that the two flanks must have between them for a hit to mean anything.
+	fewestBases = 10
+	// unevenLengths is the difference in length from which the longer allele is plainly harder to read without error.
+	unevenLengths = 30
+)
+
+// cutFlanks takes the flanks from letters, which begin at an offset in the site's contig.
+func (s *site) cutFlanks(letters []byte, offset int64) error {
+	ref := s.alleles[0]
+	if length := offset + int64(len(letters)); s.position+int64(len(ref)) > length {
+		return fmt.Errorf("REF at position %d runs past the %d bases that %q has", s.position+1, length, s.contig)
+	}
+	begin := int(s.position - offset)
+	end := begin + len(ref)
+	found := normal(letters[begin:end])
+	for j := range found {
+		if alphabet.SetOf(found[j])&alphabet.SetOf(ref[j]) == 0 {
+			return fmt.Errorf("REF is %.40s, but position %d of %q has %.40s", ref, s.position+1, s.contig, found)
+		}
+	}
+	before, after := reversed(normal(letters[max(begin-maxFlank, 0):begin])), normal(letters[end:min(end+maxFlank, len(letters))])
+	left, right := flank, flank
+	for _, alt := range s.alleles[1:] {
+		left = max(left, repeatLength(reversed([]byte(ref)), reversed([]byte(alt)), before)+pastRepeat)
+		right = max(right, repeatLength([]byte(ref), []byte(alt), after)+pastRepeat)
+	}
+	s.left, s.right = reversed(before[:min(left, len(before))]), bytes.Clone(after[:min(right, len(after))])
+	return nil
+}
+
+// normal returns letters in upper case, with T for U and N for what is no base.
+func normal(letters []byte) []byte {
+	result := make([]byte, len(letters))
+	for i, letter := range letters {
+		if result[i] = alphabet.Codes[alphabet.SetOf(letter)]; result[i] == '-' {
+			result[i] = 'N'
+		}
+	}
+	return result
+}
+
+func reversed(letters []byte) []byte {
+	result := bytes.Clone(letters)
+	slices.Reverse(result)
+	return result
+}
+
+// repeatLength returns how far into the bases that follow them two alleles still read alike.
+// For CA and C before AAAG, that is 3.
+func repeatLength(ref, alt, following []byte) int {
+	a, b := slices.Concat(ref, following), slices.Concat(alt, following)
+	alike := 0
+	for alike < min(len(a), len(b)) && a[alike] == b[alike] {
+		alike++
+	}
+	return alike - min(len(ref), len(alt))
+}
+
+// usable drops the sites that cannot be called, and warns of those that will be called unevenly.
+func (f *Files) usable(sites []*site) []*site {
+	var unknown, nested, uneven tally
+	sites = slices.DeleteFunc(sites, func(s *site) bool {
+		flanks := slices.Concat(s.left, s.right)
+		switch byLength := slices.SortedFunc(slices.Values(s.alleles), func(a, b string) int { return len(a) - len(b) }); {
+		case len(flanks)-bytes.Count(flanks, []byte("N")) < fewestBases:
+			unknown.add(strconv.Quote(s.name))
+			return true
+		case s.hasNestedAlleles(byLength):
+			nested.add(strconv.Quote(s.name))
+			return true
+		case len(byLength[len(byLength)-1])-len(byLength[0]) >= unevenLengths:
+			uneven.add(strconv.Quote(s.name))
+		}
+		return false
+	})
+	unknown.report(f.warn, "site", "skipped %s with too few known bases on either side (%s)")
+	nested.report(f.warn, "site", "skipped %s in a repeat with no end in reach, where a read of one allele would match another (%s)")
+	uneven.report(f.warn, "site", "the alleles of %s differ much in length, so noisy reads of the longer will be missed more often (%s)")
+	return sites
+}
+
+func (s *site) hasNestedAlleles(byLength []string) bool {
+	for i, longer := range byLength {
+		for _, shorter := range byLength[:i] {
+			if len(shorter) < len(longer) && strings.Contains(string(s.left)+longer+string(s.right), string(s.left)+shorter+string(s.right)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// codeSubstitutions lets each flank match every base that the substitutions of other sites can put there.
+func codeSubstitutions(sites []*site) {
+	others := make(map[locus]uint8)
+	for _, s := range sites {
+		for _, alt := range s.alleles[1:] {
+			for j := 0; j < len(alt) && len(alt) == len(s.alleles[0]); j++ {
+				others[locus{s.contig, s.position + int64(j)}] |= alphabet.SetOf(alt[j])
+			}
+		}
+	}
+	for _, s := range sites {
+		code := func(letters []byte, first int64) {
+			for j, letter := range letters {
+				letters[j] = alphabet.Codes[alphabet.SetOf(letter)|others[locus{s.contig, first + int64(j)}]]
+			}
+		}
+		code(s.left, s.position-int64(len(s.left)))
+		code(s.right, s.position+int64(len(s.alleles[0])))
+	}
+}

@@ -1,0 +1,141 @@
+package variant_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/match/variant"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+const (
+	// Position 21 is the A between the two.
+	before, after = "CCGTAGCTTGACGTGTTCAG", "GTCATCGCATGTATCGGATC"
+	reference     = ">one a gene\n" + before + "A" + after + "\n>run\n" + before + "aaaaaaaaaaaaaaaaaaaa" + "CTGGACTCAGTTGCATGCCA\n>blank\nNNNNNNNNNNNNNNNNANNNNNNNNN\n"
+	left, right   = "GCTTGACGTGTTCAG", "GTCATCGCATGTATC"
+)
+
+func read(ctx context.Context, vcf, fasta string) (motifs []motif.Motif, said string) {
+	motifs, err := variant.Read(ctx, variant.Files{
+		VCF: strings.NewReader(vcf), VCFName: "v.vcf", Reference: strings.NewReader(fasta), ReferenceName: "r.fa",
+		Warn: func(message string) { said += message + "\n" },
+	})
+	if err != nil {
+		said += err.Error()
+	}
+	return motifs, said
+}
+
+func listed(motifs []motif.Motif) string {
+	var lines []string
+	for _, m := range motifs {
+		lines = append(lines, m.Name+" "+m.Sequence)
+	}
+	return strings.NewReplacer(left, "<", right, ">").Replace(strings.Join(lines, ", "))
+}
+
+func zipped(text string) string {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	fmt.Fprint(w, text)
+	w.Close()
+	return packed.String()
+}
+
+var cases = []struct{ name, records, want, says string }{
+	{"SNV", "one 21 v A T", "v_ref <A>, v_alt <T>", ""},
+	{"no ID, lower case", "one 21 . a t . PASS DP=3 GT 0/1", "one_21_ref <A>, one_21_alt <T>", ""},
+	{"several ALTs", "one 21 v A T,<DEL>,C", "v_ref <A>, v_alt <T>, v_alt2 <C>", "skipped 1 symbolic allele"},
+	{"insertion", "one 21 v A ACC", "v_ref <A>, v_alt <ACC>", ""},
+	{"one position", "one 21 . A T\none 21 v AG A\none 21 w A T", "v_ref <A>G, v_alt <T>G, v_alt2 <ATCATCGCATGTATCG", ""},
+	{"neighbours", "one 21 v A T\none 23 w T C", "v_ref <AGYCATCGCATGTATC, v_alt <TGYCATCGCATGTATC, w_ref TTGACGTGTTCAGW>GG, w_alt TTGACGTGTTCAGWGCCATCGCATGTATCGG", ""},
+	{"a contig's start", "one 2 v C T", "v_ref CCGTAGCTTGACGTGTT, v_alt CTGTAGCTTGACGTGTT", "also fit another place"},
+	{"a contig's end", "one 41 v C T", "v_ref TCGCATGTATCGGATC", ""},
+	{"homopolymer", "run 20 v GA G", "v_ref A<" + strings.Repeat("A", 20) + "CTGGACTC, v_alt A<" + strings.Repeat("A", 19) + "CTGGACTC", ""},
+	{"a repeated ID", "one 21 v A T\nrun 45 v A T", "v_run_45_ref", "renamed 1 site"},
+	{"only symbolic", "one 21 v A <DUP>\none 22 w G G]one:3]\none 23 x T *", "", "skipped 3 symbolic alleles"},
+	{"no ALT", "one 21 v A .", "", "1 record without an ALT"},
+	{"too long", "one 21 v A " + strings.Repeat("C", 501), "", "of over 500 bases (line 3)"},
+	{"unknown flanks", "blank 17 v A T", "", "too few known bases"},
+	{"a repeat to the end", "run 59 v CA C", "", "a read of one allele would match another"},
+	{"wrong REF", "one 21 v A T\none 22 w C T", "", `v.vcf: line 4: REF is C, but position 22 of "one" has G in r.fa`},
+	{"two REFs", "one 21 v A T\none 21 w CG T", "", "line 4: REF is CG, but line 3 has A"},
+	{"past the end", "one 41 v CA C", "", "line 3: REF at position 41 runs past the 41 bases"},
+	{"unknown contig", "chrone 21 v A T", "", `line 3: the contig "chrone" is not in r.fa, which starts with "one"`},
+	{"a dash", "one 21 v A -", "", "line 3: ALT is \"-\""},
+	{"no position", "one x v A T", "", "line 3: POS is \"x\""},
+	{"too few columns", "one 21 v", "", "line 3: \"one\\t21\\tv\" has 3 columns"},
+}
+
+func file(records string) string {
+	return "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\n" + strings.ReplaceAll(records, " ", "\t") + "\n"
+}
+
+func TestCases(t *testing.T) {
+	for _, c := range cases {
+		plain := file(c.records)
+		for form, vcf := range map[string]string{"plain": plain, "gzip": zipped(plain), "CRLF": "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"), "CR": strings.ReplaceAll(plain, "\n", "\r")} {
+			motifs, said := read(t.Context(), vcf, zipped(reference))
+			if got := listed(motifs); !strings.Contains(got, c.want) || c.want == "" && got != "" || !strings.Contains(said, c.says) || c.says == "" && said != "" {
+				t.Errorf("%s, %s: got %q and %q, want %q and %q", c.name, form, got, said, c.want, c.says)
+			}
+		}
+	}
+}
+
+func TestFlanksAcrossTheChunksOfALongContig(t *testing.T) {
+	genome := simulate.New(1).Genome(window.DefaultSize + 3000)
+	var records, want []string
+	for at := window.DefaultSize - 2000; at < window.DefaultSize+2000; at += 37 {
+		records = append(records, fmt.Sprintf("g %d . %c N", at+1, genome[at]))
+		want = append(want, string(genome[at-15:at+16]))
+	}
+	motifs, said := read(t.Context(), file(strings.Join(records, "\n")), ">g\n"+string(genome)+"\n>copy\n"+simulate.ReverseComplement(want[5]))
+	if len(motifs) != 2*len(want) || !strings.Contains(said, "flanks of 1 site also fit") || !strings.Contains(said, `at "copy" 1-31`) {
+		t.Fatalf("%d motifs, and %q", len(motifs), said)
+	}
+	for i := range want {
+		if motifs[2*i].Sequence != want[i] {
+			t.Errorf("got %+v, want %s", motifs[2*i], want[i])
+		}
+	}
+}
+
+func TestBadFiles(t *testing.T) {
+	good := file("one 21 v A T")
+	for _, c := range []struct{ vcf, fasta, want string }{
+		{good, "@r\nACGT\n+\nIIII\n", "r.fa: a reference must be FASTA"},
+		{good, reference + reference, `a second contig is named "one"`},
+		{reference, reference, "not VCF"},
+		{zipped(good)[:60], reference, "v.vcf: the gzip stream ends too soon"},
+		{"", reference, "no variant"},
+	} {
+		if _, said := read(t.Context(), c.vcf, c.fasta); !strings.Contains(said, c.want) {
+			t.Errorf("got %q, want %q", said, c.want)
+		}
+	}
+}
+
+// Whatever is accepted must be a panel that can be searched, and whatever is not must be explained.
+func FuzzVCF(f *testing.F) {
+	for _, c := range cases {
+		f.Add(file(c.records))
+	}
+	f.Fuzz(func(t *testing.T, vcf string) {
+		motifs, said := read(t.Context(), vcf, reference)
+		if len(motifs) == 0 {
+			if !strings.Contains(said, "v.vcf: ") {
+				t.Fatalf("no motifs, and %q", said)
+			}
+		} else if _, err := match.Compile(motifs, match.Options{}); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
