@@ -32,7 +32,7 @@ func everySetup() []setup {
 	for _, level := range kernel.Levels() {
 		all = append(all, setup{method: plan.Vector, level: level})
 	}
-	for _, method := range []plan.Method{plan.Auto, plan.Fragments, plan.Kmers} {
+	for _, method := range []plan.Method{plan.Auto, plan.Fragments, plan.Kmers, plan.Seeds} {
 		all = append(all, setup{method: method, level: kernel.Best()})
 	}
 	return all

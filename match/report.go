@@ -6,7 +6,6 @@ import (
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
-	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -65,7 +64,7 @@ func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit, segment
 		hit.Strand = Minus
 	}
 	if m.options.Gaps {
-		hit.CIGAR = gapped.CIGAR(job, found)
+		hit.CIGAR = work.aligner.CIGAR(job, found)
 	}
 	if pattern.Scored {
 		hit.Score, hit.PValue = found.Value, m.panel.Tables[pattern.Motif].PValue(found.Value)

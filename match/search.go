@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -31,6 +32,7 @@ type workspace struct {
 	// letters holds one hit's matched letters and qualities while they are copied.
 	letters []byte
 	rivals  []rival
+	aligner gapped.Aligner
 	// excerpt is what is searched in place of the chunk, if only the ends are.
 	excerpt excerpt
 }

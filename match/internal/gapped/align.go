@@ -4,18 +4,24 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 )
 
-// An aligner runs the exact dynamic program, one base of text at a time.
-type aligner struct {
-	job *engine.Job
+// An Aligner runs the exact dynamic program, one base of text at a time. The zero value is ready to use.
+type Aligner struct {
+	job     *engine.Job
+	pattern *engine.Pattern
 	// column[j] is the best alignment of the pattern's first j+1 letters that ends with the latest base.
-	column []cell
-	// alive is how many cells of the column may be above the threshold. The rest count as 0.
-	alive int
-	moves []byte
-	found []engine.Hit
+	// Only column[low:high] may reach the threshold, and the rest count as 0.
+	column    []cell
+	low, high int
+	threshold float64
+	// rest, unless nil, has aligned the pattern backward from the last end that is wanted. A cell that
+	// cannot afford the rest of the way lies on no alignment that counts, so dropping it changes nothing.
+	rest   *extender
+	budget int32
+	moves  []byte
 }
 
 type cell struct {
@@ -23,42 +29,43 @@ type cell struct {
 	begin       int
 }
 
-// appendBestByEnd appends the best alignment for each of some ends, where it reaches the threshold.
-func (a *aligner) appendBestByEnd(found []engine.Hit, p *engine.Pattern, from int, wanted ends) []engine.Hit {
-	a.reset(p)
+func (a *Aligner) reset(job *engine.Job, p *engine.Pattern, threshold float64) {
+	a.job, a.pattern, a.threshold, a.rest = job, p, threshold, nil
+	a.column, a.low, a.high = slices.Grow(a.column[:0], p.Len)[:p.Len], 0, 0
+}
+
+// appendBestByEnd appends the best alignment for each of some ends, where it reaches the threshold. None begins before from.
+func (a *Aligner) appendBestByEnd(found []engine.Hit, from int, wanted ends) []engine.Hit {
 	for i := from; i <= wanted.last; i++ {
-		if whole := a.advance(p, i, wanted.last, true, nil); whole.probability > 0 && i >= wanted.first {
+		mayBegin := a.rest == nil || a.rest.cost(wanted.last+1-i, a.pattern.Len) <= a.budget
+		if whole := a.advance(i, wanted.last, mayBegin, nil); whole.probability > 0 && i >= wanted.first {
 			found = append(found, engine.Hit{Begin: whole.begin, End: i + 1, Value: whole.probability})
 		}
 	}
 	return found
 }
 
-func (a *aligner) reset(p *engine.Pattern) {
-	a.column, a.alive = slices.Grow(a.column[:0], p.Len)[:p.Len], 0
-}
-
 // advance takes in base i and returns the best whole alignment that ends on it. If moves is
 // not nil it records each cell's last step. Ties go to a match, then a deletion, then an insertion.
-func (a *aligner) advance(p *engine.Pattern, i, last int, mayBegin bool, moves []byte) (whole cell) {
-	job, threshold := a.job, engine.Threshold(p.Z)
+func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell) {
+	job, p := a.job, a.pattern
 	inserted, deleted := job.GapFactor(job.Text, i), 0.0
 	if i < last {
 		deleted = max(inserted, job.GapFactor(job.Text, i+1))
 	}
 	var diagonal, up cell
+	low, high, j := a.low, a.high, a.low
 	if mayBegin {
-		diagonal = cell{1, i}
+		diagonal, j = cell{1, i}, 0
 	}
-	wasAlive := a.alive
-	a.alive = 0
-	for j := 0; j < p.Len && (j <= wasAlive || up.probability > 0); j++ {
+	a.low, a.high = 0, 0
+	for ; j < p.Len && (j <= high || up.probability > 0); j++ {
 		var left cell
-		if j < wasAlive {
+		if low <= j && j < high {
 			left = a.column[j]
 		}
 		best, move := cell{diagonal.probability * job.Factor(job.Text, i, p.Symbols[j]), diagonal.begin}, byte('M')
-		if j < p.Len-1 { // the last letter must lie on a base, and ends the alignment
+		if j < p.Len-1 { // The last letter must lie on a base, and ends the alignment.
 			if probability := up.probability * deleted; probability > best.probability {
 				best, move = cell{probability, up.begin}, 'D'
 			}
@@ -66,29 +73,33 @@ func (a *aligner) advance(p *engine.Pattern, i, last int, mayBegin bool, moves [
 				best, move = cell{probability, left.begin}, 'I'
 			}
 		}
-		if best.probability >= threshold {
-			a.alive = j + 1
-		} else {
+		if best.probability < a.threshold || a.rest != nil && costs.AtLeast(best.probability)+a.rest.cost(last-i, p.Len-1-j) > a.budget {
 			best = cell{}
+		} else if a.high == 0 {
+			a.low, a.high = j, j+1
+		} else {
+			a.high = j + 1
 		}
 		if moves != nil {
 			moves[j] = move
 		}
 		a.column[j], diagonal, up = best, left, best
 	}
-	if a.alive < p.Len {
+	if a.high < p.Len {
 		return cell{}
 	}
 	return a.column[p.Len-1]
 }
 
 // CIGAR returns the alignment behind one of a job's hits, in the motif's direction.
-func CIGAR(job *engine.Job, hit *engine.Hit) string {
-	a, p, begin, end := aligner{job: job}, &job.Patterns[hit.Pattern], hit.Begin, hit.End
-	a.reset(p)
+func (a *Aligner) CIGAR(job *engine.Job, hit *engine.Hit) string {
+	p, begin, end := &job.Patterns[hit.Pattern], hit.Begin, hit.End
+	// No part of the alignment is less probable than the whole.
+	a.reset(job, p, hit.Value*(1-engine.Tolerance))
+	defer func() { a.job = nil }()
 	a.moves = slices.Grow(a.moves[:0], (end-begin)*p.Len)[:(end-begin)*p.Len]
 	for i := begin; i < end; i++ {
-		a.advance(p, i, end-1, i == begin, a.moves[(i-begin)*p.Len:])
+		a.advance(i, end-1, i == begin, a.moves[(i-begin)*p.Len:])
 	}
 	steps := make([]byte, 0, end-begin+p.Len)
 	for i, j := end-begin-1, p.Len-1; j >= 0; {

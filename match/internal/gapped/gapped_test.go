@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/engine/enginetest"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
@@ -21,10 +22,15 @@ var cases = []enginetest.Case{
 	{Name: "copies that touch", Motif: "GATC", Z: 100, Letters: "GATCGATC", Want: "1-4 1, 5-8 1"},
 }
 
+func callsOf(job *engine.Job) *costs.Calls {
+	return costs.NewCalls(job.Model, probability.FormOf(job.Text))
+}
+
 func TestCases(t *testing.T) {
 	enginetest.Run(t, func(job *engine.Job) engine.Filter {
-		return New(job.Query, []int{0}, probability.FormOf(job.Text), kernel.Best())
+		return ByVector(job.Query, []int{0}, callsOf(job), kernel.Best())
 	}, cases)
+	enginetest.Run(t, func(job *engine.Job) engine.Filter { return Unfiltered(job.Query, []int{0}) }, cases)
 }
 
 // The longest chain that the rules allow. Hit H is overlapped by a better R, which loses its start to

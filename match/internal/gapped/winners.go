@@ -6,6 +6,9 @@ import (
 
 // winners applies rules 2 and 3 to the best alignment of each end, given in order of end.
 func winners(found []engine.Hit, reach int) []engine.Hit {
+	if len(found) < 2 {
+		return found
+	}
 	found = unbeaten(found, reach, func(a, b *engine.Hit) bool { return a.Begin == b.Begin })
 	return unbeaten(found, reach, func(a, b *engine.Hit) bool { return a.Begin < b.End && b.Begin < a.End })
 }

@@ -1,40 +1,69 @@
 package kernel
 
-// Lanes is how many stretches of text [Level.AlignRow] aligns side by side.
-// Step t of lane l is at index t*Lanes + l of each slice.
-const Lanes = 64
+const (
+	// Lanes is how many stretches of text are aligned side by side. Step t of lane l is at index t*Lanes + l of a row or plane.
+	Lanes = 64
+	// Strip is how many motif letters are aligned in one pass, with their cells in registers.
+	Strip = 8
+	// StepGroup divides the number of steps in a row.
+	StepGroup = 4
+)
 
-// AlignRow advances an alignment table by one motif letter, in place:
-//
-//	new[t] = min(row[t-1] + match[t], new[t-1] + gap[t], row[t] + min(gap[t], gap[t+1]))
-//
-// for the letter on base t, base t inserted, and the letter deleted after base t. Cells before
-// the first step are dead. The length of row is a multiple of Lanes, and gap has one more step.
-func (l Level) AlignRow(row, match, gap []byte) {
-	if len(row) == 0 {
-		return
-	}
-	match, gap = match[:len(row)], gap[:len(row)+Lanes]
-	if l == Portable {
-		alignRowPortable(row, match, gap)
-		return
-	}
-	l.alignRow(row, match, gap)
+// StripCosts are the planes that a strip reads.
+type StripCosts struct {
+	// Matches has the cost of each of the strip's letters on each base.
+	Matches [Strip][]byte
+	// Inserted is the cost of a base that the motif lacks. A letter that is missing between
+	// two bases costs the lesser of their Gap, which has one step more than the others.
+	Inserted, Gap []byte
 }
 
-func alignRowPortable(row, match, gap []byte) {
-	var diagonal, left [Lanes]byte
-	for lane := range Lanes {
-		diagonal[lane], left[lane] = Dead, Dead
+// AlignStrip advances an alignment table from the row in to the row out, and reports whether any of that is alive.
+// For each letter of the strip,
+//
+//	new[t] = min(row[t-1] + match[t], new[t-1] + inserted[t], row[t] + min(gap[t], gap[t+1]))
+//
+// Cells before the first step are dead.
+func (l Level) AlignStrip(out, in []byte, costs *StripCosts) (alive bool) {
+	size := len(in)
+	_, _, _, _ = out[size-1], costs.Inserted[size-1], costs.Gap[size+Lanes-1], in[(size-1)|(StepGroup*Lanes-1)]
+	if l == Portable {
+		return alignStripPortable(out, in, costs)
 	}
-	for step := 0; step < len(row); step += Lanes {
-		cells, matches, gaps := (*[Lanes]byte)(row[step:]), (*[Lanes]byte)(match[step:]), (*[2 * Lanes]byte)(gap[step:])
-		for lane, up := range cells {
-			cell := saturate(min(
-				int(diagonal[lane])+int(matches[lane]),
-				int(left[lane])+int(gaps[lane]),
-				int(up)+int(min(gaps[lane], gaps[lane+Lanes]))))
-			cells[lane], diagonal[lane], left[lane] = cell, up, cell
+	for lane := 0; lane < Lanes; lane += l.width() {
+		var matches [Strip]*byte
+		for j, plane := range costs.Matches {
+			matches[j] = &plane[:size][lane]
+		}
+		alive = l.alignStrip(&out[lane], &in[lane], size, &costs.Inserted[lane], &costs.Gap[lane], &matches) || alive
+	}
+	return alive
+}
+
+// width returns the bytes in a vector.
+func (l Level) width() int {
+	switch l {
+	case AVX512:
+		return 64
+	case AVX2:
+		return 32
+	}
+	return 16
+}
+
+func alignStripPortable(out, in []byte, costs *StripCosts) (alive bool) {
+	for lane := range Lanes {
+		above, cells := Dead, [Strip]int{Dead, Dead, Dead, Dead, Dead, Dead, Dead, Dead}
+		for at := lane; at < len(in); at += Lanes {
+			inserted, deleted := int(costs.Inserted[at]), int(min(costs.Gap[at], costs.Gap[at+Lanes]))
+			diagonal, up := above, int(in[at])
+			above = up
+			for j, left := range cells {
+				up = min(diagonal+int(costs.Matches[j][at]), left+inserted, Dead, up+deleted)
+				cells[j], diagonal = up, left
+			}
+			out[at], alive = byte(up), alive || up != Dead
 		}
 	}
+	return alive
 }

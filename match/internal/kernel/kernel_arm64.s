@@ -151,36 +151,71 @@ done:
 	MOVD R8, ret+104(FP)
 	RET
 
-// CELL takes its vectors by number for UQADD, and by name for the rest.
-#define CELL(diagonal, left, up, match, gap, next, Vdiagonal, Vleft, Vup, Vmatch, Vgap, Vnext) \
-	UQADD(diagonal, match, match); \
-	UQADD(gap, left, left); \
-	VUMIN Vgap.B16, Vnext.B16, Vgap.B16; \
-	UQADD(up, gap, gap); \
-	VUMIN Vgap.B16, Vmatch.B16, Vmatch.B16; \
-	VUMIN Vmatch.B16, Vleft.B16, Vleft.B16; \
-	VMOV  Vup.B16, Vdiagonal.B16
+// CELL updates a cell from the one above it. V10 holds its cost by a match, and V11 and V12 the costs
+// of an insertion and a deletion. Vectors are given by number for UQADD, and by name for the rest.
+#define CELL(up, cell, Vcell) \
+	UQADD(11, cell, cell); \
+	VUMIN V10.B16, Vcell.B16, Vcell.B16; \
+	UQADD(12, up, 14); \
+	VUMIN V14.B16, Vcell.B16, Vcell.B16
 
-// func alignRowNEON(row, match, gap []byte)
-TEXT ·alignRowNEON(SB), NOSPLIT, $0-72
-	MOVD row_base+0(FP), R0
-	MOVD row_len+8(FP), R1
-	MOVD match_base+24(FP), R2
-	MOVD gap_base+48(FP), R3
+// MATCH sets V10 to a cell of the step before, plus the cost in a plane.
+#define MATCH(plane, cell) FMOVQ.P 64(plane), F10; UQADD(10, cell, 10)
+
+// INNER also prepares the match of the letter below, before the cell is overwritten.
+#define INNER(up, cell, Vcell, plane) \
+	FMOVQ.P 64(plane), F13; \
+	UQADD(13, cell, 13); \
+	CELL(up, cell, Vcell); \
+	VMOV  V13.B16, V10.B16
+
+// func alignStripNEON(out, in *byte, size int, inserted, gap *byte, matches *[Strip]*byte) bool
+//
+// V0 to V7 hold the strip's cells, V8 the cell above them, and V9 what is dead in every output.
+TEXT ·alignStripNEON(SB), NOSPLIT, $0-49
+	MOVD out+0(FP), R0
+	MOVD in+8(FP), R1
+	MOVD size+16(FP), R2
+	MOVD inserted+24(FP), R3
+	MOVD gap+32(FP), R4
+	MOVD matches+40(FP), R5
+	LDP  0(R5), (R8, R9)
+	LDP  16(R5), (R10, R11)
+	LDP  32(R5), (R12, R13)
+	LDP  48(R5), (R14, R15)
+	ADD  $64, R4, R7
 	MOVD $255, R5
 	FILL(V0, V1, V2, V3)
 	FILL(V4, V5, V6, V7)
+	VDUP R5, V8.B16
+	VDUP R5, V9.B16
+	MOVD $0, R6
 
 step:
-	VLD1   (R0), [V8.B16, V9.B16, V10.B16, V11.B16]
-	VLD1.P 64(R2), [V12.B16, V13.B16, V14.B16, V15.B16]
-	VLD1.P 64(R3), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1   (R3), [V20.B16, V21.B16, V22.B16, V23.B16]
-	CELL(0, 4, 8, 12, 16, 20, V0, V4, V8, V12, V16, V20)
-	CELL(1, 5, 9, 13, 17, 21, V1, V5, V9, V13, V17, V21)
-	CELL(2, 6, 10, 14, 18, 22, V2, V6, V10, V14, V18, V22)
-	CELL(3, 7, 11, 15, 19, 23, V3, V7, V11, V15, V19, V23)
-	VST1.P [V4.B16, V5.B16, V6.B16, V7.B16], 64(R0)
-	SUBS   $64, R1
-	BNE    step
+	FMOVQ.P 64(R3), F11
+	FMOVQ.P 64(R4), F12
+	FMOVQ.P 64(R7), F13
+	VUMIN V13.B16, V12.B16, V12.B16
+	MATCH(R8, 8)
+	FMOVQ.P 64(R1), F8
+	INNER(8, 0, V0, R9)
+	INNER(0, 1, V1, R10)
+	INNER(1, 2, V2, R11)
+	INNER(2, 3, V3, R12)
+	INNER(3, 4, V4, R13)
+	INNER(4, 5, V5, R14)
+	INNER(5, 6, V6, R15)
+	CELL(6, 7, V7)
+	FMOVQ.P F7, 64(R0)
+	VAND  V7.B16, V9.B16, V9.B16
+	ADD   $64, R6
+	CMP   R2, R6
+	BLT   step
+
+	VMOV V9.D[0], R11
+	VMOV V9.D[1], R12
+	AND  R12, R11
+	CMN  $1, R11
+	CSET NE, R11
+	MOVB R11, ret+48(FP)
 	RET

@@ -122,24 +122,50 @@ func TestSumFindsExactlyTheTotalsWithinTheLimit(t *testing.T) {
 	})
 }
 
-func TestAlignRowFollowsTheRecurrence(t *testing.T) {
+func TestAlignStripFollowsTheRecurrence(t *testing.T) {
 	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
-		size := Lanes * rng.IntN(9)
+		size, spread := Lanes*StepGroup*(1+rng.IntN(4)), 1+rng.IntN(256)
 		got, check := guarded(t, size)
-		row := slices.Clone(fill(rng, got, 256))
-		match, gap := fill(rng, make([]byte, size), 256), fill(rng, make([]byte, size+Lanes), 150)
-		want := make([]byte, size)
-		for i := range want {
-			cell := min(Dead, int(row[i])+int(min(gap[i], gap[i+Lanes])))
-			if i >= Lanes {
-				cell = min(cell, int(row[i-Lanes])+int(match[i]), int(want[i-Lanes])+int(gap[i]))
-			}
-			want[i] = byte(cell)
+		in := fill(rng, make([]byte, size), 256)
+		if rng.IntN(2) == 0 {
+			in = bytes.Repeat([]byte{Dead}, size)
+			in[rng.IntN(size)] = byte(rng.IntN(256))
 		}
-		level.AlignRow(got, match, gap)
+		costs := StripCosts{Inserted: fill(rng, make([]byte, size), spread), Gap: fill(rng, make([]byte, size+Lanes), spread)}
+		want := in
+		for j := range Strip {
+			costs.Matches[j] = fill(rng, make([]byte, size), spread)
+			row := want
+			want = make([]byte, size)
+			for i := range want {
+				cell := min(Dead, int(row[i])+int(min(costs.Gap[i], costs.Gap[i+Lanes])))
+				if i >= Lanes {
+					cell = min(cell, int(row[i-Lanes])+int(costs.Matches[j][i]), int(want[i-Lanes])+int(costs.Inserted[i]))
+				}
+				want[i] = byte(cell)
+			}
+		}
+		alive := level.AlignStrip(got, in, &costs)
 		check()
-		if !bytes.Equal(got, want) {
-			t.Fatalf("got %v\nwant %v", got, want)
+		if !bytes.Equal(got, want) || alive != (slices.Min(want) < Dead) {
+			t.Fatalf("alive is %t\n got %v\nwant %v", alive, got, want)
 		}
 	})
+}
+
+func BenchmarkAlignStrip(b *testing.B) {
+	const size = 552 * Lanes
+	memory := make([]byte, 8*size+Lanes)
+	costs := StripCosts{Inserted: memory[6*size:], Gap: memory[7*size:]}
+	for j := range Strip {
+		costs.Matches[j] = memory[(2+j%4)*size:]
+	}
+	for _, level := range Levels() {
+		b.Run(string(level), func(b *testing.B) {
+			for b.Loop() {
+				level.AlignStrip(memory[:size], memory[size:2*size], &costs)
+			}
+			b.ReportMetric(float64(b.N)*size*Strip/float64(b.Elapsed().Nanoseconds()), "cells/ns")
+		})
+	}
 }

@@ -35,10 +35,9 @@ func (l Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) in
 	return sumTablesAVX2(data, count, s.offsets, s.lead, s.bias, totals, s.tables)
 }
 
-func (l Level) alignRow(row, match, gap []byte) {
+func (l Level) alignStrip(out, in *byte, size int, inserted, gap *byte, matches *[Strip]*byte) bool {
 	if l == AVX512 {
-		alignRowAVX512(row, match, gap)
-	} else {
-		alignRowAVX2(row, match, gap)
+		return alignStripAVX512(out, in, size, inserted, gap, matches)
 	}
+	return alignStripAVX2(out, in, size, inserted, gap, matches)
 }

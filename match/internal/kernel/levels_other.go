@@ -15,6 +15,7 @@ func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int 
 	return nextAlivePortable(s, data, count, totals)
 }
 
-func (Level) alignRow(row, match, gap []byte) {
-	alignRowPortable(row, match, gap)
+// alignStrip is never called, since the only level here is Portable.
+func (Level) alignStrip(_, _ *byte, _ int, _, _ *byte, _ *[Strip]*byte) bool {
+	return true
 }

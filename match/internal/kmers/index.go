@@ -9,7 +9,6 @@ package kmers
 
 import (
 	"math"
-	"math/bits"
 	"sync"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
@@ -64,68 +63,32 @@ type index struct {
 	Shape
 	encoder
 	longest int
-	// present has a bit for each hash, and turns most k-mers away before they touch the entries.
-	present      []uint64
-	presentShift int
-	// The entries of bucket b are entries[starts[b]:starts[b+1]].
-	starts      []uint32
-	entries     []entry
-	bucketShift int
+	table   *Table
 	// queues holds the working memory of searches.
 	queues sync.Pool
 }
 
-type entry struct {
-	// check is more of the k-mer's hash than its bucket tells.
-	check   uint32
-	pattern int32
-	offset  int32
-}
-
-func hashOf(key uint64) uint64 {
-	return key * 0x9e3779b97f4a7c15
-}
-
-func checkOf(hash uint64) uint32 {
-	return uint32(hash >> 32)
-}
-
 // New returns the filter for DNA sequences that all have a [Span] of at least the length that the shape was made for.
 func New(query *engine.Query, members []int, shape Shape) engine.Filter {
-	count := len(members) * (query.Mismatches + 1) * shape.Step
-	bucketBits := bits.Len(uint(count))
-	presentBits := max(min(bucketBits+6, max(bucketBits+4, 22)), 12)
-	x := &index{
-		Shape: shape, encoder: newEncoder(query, shape.K), longest: query.Longest(members),
-		present: make([]uint64, 1<<presentBits/64), presentShift: 64 - presentBits,
-		starts: make([]uint32, 1<<bucketBits+1), entries: make([]entry, count), bucketShift: 32 - bucketBits,
-	}
+	x := &index{Shape: shape, encoder: newEncoder(query, shape.K), longest: query.Longest(members)}
 	x.queues.New = func() any { return new(queues) }
-	unsorted := make([]entry, 0, count)
-	var letters []byte
-	for _, i := range members {
-		_, offsets := cut(query, i)
-		letters = letters[:0]
-		for _, set := range query.Patterns[i].Symbols {
-			letters = append(letters, alphabet.Codes[set])
-		}
-		letters = append(letters, make([]byte, maxK)...)
-		for _, span := range offsets {
-			for offset := span; offset < span+shape.Step; offset++ {
-				hash := hashOf(x.keyOf(load(letters[offset:])))
-				x.present[hash>>x.presentShift/64] |= 1 << (hash >> x.presentShift % 64)
-				x.starts[checkOf(hash)>>x.bucketShift]++
-				unsorted = append(unsorted, entry{checkOf(hash), int32(i), int32(offset)})
+	x.table = NewTable(len(members)*(query.Mismatches+1)*shape.Step, func(yield func(uint64, Place) bool) {
+		var letters []byte
+		for _, i := range members {
+			_, offsets := cut(query, i)
+			letters = letters[:0]
+			for _, set := range query.Patterns[i].Symbols {
+				letters = append(letters, alphabet.Codes[set])
+			}
+			letters = append(letters, make([]byte, maxK)...)
+			for _, span := range offsets {
+				for offset := span; offset < span+shape.Step; offset++ {
+					if !yield(x.keyOf(load(letters[offset:])), Place{int32(i), int32(offset)}) {
+						return
+					}
+				}
 			}
 		}
-	}
-	for b := 1; b < len(x.starts); b++ {
-		x.starts[b] += x.starts[b-1]
-	}
-	for _, e := range unsorted {
-		start := &x.starts[e.check>>x.bucketShift]
-		*start--
-		x.entries[*start] = e
-	}
+	})
 	return x
 }

@@ -75,7 +75,7 @@ func (s *scan) sample(samples int) {
 			s.expandCodes(s.root(at, codes), codes)
 			continue
 		}
-		if hash := hashOf(s.keyOf(calls)); s.has(hash) {
+		if hash := Hash(s.keyOf(calls)); s.table.MayHave(hash) != 0 {
 			s.propose(hash, at)
 		}
 		if len(s.qualities) > 0 {
@@ -123,7 +123,7 @@ func (s *scan) expandCodes(b branch, codes uint64) {
 	}
 	// Counts through the values of the codes' bits in the key.
 	for change, all := uint64(0), 3*codes; s.job.Spend(s.K); {
-		if hash := hashOf(b.key ^ change); s.has(hash) {
+		if hash := Hash(b.key ^ change); s.table.MayHave(hash) != 0 {
 			s.propose(hash, int(b.at))
 		}
 		if b.uncertain != 0 {
@@ -147,7 +147,7 @@ func (s *scan) grow(branches []branch, depth int) {
 			slack := b.slack - s.extra[qualities[positionOf(bits.TrailingZeros64(flag))&15]&127]
 			still := rest & s.uncertain(load(qualities), slack)
 			first, second, third := b.key^flag, b.key^2*flag, b.key^3*flag
-			if s.has(hashOf(first)) || s.has(hashOf(second)) || s.has(hashOf(third)) {
+			if s.table.MayHave(Hash(first))|s.table.MayHave(Hash(second))|s.table.MayHave(Hash(third)) != 0 {
 				s.proposeAny(int(b.at), first, second, third)
 			}
 			next[count] = branch{b.key, rest, b.slack, b.at}
@@ -161,14 +161,9 @@ func (s *scan) grow(branches []branch, depth int) {
 	}
 }
 
-func (x *index) has(hash uint64) bool {
-	bit := hash >> (x.presentShift & 63)
-	return x.present[bit/64]>>(bit%64)&1 != 0
-}
-
 func (s *scan) proposeAny(at int, keys ...uint64) {
 	for _, key := range keys {
-		if hash := hashOf(key); s.has(hash) {
+		if hash := Hash(key); s.table.MayHave(hash) != 0 {
 			s.propose(hash, at)
 		}
 	}
@@ -177,11 +172,9 @@ func (s *scan) proposeAny(at int, keys ...uint64) {
 // propose tries every pattern that has the k-mer of a hash.
 func (s *scan) propose(hash uint64, at int) {
 	const stepsPerTry = 16
-	check := checkOf(hash)
-	bucket := check >> s.bucketShift
-	for _, e := range s.entries[s.starts[bucket]:s.starts[bucket+1]] {
-		if e.check == check && s.job.Spend(stepsPerTry) {
-			s.job.Try(int(e.pattern), s.origin+at-int(e.offset))
+	for _, e := range s.table.Bucket(hash) {
+		if e.Check == Check(hash) && s.job.Spend(stepsPerTry) {
+			s.job.Try(int(e.Pattern), s.origin+at-int(e.Offset))
 		}
 	}
 }

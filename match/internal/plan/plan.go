@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
@@ -25,6 +26,7 @@ const (
 	Naive     Method = "naive"
 	Vector    Method = "vector"
 	Fragments Method = "fragments"
+	Seeds     Method = "fragment index"
 	Kmers     Method = "k-mer index"
 )
 
@@ -36,6 +38,9 @@ type Request struct {
 	// Method is used wherever it applies, and the planner chooses elsewhere.
 	Method Method
 	Gaps   bool
+
+	// calls is built once for all the filters that need it.
+	calls func() *costs.Calls
 }
 
 // A Group is some patterns and the methods that search for them, which race if they are several.
@@ -50,6 +55,7 @@ type Group struct {
 
 // Groups returns the plan, with each pattern in one group.
 func (r *Request) Groups() (groups []Group) {
+	calls := sync.OnceValue(func() *costs.Calls { return costs.NewCalls(r.Query.Model, r.Form) })
 	byZ := make(map[float64][]int)
 	for i := range r.Query.Patterns {
 		z := r.Query.Patterns[i].Z
@@ -63,7 +69,7 @@ func (r *Request) Groups() (groups []Group) {
 		for limit := math.Pow(zs[0], nearly); len(zs) > 0 && zs[0] <= limit; zs = zs[1:] {
 			members, query.Z = append(members, byZ[zs[0]]...), zs[0]
 		}
-		tier.Query = &query
+		tier.Query, tier.calls = &query, calls
 		for _, g := range tier.groupsOf(members) {
 			g.tier = &tier
 			groups = append(groups, g)
@@ -76,7 +82,7 @@ func (r *Request) groupsOf(all []int) []Group {
 	switch {
 	case r.Method == Naive:
 		return []Group{{Members: all, Methods: []Method{Naive}}}
-	case r.Method == Vector || r.Gaps:
+	case r.Method == Vector:
 		return []Group{{Members: all, Methods: []Method{Vector}}}
 	}
 	var groups []Group
@@ -85,12 +91,23 @@ func (r *Request) groupsOf(all []int) []Group {
 			groups = append(groups, Group{Members: members, Methods: methods})
 		}
 	}
+	if r.Gaps {
+		groups, all = r.seedGroups(all)
+		add(all, Vector)
+		return groups
+	}
 	if r.Method == Fragments {
 		var applies []int
 		applies, all = r.withFragmentsOf(1, all)
 		add(applies, Fragments)
 	}
-	indexed, rest := r.indexGroups(all)
+	// At a larger z, a k-mer of a noisy read has too many neighbours unless fragments share the budget.
+	const mostForKmers = 500
+	index := r.kmerGroups
+	if r.Method == Seeds || r.Method != Kmers && r.Form == probability.Reads && r.Query.Z > mostForKmers {
+		index = r.seedGroups
+	}
+	indexed, rest := index(all)
 	groups = append(groups, indexed...)
 	// Where there is no index, fragments skip far enough to be worth a race from about this length.
 	worthwhile := 2
@@ -132,17 +149,28 @@ func (r *Request) Filter() engine.Filter {
 		for _, method := range g.Methods {
 			contenders = append(contenders, func() engine.Filter { return g.tier.build(&g, method) })
 		}
-		filters = append(filters, newRace(contenders, vector.Cost(r.Level, len(g.Members))))
+		filters = append(filters, newRace(contenders, g.tier.vectorCost(g.Members)))
 	}
 	return filters
+}
+
+// vectorCost estimates the nanoseconds that the vector filter takes for a position.
+func (r *Request) vectorCost(members []int) float64 {
+	if r.Gaps {
+		return gapped.VectorCost(r.Query, members, r.Level)
+	}
+	// A larger z keeps a group of positions alive for more letters.
+	return vector.Cost(r.Level, len(members)) * max(1, 0.6+r.Query.Budget()/12)
 }
 
 func (r *Request) build(g *Group, method Method) engine.Filter {
 	switch {
 	case r.Gaps && method == Naive:
 		return gapped.Unfiltered(r.Query, g.Members)
+	case method == Seeds:
+		return r.buildSeeds(g.Members)
 	case r.Gaps:
-		return gapped.New(r.Query, g.Members, r.Form, r.Level)
+		return gapped.ByVector(r.Query, g.Members, r.calls(), r.Level)
 	case method == Naive:
 		return naive(g.Members)
 	case method == Kmers:

@@ -19,6 +19,11 @@ type race struct {
 	contenders []contender
 }
 
+// A preparer is a filter with work to do first that should not be timed.
+type preparer interface {
+	Prepare(job *engine.Job) engine.Filter
+}
+
 type contender struct {
 	filter func() engine.Filter
 	// paces holds the latest timings in nanoseconds for each position, and 0 until there are enough.
@@ -100,6 +105,9 @@ func (r *race) choose(left int) (chosen, positions int, steadyPace float64) {
 // run times a contender on the job's stretch, and reports whether it finished.
 func (r *race) run(job *engine.Job, chosen int) (finished bool) {
 	filter := r.contenders[chosen].filter()
+	if p, ok := filter.(preparer); ok {
+		filter = p.Prepare(job)
+	}
 	start := time.Now()
 	filter.Search(job)
 	elapsed := float64(time.Since(start) + 1)

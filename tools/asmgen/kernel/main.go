@@ -16,7 +16,7 @@ func main() {
 		set.planes()
 		set.sum(false)
 		set.sum(true)
-		set.alignRow()
+		set.alignStrip()
 	}
 	asm.Generate()
 }
@@ -88,8 +88,8 @@ func (s isa) constant(value uint8) reg.VecVirtual {
 	return s.spread(scalar)
 }
 
-// jumpIfAllSet jumps if every bit of v is set. ones has them all set.
-func (s isa) jumpIfAllSet(v, ones reg.VecVirtual, label string) {
+// testAllSet sets the carry flag if every bit of v is set. ones has them all set.
+func (s isa) testAllSet(v, ones reg.VecVirtual) {
 	if s.wide() {
 		mask := asm.K()
 		asm.VPCMPEQB(ones, v, mask)
@@ -97,7 +97,6 @@ func (s isa) jumpIfAllSet(v, ones reg.VecVirtual, label string) {
 	} else {
 		asm.VPTEST(ones, v)
 	}
-	asm.JCS(operand.LabelRef(label))
 }
 
 func scalar(name string) reg.Register { return asm.Load(asm.Param(name), asm.GP64()) }

@@ -46,7 +46,8 @@ func (s isa) sum(withTables bool) {
 	}
 	repeatWhileBelow(term, 1, look, "term")
 
-	s.jumpIfAllSet(s.andAll(totals), ones, "dead")
+	s.testAllSet(s.andAll(totals), ones)
+	asm.JCS(operand.LabelRef("dead"))
 	asm.ADDQ(operand.U8(termsPerLook), look)
 	asm.CMPQ(look, terms)
 	asm.CMOVQGT(terms, look)

@@ -11,11 +11,11 @@ import (
 	"github.com/motifwatch/motifwatch/match/internal/vector"
 )
 
-// indexGroups returns the groups that a k-mer index may beat the vector filter on, and the other patterns.
+// kmerGroups returns the groups that a k-mer index may beat the vector filter on, and the other patterns.
 //
 // Each index is a pass over the text, with a step set by its shortest span. So the patterns are
 // ordered by span and cut into the runs whose estimated costs add up to the least.
-func (r *Request) indexGroups(members []int) (groups []Group, rest []int) {
+func (r *Request) kmerGroups(members []int) (groups []Group, rest []int) {
 	if !r.Query.DNA || r.Form == probability.Rows {
 		return nil, members
 	}

@@ -1,0 +1,76 @@
+package kmers
+
+import (
+	"iter"
+	"math/bits"
+)
+
+// A Place is where a k-mer lies in a pattern.
+type Place struct{ Pattern, Offset int32 }
+
+// A Table maps the keys of k-mers to their places. It may give a place under a wrong key, but rarely.
+type Table struct {
+	// present is a Bloom filter with two bits of one word for each key. It turns most k-mers away before they touch the entries.
+	present      []uint64
+	presentShift int
+	// The entries of bucket b are entries[starts[b]:starts[b+1]].
+	starts      []uint32
+	entries     []Entry
+	bucketShift int
+}
+
+// An Entry is a place and more of its key's hash than its bucket tells.
+type Entry struct {
+	Check uint32
+	Place
+}
+
+// Hash mixes a key.
+func Hash(key uint64) uint64 {
+	return key * 0x9e3779b97f4a7c15
+}
+
+// Check returns what an [Entry] keeps of a hash.
+func Check(hash uint64) uint32 {
+	return uint32(hash >> 32)
+}
+
+// NewTable indexes count places, each under its key.
+func NewTable(count int, places iter.Seq2[uint64, Place]) *Table {
+	bucketBits := bits.Len(uint(count))
+	wordBits := max(min(bucketBits-1, max(bucketBits-3, 15)), 6)
+	t := &Table{
+		present: make([]uint64, 1<<wordBits), presentShift: 64 - wordBits,
+		starts: make([]uint32, 1<<bucketBits+1), entries: make([]Entry, count), bucketShift: 32 - bucketBits,
+	}
+	unsorted := make([]Entry, 0, count)
+	for key, place := range places {
+		hash := Hash(key)
+		t.present[hash>>t.presentShift] |= 1<<(hash>>32&63) | 1<<(hash>>38&63)
+		unsorted = append(unsorted, Entry{Check(hash), place})
+	}
+	for _, e := range unsorted {
+		t.starts[e.Check>>t.bucketShift]++
+	}
+	for b := 1; b < len(t.starts); b++ {
+		t.starts[b] += t.starts[b-1]
+	}
+	for _, e := range unsorted {
+		start := &t.starts[e.Check>>t.bucketShift]
+		*start--
+		t.entries[*start] = e
+	}
+	return t
+}
+
+// MayHave returns 0 if no key has this hash, and else 1. A number can be added up without a branch.
+func (t *Table) MayHave(hash uint64) int {
+	word := t.present[hash>>(t.presentShift&63)]
+	return int(word >> (hash >> 32 & 63) & (word >> (hash >> 38 & 63)) & 1)
+}
+
+// Bucket returns some entries, among them all whose [Check] is that of the hash.
+func (t *Table) Bucket(hash uint64) []Entry {
+	bucket := Check(hash) >> (t.bucketShift & 63)
+	return t.entries[t.starts[bucket]:t.starts[bucket+1]]
+}

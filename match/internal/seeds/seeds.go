@@ -1,0 +1,108 @@
+// Package seeds is the paper's multi-fragment filter, carried over to any z and to gaps.
+//
+// The paper cuts a motif into so many fragments that one must match exactly, which fails once z
+// allows more errors than the motif has letters. Here a motif is cut into a few, of which one must
+// match well. The index holds the first few k-mers of each. At sampled places in the text, a walk
+// lists every k-mer that the calls could stand for within a fragment's share of the budget.
+//
+// It cannot miss. Take any alignment with a cost of at most B = ln z.
+//
+//  1. Its p disjoint fragments cost at most B together, so one costs at most B/p. With d mismatches
+//     there are p+d fragments, of which p are free of them.
+//  2. That fragment has W indexed k-mers, at successive letters. As the alignment passes from the
+//     first of those letters to the last, it passes a run of boundaries between bases: W of them, less
+//     one for each letter that it deletes. From each, its next k letters are one of those k-mers.
+//  3. Two samples are s apart only if the W-s+1 deletions that a run needs to slip between them would
+//     cost more than B/p there. So the run includes a sample.
+//  4. The steps from that sample through k letters lie within the fragment, and so cost at most B/p.
+//     The walk tries every such series of steps, in costs that are rounded down, and looks its letters up.
+package seeds
+
+import (
+	"math/bits"
+	"sync"
+
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
+	"github.com/motifwatch/motifwatch/match/internal/costs"
+	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/fragments"
+	"github.com/motifwatch/motifwatch/match/internal/kmers"
+)
+
+// A Panel is the DNA sequences to index, and how they may match.
+type Panel struct {
+	Query   *engine.Query
+	Members []int
+	Calls   *costs.Calls
+	Gaps    bool
+}
+
+// A Seed aligns some letters of a pattern, from an offset, to text[Begin:End].
+type Seed struct {
+	Pattern, Offset, Letters int
+	Begin, End               int
+	// Spare is the most that the rest of the alignment may cost.
+	Spare int32
+}
+
+// An Index finds the seeds of a panel. It is safe for concurrent use.
+type Index struct {
+	Panel
+	shape   Shape
+	longest int
+	table   *kmers.Table
+	bases   []base
+	walkers sync.Pool
+}
+
+// cut returns the length and the offsets of a pattern's fragments. They avoid IUPAC codes, which no k-mer stands for.
+func cut(query *engine.Query, pattern, count int) (length int, offsets []int) {
+	sets := query.Patterns[pattern].Symbols
+	return fragments.Cut(len(sets), count+query.Mismatches, func(j int) bool { return !alphabet.IsCode(sets[j]) })
+}
+
+// New indexes a panel whose fragments are long enough for a shape.
+func New(panel Panel, shape Shape) *Index {
+	x := &Index{Panel: panel, shape: shape, longest: panel.Query.Longest(panel.Members), bases: basesOf(panel.Calls)}
+	x.walkers.New = func() any { return new(walker) }
+	x.table = kmers.NewTable(panel.entries(shape), func(yield func(uint64, kmers.Place) bool) {
+		for _, i := range panel.Members {
+			_, offsets := cut(panel.Query, i, shape.Fragments)
+			for _, fragment := range offsets {
+				var key uint64
+				for j, set := range panel.Query.Patterns[i].Symbols[fragment:][:shape.K+shape.Window-1] {
+					key = key>>2 | uint64(bits.TrailingZeros8(set))<<(2*shape.K-2)
+					if j >= shape.K-1 && !yield(key, kmers.Place{Pattern: int32(i), Offset: int32(fragment + j + 1 - shape.K)}) {
+						return
+					}
+				}
+			}
+		}
+	})
+	return x
+}
+
+// Find visits a seed of every alignment within text[from:to] that may be a hit, unless the job is full or its allowance is spent.
+func (x *Index) Find(job *engine.Job, from, to int, visit func(*Seed)) {
+	w := x.walkers.Get().(*walker)
+	defer x.walkers.Put(w)
+	w.prepare(&x.Panel, x.bases, x.shape)
+	whole := costs.FineBudget(x.Query.Z)
+	w.walk(job.Text, from, to, func() bool {
+		w.lookUp(x.table, func(place kmers.Place, p *path) {
+			w.seed = Seed{int(place.Pattern), int(place.Offset), x.shape.K, w.origin + int(p.begin), w.origin + int(p.end), whole - w.budget + p.spare}
+			if job.Spend(4) {
+				visit(&w.seed)
+			}
+		})
+		return job.Spend(int(w.cost() / nanosecondsPerStep))
+	})
+}
+
+// Search implements [engine.Filter], for a panel without gaps.
+func (x *Index) Search(job *engine.Job) {
+	x.Find(job, max(job.From+1-x.longest, 0), job.To, func(seed *Seed) {
+		job.Spend(12)
+		job.Try(seed.Pattern, seed.Begin-seed.Offset)
+	})
+}
