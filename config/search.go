@@ -2,8 +2,10 @@ package config
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -21,19 +23,37 @@ type Search struct {
 	// MotifFiles are read as Reading says.
 	MotifFiles []string
 	Reading    motif.Options
+	// Targets are motif files whose motifs all stand for one thing.
+	Targets []Target
+	// Variants is a VCF, and Reference the FASTA that it refers to.
+	Variants, Reference string
+	// NoGaps and NoMismatches say that those were turned off in so many words, which
+	// matters where motifs compete, since the default is then an automatic z with gaps.
+	NoGaps, NoMismatches bool
 
 	strand, logOdds string
+	targets         []string
+	flags           *pflag.FlagSet
 }
+
+// A Target names the motifs of a file.
+type Target struct{ Name, File string }
 
 func (*Search) title() string { return "Search" }
 
 func (s *Search) bind(flags *pflag.FlagSet) {
 	o := &s.Options
-	o.Engine, s.strand = match.Auto, "both"
-	flags.StringArrayVarP(&s.Patterns, "pattern", "p", nil, "a motif's `SEQUENCE`, with IUPAC codes in DNA; repeat it, or use commas, for more")
+	o.Engine, o.MinConfidence, s.strand, s.flags = match.Auto, match.DefaultMinConfidence, "both", flags
+	flags.StringArrayVarP(&s.Patterns, "pattern", "p", nil, "a motif's `SEQUENCE`, with IUPAC codes or a variant such as [A/T] in DNA; repeat it, or use commas, for more")
 	flags.StringArrayVarP(&s.MotifFiles, "motif-file", "f", nil, "`FILE` of motifs: FASTA, list, CSV, TSV, JASPAR, MEME, TRANSFAC, HOMER or bare matrices; repeatable")
-	flags.VarP(numberIn(&o.Z, func(z float64) bool { return z >= 1 }, "at least 1 (a hit has probability 1/z or more)"),
-		"z", "z", "report matches whose probability is at least 1/`Z` (default 100)")
+	flags.StringArrayVar(&s.targets, "target", nil, "`NAME=FILE` of motifs that stand for one thing, such as a pathogen's k-mers; repeatable")
+	flags.StringVar(&s.Variants, "variants", "", "`VCF` of variants, whose alleles compete; needs --reference")
+	flags.StringVar(&s.Reference, "reference", "", "`FASTA` that the variants refer to")
+	flags.BoolVar(&o.Best, "best", false, "let motifs compete, and report the one that a read fits best: for barcodes, guides and alleles")
+	flags.Var(numberIn(&o.MinConfidence, func(c float64) bool { return 0 <= c && c <= 1 }, "from 0 to 1"),
+		"min-confidence", "least `CONFIDENCE` of a competing hit")
+	flags.VarP(threshold{o}, "z", "z", "report matches whose probability is at least 1/`Z`, or auto (default 100; auto with --gaps where motifs compete)")
+	flags.Var((*ends)(&o.Ends), "ends", "search only `N` positions at each end of a record, or FIRST,LAST")
 	flags.Var(numberIn(&o.PValue, func(p float64) bool { return 0 < p && p <= 1 }, "above 0 and at most 1"),
 		"pvalue", "threshold `P` for matrices (default 1e-4, or -z if only that is given)")
 	flags.VarP(numberIn(&o.Mismatches, func(k int) bool { return k >= 0 }, "at least 0"),
@@ -55,13 +75,73 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 
 // validate leaves what depends on the motifs until they are read.
 func (s *Search) validate() error {
-	if len(s.Patterns)+len(s.MotifFiles) == 0 {
-		return errors.New("no motifs: give a sequence with -p GAATTC, or a file with -f motifs.fa")
+	if len(s.Patterns)+len(s.MotifFiles)+len(s.targets) == 0 && s.Variants == "" {
+		return errors.New("no motifs: give a sequence with -p GAATTC, a file with -f motifs.fa, or --variants")
 	}
+	if s.Variants != "" && s.Reference == "" {
+		return invalid("variants", "needs --reference, the FASTA that the VCF refers to")
+	}
+	for _, target := range s.targets {
+		name, file, _ := strings.Cut(target, "=")
+		if name == "" || file == "" {
+			return invalid("target", "must be a name and a file, as in SARS-CoV-2=markers.fa")
+		}
+		s.Targets = append(s.Targets, Target{name, file})
+	}
+	if s.Options.MinConfidence == 0 {
+		s.Options.MinConfidence = -1 // In the options, 0 stands for the default.
+	} else if !s.flags.Changed("min-confidence") {
+		s.Options.MinConfidence = 0
+	}
+	s.NoGaps = s.flags.Changed("gaps") && !s.Options.Gaps
+	s.NoMismatches = s.flags.Changed("mismatches") && s.Options.Mismatches == 0
 	if slices.ContainsFunc(s.Options.Background, func(b float64) bool { return !(b > 0) || math.IsInf(b, 0) }) {
 		return invalid("background", "every frequency must be above 0, as in 0.3,0.2,0.2,0.3")
 	}
 	s.Options.ForwardOnly = s.strand == "forward"
 	s.Reading.LogOddsBase = map[string]float64{"2": 2, "e": math.E, "10": 10}[s.logOdds]
+	return nil
+}
+
+// A threshold is the value of -z: a number, or the word auto.
+type threshold struct{ *match.Options }
+
+func (threshold) Type() string { return "number" }
+
+func (t threshold) String() string {
+	if t.AutoZ {
+		return "auto"
+	}
+	return fmt.Sprint(t.Z)
+}
+
+func (t threshold) Set(text string) error {
+	if t.Z, t.AutoZ = 0, strings.EqualFold(strings.TrimSpace(text), "auto"); t.AutoZ {
+		return nil
+	}
+	return numberIn(&t.Z, func(z float64) bool { return z >= 1 }, "at least 1 (a hit has probability 1/z or more), or auto").Set(text)
+}
+
+// ends is the value of --ends.
+type ends match.Ends
+
+func (*ends) Type() string { return "ends" }
+
+func (e *ends) String() string {
+	if *e == (ends{}) {
+		return ""
+	}
+	return fmt.Sprintf("%d,%d", e.First, e.Last)
+}
+
+func (e *ends) Set(text string) error {
+	first, last, both := strings.Cut(text, ",")
+	if !both {
+		last = first
+	}
+	positions := func(n int) bool { return n >= 0 }
+	if numberIn(&e.First, positions, "").Set(first) != nil || numberIn(&e.Last, positions, "").Set(last) != nil || *e == (ends{}) {
+		return wanted("a number of positions above 0, such as 150, or one for each end, such as 150,0")
+	}
 	return nil
 }

@@ -34,6 +34,10 @@ func (m *Matcher) Competes(i int) bool {
 	return m.sites != nil && m.sites[i] != noSite
 }
 
+func (m *Matcher) areRivals(a, b int) bool {
+	return a != b && m.Competes(a) && m.sites[a] == m.sites[b]
+}
+
 // rivalRange returns how far from a hit's end a rival's can lie. They overlap, so it is less than the longest hit.
 func (m *Matcher) rivalRange() int {
 	if m.sites == nil {
@@ -66,7 +70,7 @@ func (m *Matcher) confidence(work *workspace, i int) (confidence float64, sure b
 	work.rivals = work.rivals[:0]
 	for k, last := first, hit.End+m.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
 		other := &job.Hits[k]
-		if theirs := job.Patterns[other.Pattern].Motif; theirs != own && m.sites[theirs] == m.sites[own] && samePlace(hit, other) {
+		if theirs := job.Patterns[other.Pattern].Motif; m.areRivals(own, theirs) && samePlace(hit, other) {
 			if against(other.Value) < least {
 				return 0, false // Most hits that lose do so to a single rival.
 			}

@@ -52,7 +52,7 @@ func (m *Matcher) Missed(chunk *window.Chunk) (share float64, ok bool) {
 	if len(sequences) == 0 || m.options.Mismatches > 0 {
 		return 0, false
 	}
-	slices.SortFunc(sequences, func(a, b int) int { return m.panel.Motifs[a].Len() - m.panel.Motifs[b].Len() })
+	slices.SortFunc(sequences, func(a, b int) int { return len(m.sequences[a]) - len(m.sequences[b]) })
 	median := sequences[len(sequences)/2]
 	return explain.Missed(chunk, probability.New(stream.DNA), int(tellingLength(&m.panel.Motifs[median])), m.panel.Z[median], m.options.Gaps)
 }

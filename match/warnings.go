@@ -52,8 +52,8 @@ func (m *Matcher) warnOfLookalikes() string {
 		Tolerated: func(i int) int { return m.options.Mismatches + int(math.Log(m.panel.Z[i])/math.Log(wrongBase)) },
 		Matters: func(a, b int) bool {
 			// Neighbouring variants share their flanks, and the motifs of a target mean the same thing.
-			return !(m.Competes(a) && m.sites[a] == m.sites[b]) && !(motifs[a].Allele && motifs[b].Allele) &&
-				(motifs[a].Target == "" || motifs[a].Target != motifs[b].Target)
+			intended := motifs[a].Allele && motifs[b].Allele || motifs[a].Target != "" && motifs[a].Target == motifs[b].Target
+			return !intended && !m.areRivals(a, b)
 		},
 	})
 	if !found {
@@ -73,7 +73,7 @@ func (m *Matcher) warnOfEqualRivals() string {
 	pair, found := lookalike.Find(m.panel.Motifs, lookalike.Options{
 		BothStrands: !m.options.ForwardOnly,
 		Tolerated:   func(int) int { return m.options.Mismatches },
-		Matters:     func(a, b int) bool { return m.Competes(a) && m.sites[a] == m.sites[b] },
+		Matters:     m.areRivals,
 	})
 	if !found {
 		return ""

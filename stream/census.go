@@ -45,9 +45,9 @@ func (c *census) alphabet() Alphabet {
 func (c *census) doubt(a Alphabet) string {
 	switch {
 	case a == Protein && c.letters >= 12 && c.bases == c.letters:
-		return "looks like DNA, but is read as protein like the rest of the file; --alphabet settles which"
+		return "looks like DNA, but is read as protein like the rest of the file; Options.Alphabet settles which"
 	case a == DNA && c.letters >= 6 && 2*c.bases < c.letters:
-		return "is mostly IUPAC codes, and is read as DNA; if it is protein, use --alphabet protein"
+		return "is mostly IUPAC codes, and is read as DNA; if it is protein, use Options.Alphabet protein"
 	}
 	return ""
 }

@@ -152,7 +152,7 @@ func (f *fasta) letterFault(c byte) error {
 	case f.alphabet == Protein:
 		return fault(ErrMalformed, "%s is not a protein letter", place)
 	case proteinBytes.Holds([]byte{c}):
-		return fault(ErrMalformed, "%s is not a DNA letter; if the file is protein, use --alphabet protein", place)
+		return fault(ErrMalformed, "%s is not a DNA letter; if the file is protein, use Options.Alphabet protein", place)
 	}
 	return fault(ErrMalformed, "%s is not a DNA letter", place)
 }

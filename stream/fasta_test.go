@@ -47,9 +47,9 @@ func TestFASTAAlphabetIsNeverSilentlyWrong(t *testing.T) {
 		{name: "short peptide", in: ">p\nMKL\n", want: Protein},
 		{name: "DNA with codes", in: ">d\nGTGYCAGCMGCCGCGGTAA\n", want: DNA},
 		{name: "first record like DNA", in: ">d\nACGTACGTACGTACGT\n" + protein, want: Protein, warning: "record 1 looks like DNA"},
-		{name: "protein of codes only", in: ">p\nMKWVSRHDAG\n", want: DNA, warning: "--alphabet protein"},
+		{name: "protein of codes only", in: ">p\nMKWVSRHDAG\n", want: DNA, warning: "Options.Alphabet protein"},
 		{name: "stray letter", in: ">d\nACGTEACGT\n", want: DNA, fault: "'E' in column 5"},
-		{name: "protein after the sample", in: long + protein, want: DNA, fault: "--alphabet protein"},
+		{name: "protein after the sample", in: long + protein, want: DNA, fault: "Options.Alphabet protein"},
 		{name: "forced protein", in: long + protein, forced: Protein, want: Protein},
 		{name: "forced DNA", in: protein, forced: DNA, want: DNA, fault: "'L' in column 4"},
 	} {

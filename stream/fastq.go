@@ -226,7 +226,7 @@ func (f *fastq) readQualities(line []byte, begin mark) error {
 		f.number--
 		return fault(ErrMalformed, "the record has %d letters but %d qualities", f.letterCount, f.qualCount)
 	case n < len(line) && phred33Bytes.Holds(line[n:n+1]):
-		return fault(ErrMalformed, "%s in column %d is not a Phred+64 quality; try --phred 33", quoteByte(line[n]), n+1)
+		return fault(ErrMalformed, "%s in column %d is not a Phred+64 quality; try Options.Phred 33", quoteByte(line[n]), n+1)
 	case n < len(line):
 		return fault(ErrMalformed, "%s in column %d is not a quality", quoteByte(line[n]), n+1)
 	case f.qualCount+n > f.letterCount && f.doubtful:

@@ -54,7 +54,7 @@ func TestFASTQFaults(t *testing.T) {
 	} {
 		read(t, "@a\nA\n+\nI\n"+c.in, Options{}).expectFault(t, c.kind, c.message, "a|A|I")
 	}
-	read(t, "@a\nA\n+\n5\n", Options{Phred: 64}).expectFault(t, ErrMalformed, "--phred 33")
+	read(t, "@a\nA\n+\n5\n", Options{Phred: 64}).expectFault(t, ErrMalformed, "Options.Phred 33")
 }
 
 func TestFASTQSkipsOnlyTheDamagedRecords(t *testing.T) {
@@ -90,7 +90,7 @@ func TestQualityWarnings(t *testing.T) {
 		phred     int
 		want      string
 	}{
-		{"hhfB", 33, "--phred 64"}, {"hhfB", 64, ""}, {"IIJF", 64, "--phred 33"}, {"IIJF", 33, ""},
+		{"hhfB", 33, "Options.Phred 64"}, {"hhfB", 64, ""}, {"IIJF", 64, "Options.Phred 33"}, {"IIJF", 33, ""},
 		{"~~~~", 33, ""}, {"~h+~", 33, ""}, {"!!!!", 33, "all zero"}, {"@@@@", 64, "all zero"},
 	} {
 		for _, reads := range []int{1, 2 * surveySize / 4} {

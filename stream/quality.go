@@ -38,9 +38,9 @@ func (s *qualitySurvey) conclude(in *input) {
 		in.warn(fmt.Sprintf("the first %d qualities are all zero or Q1, so each of those bases reads as N; "+
 			"if they are placeholders, convert the reads to FASTA", s.count))
 	case s.offset == 64 && s.highest <= 'K'-64:
-		in.warn(seen + ", which looks like Phred+33 read as Phred+64; if so, use --phred 33")
+		in.warn(seen + ", which looks like Phred+33 read as Phred+64; if so, use Options.Phred 33")
 	// Phred+64 runs from '@' to about 'i'. Illumina's Phred+33 stops at 'K', and PacBio's sits at '~'.
 	case s.offset == 33 && s.lowest >= '@'-33 && s.lowest <= 'i'-33 && s.highest >= 'U'-33:
-		in.warn(seen + ", which looks like Phred+64 read as Phred+33; if so, use --phred 64")
+		in.warn(seen + ", which looks like Phred+64 read as Phred+33; if so, use Options.Phred 64")
 	}
 }

@@ -1,21 +1,14 @@
 package main
 
 import (
+	"context"
+
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/panel"
 	"github.com/motifwatch/motifwatch/match"
 )
 
-// compile reads and compiles the motifs, and logs their warnings.
-func (a *app) compile(search *config.Search) (*match.Matcher, error) {
-	motifs, err := panel.Load(search, func(message string) { a.log.Warn(message) })
-	if err != nil {
-		return nil, err
-	}
-	matcher, err := match.Compile(motifs, search.Options)
-	if err != nil {
-		return nil, config.Usage(err)
-	}
-	a.warn(matcher.Warnings())
-	return matcher, nil
+// compile reads and compiles the motifs, and logs the warnings about them.
+func (a *app) compile(ctx context.Context, search *config.Search) (*match.Matcher, error) {
+	return panel.Compile(ctx, search, func(message string) { a.log.Warn(message) })
 }

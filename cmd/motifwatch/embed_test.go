@@ -61,7 +61,7 @@ func TestAnotherModuleCanScanWithoutLinkingNATS(t *testing.T) {
 
 func TestAnotherModuleCanBeTheWorkerWithoutLinkingTheServer(t *testing.T) {
 	program := buildOutside(t, "consumer", "nats-server")
-	s := newSite(t, 12)
+	s := newLab(t, 12)
 	s.url = bustest.Start(t).URL()
 	s.conn = bustest.Connect(t, s.url)
 	s.write("a.fq.gz", simulate.Gzip(s.reads(2000)))

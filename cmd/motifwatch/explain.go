@@ -31,7 +31,7 @@ how many hits to expect by chance. Given reads, it goes by their first chunk.`,
 }
 
 func (a *app) explain(ctx context.Context, search *config.Search, input *config.Input, paths []string) error {
-	matcher, err := a.compile(search)
+	matcher, err := a.compile(ctx, search)
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 var flagOf = map[string]string{
 	"Options.Alphabet":       "--alphabet",
 	"Options.Background":     "--background",
+	"Options.Best":           "--best",
 	"Options.Gaps":           "--gaps",
 	"Options.IncludeFailed":  "--include-failed",
 	"Options.Mismatches":     "-m",

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -14,6 +16,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/setup"
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -39,8 +42,11 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
 		Example: `  # One site, on both strands
   motifwatch scan -p GAATTC reads.fq.gz
 
-  # Barcodes in nanopore reads, through insertions and deletions
-  motifwatch scan -f barcodes.fa --gaps -z 1e7 run/
+  # Which allele each read has
+  motifwatch scan --variants sites.vcf --reference genes.fa run/
+
+  # Which barcode each read has
+  motifwatch scan -f barcodes.fa --best --ends 150 run/
 
   # A run in progress, published to NATS as well
   motifwatch scan -f barcodes.fa --follow --nats nats://hub:4222 run/
@@ -56,7 +62,7 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
 }
 
 func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
-	matcher, err := a.compile(&s.search)
+	matcher, err := a.compile(ctx, &s.search)
 	if err != nil {
 		return err
 	}
@@ -113,8 +119,12 @@ func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (d
 }
 
 func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error {
-	out := a.newOutput(ctx, &s.output)
+	competing := s.search.Options.Best || slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Allele })
+	out, misses := a.newOutput(ctx, &s.output, competing), &missAdvisor{matcher: job.matcher}
 	job.sinks = append(job.sinks, out)
+	if o := &s.search.Options; o.Z == 0 && !o.AutoZ && !competing {
+		job.sinks = append(job.sinks, misses)
+	}
 	progress := a.startProgress(job.position)
 	summary := newSummary(progress)
 	if progress.shown {
@@ -125,6 +135,11 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 	progress.stop()
 	if progress.shown && (err == nil || errors.Is(err, context.Canceled)) {
 		summary.write(a.stderr, job.matcher.Motifs(), err != nil)
+	}
+	if advice := misses.advice(); advice != "" && progress.shown {
+		fmt.Fprintf(a.stderr, "\n%s\n", advice)
+	} else if advice != "" {
+		a.log.Warn(advice)
 	}
 	return err
 }

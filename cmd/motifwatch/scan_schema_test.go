@@ -27,6 +27,8 @@ func TestHitsFitTheirSchema(t *testing.T) {
 	for _, c := range [][]string{
 		{fastq, "-p", "GATTACA"},
 		{fastq, "-p", "GATTACA", "--gaps", "-z", "1e4"},
+		{fastq, "-p", "GAT[T/C]ACA"},
+		{fastq, "--best", "--target", "t=" + matrix, "-z", "1000"},
 		{fastq, "-f", matrix, "--pvalue", "0.05"},
 		{">p\nMKDELQ\n", "-p", "KDEL"},
 		{"0.5 0.5 0 0\n0 0 1 0\n", "-p", "AG"},

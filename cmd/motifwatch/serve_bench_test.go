@@ -28,27 +28,27 @@ import (
 const benchMotifs = 96
 
 // library has a motif in about every 10,000 bases.
-func (s *site) library(profile *simulate.Profile) simulate.Library {
+func (s *lab) library(profile *simulate.Profile) simulate.Library {
 	if profile == simulate.Illumina {
 		return simulate.Library{Profile: profile, Plant: s.panel, PlantShare: 0.015}
 	}
 	return simulate.Library{Profile: profile, Plant: s.panel, PlantShare: 0.1}
 }
 
-func (s *site) bases(profile *simulate.Profile, count int) []byte {
+func (s *lab) bases(profile *simulate.Profile, count int) []byte {
 	var text bytes.Buffer
 	s.must(s.simulator.WriteFASTQ(&text, s.library(profile), count))
 	return text.Bytes()
 }
 
 // probe returns reads that end in one with a certain hit, named by a number.
-func (s *site) probe(bases, number int) []byte {
+func (s *lab) probe(bases, number int) []byte {
 	sequence := s.panel[0].Sequence
 	return fmt.Appendf(s.bases(simulate.Nanopore, bases), "@%d\n%s\n+\n%s\n", number, sequence, strings.Repeat("I", len(sequence)))
 }
 
 // arrivals gives the time at which a plain subscriber gets the hit of each probe.
-func (s *site) arrivals(count int) []chan time.Time {
+func (s *lab) arrivals(count int) []chan time.Time {
 	times := make([]chan time.Time, count)
 	for i := range times {
 		times[i] = make(chan time.Time, 1)
@@ -68,7 +68,7 @@ func (s *site) arrivals(count int) []chan time.Time {
 }
 
 // measureDelays calls send at a steady pace, whether or not hits keep up, and reports how long each probe took.
-func (s *site) measureDelays(b *testing.B, every time.Duration, send func(number int)) {
+func (s *lab) measureDelays(b *testing.B, every time.Duration, send func(number int)) {
 	arrivals, sent := s.arrivals(b.N), make([]time.Time, b.N)
 	began := time.Now()
 	for i := range b.N {
@@ -93,7 +93,7 @@ func (s *site) measureDelays(b *testing.B, every time.Duration, send func(number
 
 // BenchmarkBusLatency times messages of whole records, 10 kbase every 10 ms. Use -benchtime 2000x.
 func BenchmarkBusLatency(b *testing.B) {
-	s := newSite(b, benchMotifs)
+	s := newLab(b, benchMotifs)
 	s.serve()
 	messages := make([][]byte, b.N)
 	for i := range messages {
@@ -104,7 +104,7 @@ func BenchmarkBusLatency(b *testing.B) {
 
 // BenchmarkBusFileArrival moves gzip files of 100 kbase into a watched folder, ten a second. Use -benchtime 100x.
 func BenchmarkBusFileArrival(b *testing.B) {
-	s := newSite(b, benchMotifs)
+	s := newLab(b, benchMotifs)
 	folder := filepath.Join(s.dir, "run", "fastq_pass", "barcode01")
 	s.must(os.MkdirAll(folder, 0o700))
 	s.serve("--watch", "run")
@@ -116,7 +116,7 @@ func BenchmarkBusFileArrival(b *testing.B) {
 }
 
 // publishEach times publishing a file as a new sample, from the publisher's start until all hits are stored.
-func (s *site) publishEach(b *testing.B, path string) {
+func (s *lab) publishEach(b *testing.B, path string) {
 	for i := 0; b.Loop(); i++ {
 		s.publisher("--sample", strconv.Itoa(i), path).wait()
 		s.awaitIdle()
@@ -129,7 +129,7 @@ func BenchmarkBusThroughput(b *testing.B) {
 	for _, profile := range []*simulate.Profile{simulate.Nanopore, simulate.Illumina} {
 		for _, name := range []string{"reads.fq", "reads.fq.gz"} {
 			b.Run(profile.Name+"/"+name, func(b *testing.B) {
-				s := newSite(b, benchMotifs)
+				s := newLab(b, benchMotifs)
 				data := s.bases(profile, bases/10)
 				if filepath.Ext(name) == ".gz" {
 					data = simulate.Gzip(data)
@@ -145,7 +145,7 @@ func BenchmarkBusThroughput(b *testing.B) {
 
 // BenchmarkBusStoredHits publishes short reads that each have a hit. Use -benchtime 3x.
 func BenchmarkBusStoredHits(b *testing.B) {
-	s := newSite(b, benchMotifs)
+	s := newLab(b, benchMotifs)
 	path := s.write("reads.fq", s.reads(100_000))
 	hits := len(s.start("motifwatch", "scan", "-f", "panel.fa", "--format", "bed", path).lines())
 	s.serve()
@@ -159,7 +159,7 @@ func BenchmarkBusStoredHits(b *testing.B) {
 // BenchmarkBusRedo times from the last sign of life of a worker that is killed holding a chunk
 // until another has stored its hits. Use -benchtime 3x.
 func BenchmarkBusRedo(b *testing.B) {
-	s := newSite(b, benchMotifs)
+	s := newLab(b, benchMotifs)
 	path := s.write("reads.fq", s.reads(20_000))
 	s.serve()
 	var slowest time.Duration
@@ -183,7 +183,7 @@ func BenchmarkBusRedo(b *testing.B) {
 // BenchmarkBusMemory pipes 5 Mbase a second to a publisher, for one second an iteration. It reports the
 // peak resident memory of serve and of publish in the second and the last tenth of the time. Use -benchtime 600x.
 func BenchmarkBusMemory(b *testing.B) {
-	s := newSite(b, benchMotifs)
+	s := newLab(b, benchMotifs)
 	second, pipe := s.bases(simulate.Nanopore, 5e6), filepath.Join(s.dir, "reads.fq")
 	s.must(syscall.Mkfifo(pipe, 0o600))
 	processes := map[string]*process{"serve": s.serve(), "publish": s.publisher(pipe)}
@@ -214,8 +214,8 @@ func BenchmarkBusMemory(b *testing.B) {
 
 func (p *process) residentMB() float64 {
 	text, err := exec.Command("ps", "-o", "rss=", "-p", strconv.Itoa(p.cmd.Process.Pid)).Output()
-	p.site.must(err)
+	p.lab.must(err)
 	kibibytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64)
-	p.site.must(err)
+	p.lab.must(err)
 	return kibibytes * 1024 / 1e6
 }

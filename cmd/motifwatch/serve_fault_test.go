@@ -25,7 +25,7 @@ var (
 
 // A trial publishes one new file for each fault, and causes the fault while that is being searched.
 type trial struct {
-	*site
+	*lab
 	random           *rand.Rand
 	servers, workers []*process
 	files            int
@@ -73,7 +73,7 @@ func TestFaults(t *testing.T) {
 }
 
 func newTrial(t *testing.T, nodes int) *trial {
-	tr := &trial{site: newSite(t, 12), random: rand.New(rand.NewPCG(*faultSeed, uint64(nodes)))}
+	tr := &trial{lab: newLab(t, 12), random: rand.New(rand.NewPCG(*faultSeed, uint64(nodes)))}
 	var clients, routes []string
 	for range nodes {
 		clients, routes = append(clients, bustest.FreeAddress(t)), append(routes, bustest.FreeAddress(t))

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,7 +18,7 @@ import (
 
 func TestPublishBeforeServeThenTail(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, 12)
+	s := newLab(t, 12)
 	s.write("data/a.fq.gz", simulate.Gzip(s.reads(2000)))
 	publisher := s.publisher("data/a.fq.gz")
 	publisher.awaitLog("waiting for the NATS server")
@@ -37,9 +38,25 @@ func TestPublishBeforeServeThenTail(t *testing.T) {
 	s.wantHitsOfScan("data")
 }
 
+// The reads are long and full of alleles, so that cuts fall between hits and their rivals.
+func TestTwoWorkersGiveTheCompetingHitsOfScan(t *testing.T) {
+	t.Parallel()
+	for _, flags := range [][]string{{"--min-confidence", "0.2"}, {"--ends", "300"}} {
+		s := newLab(t, 1)
+		s.write("panel.fa", []byte(">v target=t\nGCTTGACGTGTTCAG[A/T/-]GTCATCGCATGTATC\n"))
+		genome := bytes.Repeat([]byte("GCTTGACGTGTTCAGAGTCATCGCATGTATCGCTTGACGTGTTCAGTGTCATCGCATGTATC"), 100)
+		reads := s.simulator.Reads(simulate.Library{Profile: simulate.R10, Genome: genome, Length: 5000, Indels: true}, 40)
+		s.write("a.fq", simulate.FASTQ(reads...))
+		s.serve(flags...)
+		s.worker(flags...).awaitLog("ready")
+		s.publisher("--chunk-size", "1999", "--overlap", "600", "a.fq").wait()
+		s.wantHitsOfScan(append(flags, "a.fq")...)
+	}
+}
+
 func TestAWatchSurvivesAKillWhileAFileGrows(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, 12)
+	s := newLab(t, 12)
 	const name = "run/fastq_pass/barcode01/a.fastq"
 	file, err := os.OpenFile(s.write(name, s.reads(30)), os.O_WRONLY|os.O_APPEND, 0)
 	s.must(err)
@@ -68,7 +85,7 @@ func TestAWatchSurvivesAKillWhileAFileGrows(t *testing.T) {
 
 func TestTailPrintsAlerts(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, 1)
+	s := newLab(t, 1)
 	s.url = bustest.Start(t).URL()
 	s.conn = bustest.Connect(t, s.url)
 	for _, body := range []string{"{\n \"text\": \"BC05 is \\u001b[2J here\"\n}", "not JSON"} {
@@ -85,7 +102,7 @@ func TestTailPrintsAlerts(t *testing.T) {
 
 func TestAServerWithoutJetStream(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, 12)
+	s := newLab(t, 12)
 	s.url = bustest.StartWith(t, func(*server.Options) {}).URL()
 	s.write("a.fq", s.reads(50))
 	s.worker().wantExit(exitFailure, "no JetStream")

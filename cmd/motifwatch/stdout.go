@@ -16,8 +16,8 @@ import (
 var errOutputClosed = errors.New("standard output was closed")
 
 // newOutput returns the writer of hits to standard output. Close it.
-func (a *app) newOutput(ctx context.Context, settings *config.Output) *output.Writer {
-	o := output.Options{Format: output.Format(settings.Format), Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout)}
+func (a *app) newOutput(ctx context.Context, settings *config.Output, competing bool) *output.Writer {
+	o := output.Options{Format: output.Format(settings.Format), Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout), Competing: competing}
 	if o.Format == "" {
 		o.Format = output.TSV
 		if isTerminal(a.stdout) {

@@ -59,7 +59,7 @@ func (a *app) tail(ctx context.Context, s *tailSettings) error {
 		asText := format == output.Table || format == "" && isTerminal(a.stdout)
 		return b.FollowAlerts(ctx, o, alertPrinter(a.results(ctx), asText))
 	}
-	out := a.newOutput(ctx, &s.output)
+	out := a.newOutput(ctx, &s.output, false)
 	err = b.FollowHits(ctx, o, func(hit match.Hit) error { return out.WriteHits([]match.Hit{hit}) })
 	return cmp.Or(untilStopped(ctx, err), out.Close())
 }

@@ -24,7 +24,7 @@ func TestAStoreOfTheLastReleaseOpensWholeAndGoesOn(t *testing.T) {
 	if *released == "" {
 		t.Skip("needs -released, which .ci/compat gives")
 	}
-	s := newSite(t, 2)
+	s := newLab(t, 2)
 	s.write("rules.yaml", []byte(fmt.Sprintf("alerts:\n- {name: fired, motif: %s, min_reads: 2}\n- {name: half, motif: %s, min_reads: 4}\n", s.panel[0].Name, s.panel[1].Name)))
 	// Each file has two reads of each of the motifs given.
 	write := func(name string, motifs ...motif.Motif) string {

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -9,7 +10,7 @@ import (
 
 // TSV starts with the seven columns of seqkit locate. Every row has every column, and
 // one that does not apply is empty.
-const tsvHeader = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\n"
+const tsvHeader = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\n"
 
 func appendTSV(dst []byte, hit *match.Hit) []byte {
 	dst = append(appendCell(dst, hit.Record), '\t')
@@ -27,7 +28,21 @@ func appendTSV(dst []byte, hit *match.Hit) []byte {
 	}
 	dst = append(appendCell(dst, hit.CIGAR), '\t')
 	dst = append(appendCell(dst, hit.Sample), '\t')
-	return appendCell(dst, hit.Source)
+	dst = append(appendCell(dst, hit.Source), '\t')
+	if hit.Confidence > 0 {
+		dst = appendNumber(dst, hit.Confidence)
+	}
+	dst = append(appendCell(append(dst, '\t'), hit.Site), '\t')
+	return appendCell(dst, hit.Target)
+}
+
+// appendCompetition adds BED's two further columns. BED has no empty cells, so a dot stands in.
+func appendCompetition(dst []byte, hit *match.Hit) []byte {
+	if hit.Confidence == 0 {
+		return append(dst, "\t.\t."...)
+	}
+	dst = append(appendNumber(append(dst, '\t'), hit.Confidence), '\t')
+	return appendPrintable(dst, cmp.Or(hit.Site, "."))
 }
 
 // appendBED writes BED6: 0-based and half-open, with a whole score from 0 to 1000.

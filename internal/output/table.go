@@ -17,15 +17,18 @@ const (
 	startColumn
 	endColumn
 	probColumn
+	confidenceColumn
 	scoreColumn
 	pValueColumn
 	matchedColumn
 	cigarColumn
 	sampleColumn
+	siteColumn
+	targetColumn
 	columnCount
 )
 
-var headings = [columnCount]string{"record", "motif", "strand", "start", "end", "prob", "score", "p-value", "matched", "cigar", "sample"}
+var headings = [columnCount]string{"record", "motif", "strand", "start", "end", "prob", "confidence", "score", "p-value", "matched", "cigar", "sample", "site", "target"}
 
 const (
 	// A longer cell pushes its own row out of line, not every row.
@@ -126,6 +129,12 @@ func appendValue(dst []byte, column int, hit *match.Hit) []byte {
 		return strconv.AppendFloat(dst, hit.Prob, 'f', 4, 64)
 	case column == probColumn && !byPValue:
 		return strconv.AppendFloat(dst, hit.Prob, 'e', 1, 64)
+	case column == confidenceColumn && hit.Confidence > 0:
+		return strconv.AppendFloat(dst, hit.Confidence, 'f', 4, 64)
+	case column == siteColumn:
+		return appendPrintable(dst, hit.Site)
+	case column == targetColumn:
+		return appendPrintable(dst, hit.Target)
 	case column == scoreColumn && byPValue:
 		return strconv.AppendFloat(dst, hit.Score, 'f', 2, 64)
 	case column == pValueColumn && byPValue:

@@ -39,6 +39,8 @@ type Options struct {
 	Format Format
 	// Mark puts a table's uncertain bases in lower case, and Color colours it.
 	Mark, Color bool
+	// Competing gives BED a confidence and a site from its first row on, and not just from the first hit that has them.
+	Competing bool
 }
 
 const (
@@ -107,6 +109,9 @@ func (w *Writer) appendHit(dst []byte, hit *match.Hit) []byte {
 	case TSV:
 		return appendTSV(dst, hit)
 	case BED:
+		if w.options.Competing = w.options.Competing || hit.Confidence > 0; w.options.Competing {
+			return appendCompetition(appendBED(dst, hit), hit)
+		}
 		return appendBED(dst, hit)
 	default:
 		return hit.AppendJSON(dst)

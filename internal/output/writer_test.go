@@ -43,11 +43,25 @@ func write(t rapid.TB, o output.Options, batches ...[]match.Hit) string {
 	return text.String()
 }
 
+func TestCompetingHits(t *testing.T) {
+	hit := match.Hit{Record: "r", Motif: "v_alt", Strand: match.Plus, Start: 1, End: 1, Prob: 0.5, Matched: "A", Pattern: "A", Confidence: 0.975, Site: "=v", Target: "crt"}
+	for format, want := range map[output.Format]string{
+		output.TSV:   "\t0.975\t'=v\tcrt\n",
+		output.BED:   "\t500\t+\t0.975\t=v\n染色体\t0\t4\tMA1\t47\t+\t.\t.\n",
+		output.Table: "0.5000      0.9750",
+		output.JSONL: `"confidence":0.975,"site":"=v","target":"crt"}`,
+	} {
+		if got := write(t, output.Options{Format: format}, []match.Hit{hit, scoredHit()}); !strings.Contains(got, want) {
+			t.Errorf("%s: got %q, want %q in it", format, got, want)
+		}
+	}
+}
+
 func TestFormats(t *testing.T) {
 	for format, want := range map[output.Format]string{
-		output.TSV: "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\n" +
-			"read7\tEcoRI\tGAATTC\t-\t41\t46\tGAATTC\t0.312346\t\t\t\ta\ta.fq\n" +
-			"染色体\tMA1\tACGA\t+\t1\t4\tACGT\t\t-1.5\t2e-05\t\tg\tg.fa\n",
+		output.TSV: "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\n" +
+			"read7\tEcoRI\tGAATTC\t-\t41\t46\tGAATTC\t0.312346\t\t\t\ta\ta.fq\t\t\t\n" +
+			"染色体\tMA1\tACGA\t+\t1\t4\tACGT\t\t-1.5\t2e-05\t\tg\tg.fa\t\t\t\n",
 		output.BED: "read7\t40\t46\tEcoRI\t312\t-\n染色体\t0\t4\tMA1\t47\t+\n",
 		output.Table: "" +
 			"record  motif  strand  start  end    prob  score  p-value  matched  sample\n" +

@@ -1,7 +1,9 @@
-// Package panel opens the motifs that the settings name.
+// Package panel opens the motifs that the settings name, and compiles them.
 package panel
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -9,26 +11,75 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/match/variant"
 )
 
-// Load returns the patterns, then the motifs of each file, and tells warn what it passed over or assumed.
-// Any error is bad usage.
-func Load(s *config.Search, warn func(message string)) ([]motif.Motif, error) {
-	reading := s.Reading
-	reading.Warn = warn
-	motifs, err := parsePatterns(s.Patterns)
-	for i := 0; err == nil && i < len(s.MotifFiles); i++ {
-		motifs, err = appendFile(motifs, s.MotifFiles[i], reading)
-	}
+// Compile reads the patterns, the variants and the motif files, in that order, and tells warn
+// what was passed over or assumed, and what will probably not do what was meant.
+func Compile(ctx context.Context, s *config.Search, warn func(message string)) (*match.Matcher, error) {
+	motifs, err := load(ctx, s, warn)
 	if err != nil {
-		return nil, config.Usage(err)
+		return nil, cmp.Or(ctx.Err(), config.Usage(err))
 	}
-	forPValues := s.Options.PValue > 0 || s.Options.Pseudocount > 0 || len(s.Options.Background) > 0
+	o := s.Options
+	competing := o.Best || slices.ContainsFunc(motifs, func(m motif.Motif) bool { return m.Allele })
+	switch {
+	case !competing && o.MinConfidence != 0:
+		warn("--min-confidence is for motifs that compete, and none does: give --best")
+	case !competing || o.Z != 0 || o.AutoZ || o.Mismatches > 0:
+	case s.NoMismatches:
+		o.Z, o.PValue = match.DefaultZ, cmp.Or(o.PValue, match.DefaultPValue)
+	case s.NoGaps:
+		o.AutoZ, o.PValue = true, cmp.Or(o.PValue, match.DefaultPValue)
+	}
+	forPValues := s.Options.PValue > 0 || o.Pseudocount > 0 || len(o.Background) > 0
 	if forPValues && !slices.ContainsFunc(motifs, func(m motif.Motif) bool { return len(m.Counts) > 0 }) {
 		warn("--pvalue, --background and --pseudocount are for matrices, and there are none: sequences go by -z")
 	}
-	return motifs, nil
+	matcher, err := match.Compile(motifs, o)
+	if err != nil {
+		return nil, config.Usage(err)
+	}
+	for _, warning := range matcher.Warnings() {
+		warn(warning)
+	}
+	return matcher, nil
+}
+
+func load(ctx context.Context, s *config.Search, warn func(message string)) ([]motif.Motif, error) {
+	motifs, err := parsePatterns(s.Patterns)
+	if err == nil && s.Variants != "" {
+		motifs, err = appendVariants(ctx, motifs, s, warn)
+	} else if s.Reference != "" {
+		warn("--reference is for --variants, and there are none")
+	}
+	reading := s.Reading
+	reading.Warn = warn
+	for i := 0; err == nil && i < len(s.MotifFiles); i++ {
+		motifs, err = appendFile(motifs, s.MotifFiles[i], reading)
+	}
+	for i := 0; err == nil && i < len(s.Targets); i++ {
+		reading.Target = s.Targets[i].Name
+		motifs, err = appendFile(motifs, s.Targets[i].File, reading)
+	}
+	return motifs, err
+}
+
+func appendVariants(ctx context.Context, motifs []motif.Motif, s *config.Search, warn func(message string)) ([]motif.Motif, error) {
+	vcf, err := os.Open(s.Variants)
+	if err != nil {
+		return nil, fmt.Errorf("--variants: %w", err)
+	}
+	defer vcf.Close()
+	reference, err := os.Open(s.Reference)
+	if err != nil {
+		return nil, fmt.Errorf("--reference: %w", err)
+	}
+	defer reference.Close()
+	alleles, err := variant.Read(ctx, variant.Files{VCF: vcf, VCFName: s.Variants, Reference: reference, ReferenceName: s.Reference, Warn: warn})
+	return append(motifs, alleles...), err
 }
 
 func parsePatterns(patterns []string) ([]motif.Motif, error) {
@@ -36,15 +87,15 @@ func parsePatterns(patterns []string) ([]motif.Motif, error) {
 	seen := map[string]bool{}
 	for _, list := range patterns {
 		for pattern := range strings.SplitSeq(list, ",") {
-			m, err := motif.Parse(strings.TrimSpace(pattern), pattern)
+			parsed, err := motif.ParseAll(strings.TrimSpace(pattern), pattern)
 			if err != nil && isFile(list) {
 				return nil, fmt.Errorf("-p takes a sequence; for the motifs in a file, use -f %s", list)
 			} else if err != nil {
 				return nil, err
 			}
-			if !seen[m.Name] {
-				seen[m.Name] = true
-				motifs = append(motifs, m)
+			if !seen[parsed[0].Name] {
+				seen[parsed[0].Name] = true
+				motifs = append(motifs, parsed...)
 			}
 		}
 	}

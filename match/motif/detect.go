@@ -48,6 +48,7 @@ func refuseForeign(data string) error {
 	for _, foreign := range [...]struct{ start, kind string }{
 		{"PK\x03\x04", workbook},
 		{"\xd0\xcf\x11\xe0", workbook},
+		{"##fileformat=VCF", "a VCF, which gives motifs only with its reference: give it as variants"},
 		{"BAM\x01", "BAM, which holds reads, not motifs"},
 		{`{\rtf`, "rich text: save it as plain text"},
 		{"<?xml", markup},

@@ -92,7 +92,7 @@ func (f *Files) usable(sites []*site) []*site {
 		return false
 	})
 	unknown.report(f.warn, "site", "skipped %s with too few known bases on either side (%s)")
-	nested.report(f.warn, "site", "skipped %s in a repeat with no end in reach, where a read of one allele would match another (%s)")
+	nested.report(f.warn, "site", "skipped %s at a contig's end or in a very long repeat, where a read of one allele would match another (%s)")
 	uneven.report(f.warn, "site", "the alleles of %s differ much in length, so noisy reads of the longer will be missed more often (%s)")
 	return sites
 }

@@ -69,6 +69,7 @@ var cases = []struct{ name, records, want, says string }{
 	{"two REFs", "one 21 v A T\none 21 w CG T", "", "line 4: REF is CG, but line 3 has A"},
 	{"past the end", "one 41 v CA C", "", "line 3: REF at position 41 runs past the 41 bases"},
 	{"unknown contig", "chrone 21 v A T", "", `line 3: the contig "chrone" is not in r.fa, which starts with "one"`},
+	{"Latin-1", "one 21 \xe9 A T", "", "line 3: the ID \"\\xe9\" is not UTF-8"},
 	{"a dash", "one 21 v A -", "", "line 3: ALT is \"-\""},
 	{"no position", "one x v A T", "", "line 3: POS is \"x\""},
 	{"too few columns", "one 21 v", "", "line 3: \"one\\t21\\tv\" has 3 columns"},

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/motifwatch/motifwatch/internal/decode"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -112,6 +113,8 @@ func (v *vcf) take(line string, number int) error {
 		return nil
 	case err != nil || position < 0:
 		return fmt.Errorf("POS is %.40q, but must be a position, counted from 1", fields[1])
+	case !utf8.ValidString(fields[2]):
+		return fmt.Errorf("the ID %.40q is not UTF-8: save the file as UTF-8", fields[2])
 	case len(fields[0]) > maxName || len(fields[2]) > maxName:
 		return fmt.Errorf("the length of CHROM or ID is %w of %d", motif.ErrLimit, maxName)
 	}

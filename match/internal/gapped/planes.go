@@ -16,6 +16,9 @@ const (
 	firstSymbolPlane
 )
 
+// tile is how many steps are turned from lanes into planes at once.
+const tile = 64
+
 // planes turns text into the 8-bit costs that the vector filter reads: a plane for each symbol that a pattern has.
 type planes struct {
 	calls   *costs.Calls
@@ -65,27 +68,13 @@ func (p *planes) eight(call *costs.Call, first int) (packed uint64) {
 
 // fill writes the planes, which begin stride bytes apart. Steps outside the text repeat its first or last call.
 func (p *planes) fill(memory []byte, stride int, text *stream.Text, l layout) {
-	const tile = 64
 	var packed [8][tile]uint64
-	var spare costs.Call
-	steps, last := l.steps()+1, text.Len()-1
-	for t, table := range p.tables {
-		for step := 0; step < steps; step += tile {
+	for t := range p.tables {
+		for step, steps := 0, l.steps()+1; step < steps; step += tile {
 			count := min(tile, steps-step)
 			for lane := 0; lane < kernel.Lanes; lane += 8 {
 				for k := range packed {
-					origin, into := l.origin(lane+k)+step, packed[k][:count]
-					if len(table) > 0 && origin >= 0 && origin+count <= last {
-						p.calls.LookUp(into, table, text, origin)
-						continue
-					}
-					for i := range into {
-						if at := min(max(origin+i, 0), last); len(table) > 0 {
-							into[i] = table[p.calls.Index(text, at)]
-						} else {
-							into[i] = p.eight(p.calls.At(text, at, &spare), 8*t)
-						}
-					}
+					p.lookUp(packed[k][:count], t, text, l.origin(lane+k)+step)
 				}
 				for i := range count {
 					transpose(memory[8*t*stride+(step+i)*kernel.Lanes+lane:], stride, &packed, i)
@@ -95,14 +84,27 @@ func (p *planes) fill(memory []byte, stride int, text *stream.Text, l layout) {
 	}
 }
 
+// lookUp gives the costs in one table's planes, for the positions from an origin on.
+func (p *planes) lookUp(into []uint64, t int, text *stream.Text, origin int) {
+	table, last := p.tables[t], text.Len()-1
+	if len(table) > 0 && origin >= 0 && origin+len(into) <= last {
+		p.calls.LookUp(into, table, text, origin)
+		return
+	}
+	var spare costs.Call
+	for i := range into {
+		into[i] = p.eight(p.calls.At(text, min(max(origin+i, 0), last), &spare), 8*t)
+	}
+}
+
 // transpose takes step i of eight lanes, each with eight planes, and writes the eight lanes of each plane.
-func transpose(to []byte, stride int, lanes *[8][64]uint64, i int) {
+func transpose(to []byte, stride int, lanes *[8][tile]uint64, i int) {
 	swap := func(a, b uint64, shift int, mask uint64) (uint64, uint64) {
 		differ := (a>>shift ^ b) & mask
 		return a ^ differ<<shift, b ^ differ
 	}
 	const bytes, pairs, halves = 0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff
-	i &= 63
+	i &= tile - 1
 	a, b := swap(lanes[0][i], lanes[1][i], 8, bytes)
 	c, d := swap(lanes[2][i], lanes[3][i], 8, bytes)
 	e, f := swap(lanes[4][i], lanes[5][i], 8, bytes)

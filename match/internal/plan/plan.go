@@ -79,10 +79,10 @@ func (r *Request) Groups() (groups []Group) {
 }
 
 func (r *Request) groupsOf(all []int) []Group {
-	switch {
-	case r.Method == Naive:
+	switch r.Method {
+	case Naive:
 		return []Group{{Members: all, Methods: []Method{Naive}}}
-	case r.Method == Vector:
+	case Vector:
 		return []Group{{Members: all, Methods: []Method{Vector}}}
 	}
 	var groups []Group
