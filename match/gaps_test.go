@@ -1,12 +1,15 @@
 package match_test
 
 import (
+	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 func (a place) overlaps(b place) bool {
@@ -108,6 +111,24 @@ func stepsOf(hit *match.Hit) (steps string) {
 		}
 	}
 	return steps
+}
+
+// Large panels share strips and seeds, race their filters, and mix lengths.
+func TestGapsInPanels(t *testing.T) {
+	eachTrial(t, func(t *testing.T, tr *trial) int {
+		longest := oneOf(tr, 16, 31, 56)
+		tr.drawText(longest + 200)
+		tr.records = tr.records[:1]
+		tr.options.Gaps, tr.options.Z = true, oneOf(tr, 100, 1e4, math.Pow(1.8, float64(longest)))
+		for range 8 {
+			original := tr.drawSequence(longest-oneOf(tr, 0, 0, tr.IntN(longest/2)), true)
+			for range 1 + tr.IntN(4) {
+				original[tr.IntN(len(original))] = oneOf(tr, []byte(tr.alphabet)...)
+				tr.motifs = append(tr.motifs, motif.Motif{Name: fmt.Sprint("m", len(tr.motifs)), Sequence: string(original)})
+			}
+		}
+		return len(tr.agreedHits(t))
+	})
 }
 
 func TestGapsInLongTexts(t *testing.T) {

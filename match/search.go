@@ -19,7 +19,7 @@ const (
 	// maxStretch is the most positions searched between two looks at the context, and
 	// maxEffort the most positions times patterns.
 	maxStretch = 1 << 20
-	maxEffort  = 1 << 30
+	maxEffort  = 1 << 32
 	// batchHits and batchLetters bound one call of emit.
 	batchHits    = 1 << 10
 	batchLetters = 1 << 18

@@ -55,14 +55,14 @@ func TestReadmeCommands(t *testing.T) {
 	t.Parallel()
 	// What each must print. The test command is left out, since this is part of it.
 	wants := map[string]string{
-		"go run ./cmd/motifwatch demo":                             "would have missed",
-		"go run ./cmd/motifwatch scan -p GAATTC reads.fq.gz":       "GAATTC\tGAATTC\t+",
-		"go install ./cmd/motifwatch":                              "",
-		"motifwatch explain -f barcodes.fa --gaps -z 1e7":          "inserted or deleted",
-		"motifwatch scan -f barcodes.fa --gaps -z 1e7 reads.fq.gz": "\t24M\t",
-		"motifwatch scan -f motifs.jaspar --format bed genome.fa":  "chr1\t100\t108\tM1",
-		"motifwatch serve -f barcodes.fa --watch run/":             "ready",
-		"motifwatch demo --live":                                   "http://127.0.0.1:",
+		"go run ./cmd/motifwatch demo":                            "would have missed",
+		"go run ./cmd/motifwatch scan -p GAATTC reads.fq.gz":      "GAATTC\tGAATTC\t+",
+		"go install ./cmd/motifwatch":                             "",
+		"motifwatch explain -f barcodes.fa --best":                "inserted or deleted",
+		"motifwatch scan -f barcodes.fa --best reads.fq.gz":       "\t24M\t",
+		"motifwatch scan -f motifs.jaspar --format bed genome.fa": "chr1\t100\t108\tM1",
+		"motifwatch serve -f barcodes.fa --watch run/":            "ready",
+		"motifwatch demo --live":                                  "http://127.0.0.1:",
 	}
 	folder, installed := readmeFiles(t), t.TempDir()
 	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(readPage(t, repository+"/README.md"), -1) {

@@ -9,6 +9,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 var choiceZs = []float64{10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10}
@@ -58,8 +59,8 @@ func newTrial(ctx context.Context, simulator *simulate.Simulator, profile *simul
 		t.sites[read.Name] = read.Planted
 	}
 	var plantedErr, randomErr error
-	t.planted, plantedErr = newText(ctx, planted)
-	t.random, randomErr = newText(ctx, simulator.Reads(simulate.Library{Profile: profile, Length: randomLength}, max(bases/randomLength, 1)))
+	t.planted, plantedErr = newText(ctx, planted, window.DefaultSize)
+	t.random, randomErr = newText(ctx, simulator.Reads(simulate.Library{Profile: profile, Length: randomLength}, max(bases/randomLength, 1)), window.DefaultSize)
 	return t, errors.Join(plantedErr, randomErr)
 }
 

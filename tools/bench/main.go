@@ -1,6 +1,6 @@
 // Bench measures motifwatch on this machine and prints Markdown tables.
 //
-//	go run ./tools/bench [flags] [peers|sweep|hard|choose-z]
+//	go run ./tools/bench [flags] [peers|sweep|grid|hard|choose-z]
 package main
 
 import (
@@ -21,6 +21,7 @@ const usage = `Usage: go run ./tools/bench [flags] [mode]
 Modes:
   peers     whole commands beside the other tools that are installed (the default)
   sweep     every engine over motif length and z, in process, with a plot
+  grid      gapped search over panel size, motif length and z, in process
   hard      inputs that defeat filters, at one and ten times the size
   choose-z  planted motifs found, and chance hits, against z
 
@@ -28,14 +29,14 @@ Flags:
 `
 
 type settings struct {
-	mbase         float64
-	runs          int
-	rows          string
-	reads, motifs string
-	folder        string
-	binary        string
-	plot          string
-	readLength    int
+	mbase             float64
+	runs              int
+	rows              string
+	reads, motifs     string
+	folder            string
+	binary            string
+	plot              string
+	readLength, panel int
 }
 
 // bases returns the size of a simulated input, given a mode's default in Mbase.
@@ -46,6 +47,7 @@ func (s *settings) bases(mbase float64) int {
 var modes = map[string]func(context.Context, *settings, io.Writer) error{
 	"peers":    comparePeers,
 	"sweep":    sweep,
+	"grid":     timeGrid,
 	"hard":     timeHardInputs,
 	"choose-z": chooseZ,
 }
@@ -77,7 +79,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		_ = flags.Parse(flags.Args()[1:]) // flags may follow the mode too
 	}
 	if modes[mode] == nil || flags.NArg() > 0 {
-		return fmt.Errorf("%w: name one mode of peers, sweep, hard and choose-z", errUsage)
+		return fmt.Errorf("%w: name one mode of peers, sweep, grid, hard and choose-z", errUsage)
 	}
 	if !(s.mbase >= 0) || s.runs < 1 || s.readLength < sweepLengths[0] {
 		return fmt.Errorf("%w: -mbase and -runs must be positive, and -read-length at least %d", errUsage, sweepLengths[0])
@@ -87,15 +89,16 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 
 func (s *settings) flags() *flag.FlagSet {
 	flags := flag.NewFlagSet("bench", flag.ExitOnError)
-	flags.Float64Var(&s.mbase, "mbase", 0, "size of the simulated input (default: peers 100, sweep 1, hard 5, choose-z 4)")
+	flags.Float64Var(&s.mbase, "mbase", 0, "size of the simulated input (default: peers 100, sweep and grid 1, hard 5, choose-z 4)")
 	flags.IntVar(&s.runs, "runs", 5, "the most times to repeat a timing")
-	flags.StringVar(&s.rows, "rows", "", "peers, hard: comma-separated `names` of the rows to run (default: all)")
+	flags.StringVar(&s.rows, "rows", "", "peers, grid, hard: comma-separated `names` of the rows to run (default: all)")
 	flags.StringVar(&s.reads, "reads", "", "peers: your own `file` of reads, in place of simulated ones")
 	flags.StringVar(&s.motifs, "motifs", "", "peers: your own `file` of motifs, in place of simulated ones")
 	flags.StringVar(&s.folder, "dir", "", "peers, hard: keep the inputs in this `folder` and reuse them (default: a temporary one)")
 	flags.StringVar(&s.binary, "bin", "", "peers, hard: time this `binary` (default: build one)")
 	flags.StringVar(&s.plot, "plot", "sweep.svg", "sweep: the `file` to write the plot to")
 	flags.IntVar(&s.readLength, "read-length", 5000, "sweep: `bases` in each read; longer motifs are left out")
+	flags.IntVar(&s.panel, "panel", 100_000, "grid: the most `motifs`")
 	flags.Usage = func() {
 		fmt.Fprint(flags.Output(), usage)
 		flags.PrintDefaults()

@@ -19,16 +19,16 @@ type text struct {
 }
 
 // textOverlap is enough for every search that is measured in process.
-const textOverlap = 1023
+const textOverlap = 1200
 
-func newText(ctx context.Context, reads []simulate.Read) (*text, error) {
+func newText(ctx context.Context, reads []simulate.Read, chunkSize int) (*text, error) {
 	t := &text{}
 	for _, read := range reads {
 		t.bases += len(read.Bases)
 	}
 	reader := stream.NewReader(bytes.NewReader(simulate.FASTQ(reads...)), "simulated", stream.Options{})
 	defer reader.Close()
-	chunker := window.NewChunker(reader, window.Options{Overlap: textOverlap, Repeatable: true})
+	chunker := window.NewChunker(reader, window.Options{Size: chunkSize, Overlap: textOverlap, Repeatable: true})
 	for {
 		chunk := new(window.Chunk)
 		if err := chunker.Next(ctx, chunk); errors.Is(err, io.EOF) {

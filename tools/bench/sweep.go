@@ -13,6 +13,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 var (
@@ -84,7 +85,7 @@ func sweepProfile(ctx context.Context, s *settings, profile *simulate.Profile, b
 	simulator := simulate.New(1)
 	genome := simulator.Genome(max(bases/4, s.readLength))
 	library := simulate.Library{Profile: profile, Genome: genome, Length: s.readLength}
-	text, err := newText(ctx, simulator.Reads(library, max(bases/s.readLength, 1)))
+	text, err := newText(ctx, simulator.Reads(library, max(bases/s.readLength, 1)), window.DefaultSize)
 	if err != nil {
 		return nil, err
 	}

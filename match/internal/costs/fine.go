@@ -42,6 +42,7 @@ type Call struct {
 
 // Calls gives the fine costs of the positions of one form of text. It is safe for concurrent use.
 type Calls struct {
+	Form  probability.Form
 	model *probability.Model
 	// All is indexed by [Calls.Index]. It is empty for rows, whose costs are worked out one by one.
 	All   []Call
@@ -50,7 +51,7 @@ type Calls struct {
 
 // NewCalls tabulates every letter at every quality.
 func NewCalls(model *probability.Model, form probability.Form) *Calls {
-	c := &Calls{model: model}
+	c := &Calls{Form: form, model: model}
 	if form == probability.Rows {
 		return c
 	}
@@ -83,20 +84,6 @@ func (c *Calls) Index(text *stream.Text, i int) int {
 		return int(c.class[text.Letters[i]])
 	}
 	return int(text.Qualities[i]&127)<<4 | int(c.class[text.Letters[i]])
-}
-
-// LookUp sets each element of into to the entry of a table like All, for the positions of a text from one on.
-func (c *Calls) LookUp(into, table []uint64, text *stream.Text, from int) {
-	letters := text.Letters[from:][:len(into)]
-	if len(text.Qualities) == 0 {
-		for i, letter := range letters {
-			into[i] = table[c.class[letter]]
-		}
-		return
-	}
-	for i, quality := range text.Qualities[from:][:len(into)] {
-		into[i] = table[int(quality&127)<<4|int(c.class[letters[i]])]
-	}
 }
 
 // At returns the costs of position i. For rows it writes them to spare.

@@ -44,6 +44,19 @@ func NewPlanes(m *probability.Model, level kernel.Level, scale Scale, form proba
 	return p
 }
 
+// AddGaps adds a plane for the cost of a base that the motif lacks, u/3, and returns its index.
+func (p *Planes) AddGaps(scale Scale, form probability.Form) int {
+	var caps [16]byte
+	for called := range uint8(16) {
+		if caps[called] = kernel.Dead; alphabet.IsCode(called) {
+			caps[called] = scale.Of(0.75 / 3)
+		}
+	}
+	p.runs = append(p.runs, run{wrongCalls(scale, form, 1), [][16]byte{caps}})
+	p.Count++
+	return p.Count - 1
+}
+
 // Fill writes the costs of calls into planes that begin stride bytes apart. Text without qualities passes none.
 func (p *Planes) Fill(planes []byte, stride int, letters, qualities []byte) {
 	if len(qualities) == 0 {

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
+	"github.com/motifwatch/motifwatch/stream"
 )
 
 // A vectorFilter runs the dynamic program in 8-bit costs, on many stretches of text side by side.
@@ -24,50 +26,85 @@ type vectorFilter struct {
 	leadIn, strips int
 }
 
-// A suffix is the last letters of a pattern, each as the number of its plane, padded in front to whole strips.
+// A suffix is the last letters of some patterns, padded in front to whole strips.
 type suffix struct {
-	pattern int
-	letters []uint8
+	patterns []int
+	symbols  []uint8
 	// shared counts the strips that it has in common with the suffix before it.
 	shared int
 }
 
+// padding is a symbol that costs nothing.
+const padding = stream.MaxAlphabet
+
 // ByVector returns the search for some of a query's patterns behind the vector filter, whose time grows with the panel.
 func ByVector(query *engine.Query, members []int, calls *costs.Calls, level kernel.Level) engine.Filter {
-	f := &vectorFilter{level: level, planes: newPlanes(query, members, calls)}
-	for _, i := range members {
-		symbols := query.Patterns[i].Symbols
-		symbols = symbols[len(symbols)-suffixLength(query, len(symbols)):]
-		letters := slices.Repeat([]uint8{freePlane}, -len(symbols)&(kernel.Strip-1))
-		for _, symbol := range symbols {
-			letters = append(letters, f.planes.of[symbol])
+	f := &vectorFilter{level: level, suffixes: suffixesOf(query, members)}
+	var wanted [stream.MaxAlphabet]bool
+	for _, s := range f.suffixes {
+		f.strips = max(f.strips, len(s.symbols)/kernel.Strip)
+		for _, symbol := range s.symbols {
+			if symbol != padding {
+				wanted[symbol] = true
+			}
 		}
-		f.suffixes, f.strips = append(f.suffixes, suffix{pattern: i, letters: letters}), max(f.strips, len(letters)/kernel.Strip)
 	}
+	f.planes = newPlanes(query, &wanted, calls, level)
 	// An inserted base has a factor of at most 1/σ.
 	f.leadIn = f.strips*kernel.Strip + int(query.Budget()/math.Log(float64(max(len(query.Alphabet), 2))))
-	slices.SortFunc(f.suffixes, func(a, b suffix) int { return bytes.Compare(a.letters, b.letters) })
-	for k := 1; k < len(f.suffixes); k++ {
-		before, s := f.suffixes[k-1].letters, &f.suffixes[k]
-		for s.shared*kernel.Strip < len(s.letters) && bytes.HasPrefix(before, s.letters[:(s.shared+1)*kernel.Strip]) {
-			s.shared++
-		}
-	}
 	// Rows of this many steps stay in the second-level cache.
 	return newSearch(query, members, calls, 512*kernel.Lanes, f.propose)
 }
 
-// suffixLength returns how many of a pattern's letters are aligned. More would reject little else.
-func suffixLength(query *engine.Query, length int) int {
-	return min(length, (32+int(3*query.Budget()))&^(kernel.Strip-1))
+func suffixesOf(query *engine.Query, members []int) []suffix {
+	// More letters than this would reject little else.
+	most := (32 + int(3*query.Budget())) &^ (kernel.Strip - 1)
+	all := make([]suffix, len(members))
+	for k, i := range members {
+		symbols := query.Patterns[i].Symbols
+		symbols = symbols[max(len(symbols)-most, 0):]
+		all[k] = suffix{patterns: []int{i}, symbols: append(slices.Repeat([]uint8{padding}, -len(symbols)&(kernel.Strip-1)), symbols...)}
+	}
+	slices.SortFunc(all, func(a, b suffix) int { return bytes.Compare(a.symbols, b.symbols) })
+	kept := all[:1]
+	for _, s := range all[1:] {
+		if !query.DNA || !kept[len(kept)-1].absorb(&s) {
+			kept = append(kept, s)
+		}
+	}
+	for k := 1; k < len(kept); k++ {
+		before, s := kept[k-1].symbols, &kept[k]
+		for s.shared*kernel.Strip < len(s.symbols) && bytes.HasPrefix(before, s.symbols[:(s.shared+1)*kernel.Strip]) {
+			s.shared++
+		}
+	}
+	return kept
+}
+
+// absorb lets a suffix stand for another that differs in one letter, as alleles do. The union of two sets of bases costs no more than either.
+func (s *suffix) absorb(other *suffix) bool {
+	const mostPatterns = 4
+	if len(s.symbols) != len(other.symbols) || len(s.patterns) == mostPatterns {
+		return false
+	}
+	differing := 0
+	for differing < len(s.symbols)-1 && s.symbols[differing] == other.symbols[differing] {
+		differing++
+	}
+	union := s.symbols[differing] | other.symbols[differing]
+	if union > alphabet.AnyBase || !bytes.Equal(s.symbols[differing+1:], other.symbols[differing+1:]) {
+		return false
+	}
+	s.symbols[differing], s.patterns = union, append(s.patterns, other.patterns...)
+	return true
 }
 
 // VectorCost estimates the nanoseconds that [ByVector] takes for a position.
 func VectorCost(query *engine.Query, members []int, level kernel.Level) float64 {
-	perLetter := map[kernel.Level]float64{kernel.AVX512: 0.009, kernel.AVX2: 0.018, kernel.NEON: 0.04, kernel.Portable: 2}[level]
+	perLetter := map[kernel.Level]float64{kernel.AVX512: 0.006, kernel.AVX2: 0.015, kernel.NEON: 0.04, kernel.Portable: 2}[level]
 	// Random text is dead, in every lane, after about this many letters.
 	letters := min(query.Longest(members), 16+int(query.Budget()))
-	return 2 + perLetter*float64(len(members)*letters)
+	return 0.6 + perLetter*float64(len(members)*letters)
 }
 
 // A layout deals a run of ends out to the lanes, each with its lead-in.
@@ -86,18 +123,13 @@ func (l layout) origin(lane int) int { return l.first + lane*l.perLane - l.leadI
 
 func (f *vectorFilter) propose(w *workspace, within ends) {
 	l := layout{within, f.leadIn, (within.last - within.first + kernel.Lanes) / kernel.Lanes}
-	size, count := l.steps()*kernel.Lanes, f.planes.count()
+	size, planes := l.steps()*kernel.Lanes, int(f.planes.gap)+1
 	stride := size + kernel.Lanes
-	memory := w.job.Scratch((count + f.strips) * stride)
+	memory := w.job.Scratch((planes + max(f.strips+1, 2)) * stride)
 	f.planes.fill(memory, stride, w.job.Text, l)
-	// An alignment may begin anywhere, so the row before the first strip costs nothing.
-	row := func(strips int) []byte {
-		if strips == 0 {
-			return memory[freePlane*stride:][:size]
-		}
-		return memory[(count+strips-1)*stride:][:size]
-	}
-	strip := kernel.StripCosts{Inserted: memory[gapPlane*stride:], Gap: memory[gapPlane*stride:]}
+	row := func(strips int) []byte { return memory[(planes+strips)*stride:][:size] }
+	clear(row(0)) // An alignment may begin anywhere.
+	strip := kernel.StripCosts{Gap: memory[int(f.planes.gap)*stride:]}
 	// The rows of the first done strips stand from the suffix before. The last is dead unless alive is set.
 	done, alive := 0, true
 	for k := 0; k < len(f.suffixes) && !w.job.Full(); k++ {
@@ -105,14 +137,19 @@ func (f *vectorFilter) propose(w *workspace, within ends) {
 		if s.shared < done {
 			done, alive = s.shared, true
 		}
-		for ; alive && done*kernel.Strip < len(s.letters); done++ {
-			for j, plane := range s.letters[done*kernel.Strip:][:kernel.Strip] {
-				strip.Matches[j] = memory[int(plane)*stride:]
+		for ; alive && done*kernel.Strip < len(s.symbols); done++ {
+			for j, symbol := range s.symbols[done*kernel.Strip:][:kernel.Strip] {
+				if strip.Matches[j] = row(0); symbol != padding {
+					strip.Matches[j] = memory[int(f.planes.of[symbol])*stride:]
+				}
 			}
 			alive = f.level.AlignStrip(row(done+1), row(done), &strip)
 		}
 		if alive {
-			w.decide(s.pattern, w.aliveRuns(row(done)[l.leadIn*kernel.Lanes:][:l.perLane*kernel.Lanes], l))
+			runs := w.aliveRuns(row(done)[l.leadIn*kernel.Lanes:][:l.perLane*kernel.Lanes], l)
+			for _, pattern := range s.patterns {
+				w.decide(pattern, runs)
+			}
 		}
 	}
 }

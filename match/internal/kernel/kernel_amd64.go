@@ -14,7 +14,7 @@ func sumPlanesAVX2(data []byte, count int, offsets []uint32, lead int, bias byte
 func sumTablesAVX2(data []byte, count int, offsets []uint32, lead int, bias byte, totals *[256]byte, tables []byte) int
 
 //go:noescape
-func alignStripAVX2(out *byte, in *byte, size int, inserted *byte, gap *byte, matches *[8]*byte) bool
+func alignStripAVX2(out *byte, in *byte, size int, gap *byte, matches *[8]*byte) bool
 
 //go:noescape
 func planesAVX512(planes []byte, stride int, letters []byte, qualities []byte, pricing *byte, caps *byte, count int)
@@ -26,4 +26,4 @@ func sumPlanesAVX512(data []byte, count int, offsets []uint32, lead int, bias by
 func sumTablesAVX512(data []byte, count int, offsets []uint32, lead int, bias byte, totals *[256]byte, tables []byte) int
 
 //go:noescape
-func alignStripAVX512(out *byte, in *byte, size int, inserted *byte, gap *byte, matches *[8]*byte) bool
+func alignStripAVX512(out *byte, in *byte, size int, gap *byte, matches *[8]*byte) bool

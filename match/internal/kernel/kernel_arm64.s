@@ -151,34 +151,32 @@ done:
 	MOVD R8, ret+104(FP)
 	RET
 
-// CELL updates a cell from the one above it. V10 holds its cost by a match, and V11 and V12 the costs
-// of an insertion and a deletion. Vectors are given by number for UQADD, and by name for the rest.
-#define CELL(up, cell, Vcell) \
-	UQADD(11, cell, cell); \
-	VUMIN V10.B16, Vcell.B16, Vcell.B16; \
-	UQADD(12, up, 14); \
-	VUMIN V14.B16, Vcell.B16, Vcell.B16
+// CELL updates a cell from the one above it. V10 holds its cost by a match, and V12 the cost
+// of a gap. Vectors are given by number for UQADD, and by name for the rest.
+#define CELL(Vup, cell, Vcell) \
+	VUMIN Vup.B16, Vcell.B16, Vcell.B16; \
+	UQADD(12, cell, cell); \
+	VUMIN V10.B16, Vcell.B16, Vcell.B16
 
 // MATCH sets V10 to a cell of the step before, plus the cost in a plane.
 #define MATCH(plane, cell) FMOVQ.P 64(plane), F10; UQADD(10, cell, 10)
 
 // INNER also prepares the match of the letter below, before the cell is overwritten.
-#define INNER(up, cell, Vcell, plane) \
+#define INNER(Vup, cell, Vcell, plane) \
 	FMOVQ.P 64(plane), F13; \
 	UQADD(13, cell, 13); \
-	CELL(up, cell, Vcell); \
+	CELL(Vup, cell, Vcell); \
 	VMOV  V13.B16, V10.B16
 
-// func alignStripNEON(out, in *byte, size int, inserted, gap *byte, matches *[Strip]*byte) bool
+// func alignStripNEON(out, in *byte, size int, gap *byte, matches *[Strip]*byte) bool
 //
 // V0 to V7 hold the strip's cells, V8 the cell above them, and V9 what is dead in every output.
-TEXT ·alignStripNEON(SB), NOSPLIT, $0-49
+TEXT ·alignStripNEON(SB), NOSPLIT, $0-41
 	MOVD out+0(FP), R0
 	MOVD in+8(FP), R1
 	MOVD size+16(FP), R2
-	MOVD inserted+24(FP), R3
-	MOVD gap+32(FP), R4
-	MOVD matches+40(FP), R5
+	MOVD gap+24(FP), R4
+	MOVD matches+32(FP), R5
 	LDP  0(R5), (R8, R9)
 	LDP  16(R5), (R10, R11)
 	LDP  32(R5), (R12, R13)
@@ -192,20 +190,19 @@ TEXT ·alignStripNEON(SB), NOSPLIT, $0-49
 	MOVD $0, R6
 
 step:
-	FMOVQ.P 64(R3), F11
 	FMOVQ.P 64(R4), F12
 	FMOVQ.P 64(R7), F13
 	VUMIN V13.B16, V12.B16, V12.B16
 	MATCH(R8, 8)
 	FMOVQ.P 64(R1), F8
-	INNER(8, 0, V0, R9)
-	INNER(0, 1, V1, R10)
-	INNER(1, 2, V2, R11)
-	INNER(2, 3, V3, R12)
-	INNER(3, 4, V4, R13)
-	INNER(4, 5, V5, R14)
-	INNER(5, 6, V6, R15)
-	CELL(6, 7, V7)
+	INNER(V8, 0, V0, R9)
+	INNER(V0, 1, V1, R10)
+	INNER(V1, 2, V2, R11)
+	INNER(V2, 3, V3, R12)
+	INNER(V3, 4, V4, R13)
+	INNER(V4, 5, V5, R14)
+	INNER(V5, 6, V6, R15)
+	CELL(V6, 7, V7)
 	FMOVQ.P F7, 64(R0)
 	VAND  V7.B16, V9.B16, V9.B16
 	ADD   $64, R6
@@ -217,5 +214,5 @@ step:
 	AND  R12, R11
 	CMN  $1, R11
 	CSET NE, R11
-	MOVB R11, ret+48(FP)
+	MOVB R11, ret+40(FP)
 	RET

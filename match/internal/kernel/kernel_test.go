@@ -131,16 +131,17 @@ func TestAlignStripFollowsTheRecurrence(t *testing.T) {
 			in = bytes.Repeat([]byte{Dead}, size)
 			in[rng.IntN(size)] = byte(rng.IntN(256))
 		}
-		costs := StripCosts{Inserted: fill(rng, make([]byte, size), spread), Gap: fill(rng, make([]byte, size+Lanes), spread)}
+		costs := StripCosts{Gap: fill(rng, make([]byte, size+Lanes), spread)}
 		want := in
 		for j := range Strip {
 			costs.Matches[j] = fill(rng, make([]byte, size), spread)
 			row := want
 			want = make([]byte, size)
 			for i := range want {
-				cell := min(Dead, int(row[i])+int(min(costs.Gap[i], costs.Gap[i+Lanes])))
+				gap := int(min(costs.Gap[i], costs.Gap[i+Lanes]))
+				cell := min(Dead, int(row[i])+gap)
 				if i >= Lanes {
-					cell = min(cell, int(row[i-Lanes])+int(costs.Matches[j][i]), int(want[i-Lanes])+int(costs.Inserted[i]))
+					cell = min(cell, int(row[i-Lanes])+int(costs.Matches[j][i]), int(want[i-Lanes])+gap)
 				}
 				want[i] = byte(cell)
 			}
@@ -156,7 +157,7 @@ func TestAlignStripFollowsTheRecurrence(t *testing.T) {
 func BenchmarkAlignStrip(b *testing.B) {
 	const size = 552 * Lanes
 	memory := make([]byte, 8*size+Lanes)
-	costs := StripCosts{Inserted: memory[6*size:], Gap: memory[7*size:]}
+	costs := StripCosts{Gap: memory[7*size:]}
 	for j := range Strip {
 		costs.Matches[j] = memory[(2+j%4)*size:]
 	}

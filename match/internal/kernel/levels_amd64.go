@@ -35,9 +35,9 @@ func (l Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) in
 	return sumTablesAVX2(data, count, s.offsets, s.lead, s.bias, totals, s.tables)
 }
 
-func (l Level) alignStrip(out, in *byte, size int, inserted, gap *byte, matches *[Strip]*byte) bool {
+func (l Level) alignStrip(out, in *byte, size int, gap *byte, matches *[Strip]*byte) bool {
 	if l == AVX512 {
-		return alignStripAVX512(out, in, size, inserted, gap, matches)
+		return alignStripAVX512(out, in, size, gap, matches)
 	}
-	return alignStripAVX2(out, in, size, inserted, gap, matches)
+	return alignStripAVX2(out, in, size, gap, matches)
 }

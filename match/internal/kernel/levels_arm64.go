@@ -15,8 +15,8 @@ func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int 
 	return sumNEON(data, count, s.offsets, s.lead, s.bias, totals, s.tables)
 }
 
-func (Level) alignStrip(out, in *byte, size int, inserted, gap *byte, matches *[Strip]*byte) bool {
-	return alignStripNEON(out, in, size, inserted, gap, matches)
+func (Level) alignStrip(out, in *byte, size int, gap *byte, matches *[Strip]*byte) bool {
+	return alignStripNEON(out, in, size, gap, matches)
 }
 
 //go:noescape
@@ -26,4 +26,4 @@ func planesNEON(planes []byte, stride int, letters, qualities []byte, pricing, c
 func sumNEON(data []byte, count int, offsets []uint32, lead int, bias byte, totals *[Group]byte, tables []byte) int
 
 //go:noescape
-func alignStripNEON(out, in *byte, size int, inserted, gap *byte, matches *[Strip]*byte) bool
+func alignStripNEON(out, in *byte, size int, gap *byte, matches *[Strip]*byte) bool

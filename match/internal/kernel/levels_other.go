@@ -16,6 +16,6 @@ func (Level) nextAlive(s *Sum, data []byte, count int, totals *[Group]byte) int 
 }
 
 // alignStrip is never called, since the only level here is Portable.
-func (Level) alignStrip(_, _ *byte, _ int, _, _ *byte, _ *[Strip]*byte) bool {
+func (Level) alignStrip(_, _ *byte, _ int, _ *byte, _ *[Strip]*byte) bool {
 	return true
 }

@@ -62,7 +62,7 @@ func (r *Request) Groups() (groups []Group) {
 		byZ[z] = append(byZ[z], i)
 	}
 	// Patterns of nearly the same z share their filters, which then go by the greatest.
-	const nearly = 1.15
+	const nearly = 1.25
 	for zs := slices.Sorted(maps.Keys(byZ)); len(zs) > 0; {
 		tier, query := *r, *r.Query
 		var members []int

@@ -21,7 +21,7 @@ func (m marker) Search(job *engine.Job) {
 	}
 }
 
-func TestRaceCoversEveryPositionWhenARunnerGivesUp(t *testing.T) {
+func TestRaceCoversEveryPositionWhenAContenderGivesUp(t *testing.T) {
 	finished := make([]bool, 100_000)
 	var steady, quitter int
 	contest := newRace([]func() engine.Filter{

@@ -30,7 +30,7 @@ func (r *Request) seedGroups(members []int) (groups []Group, rest []int) {
 		}
 	}
 	// Below this many nanoseconds a position, the vector filter is faster than any pass.
-	const cheapestPass = 6
+	cheapestPass := 3 + r.Query.Budget()/2
 	var run []int
 	for _, class := range slices.Backward(slices.Sorted(maps.Keys(byClass))) {
 		switch run = append(run, byClass[class]...); {
@@ -47,6 +47,8 @@ func (r *Request) seedGroups(members []int) (groups []Group, rest []int) {
 type reshaping struct {
 	chooser *seeds.Chooser
 	build   func(seeds.Shape) engine.Filter
+	// hopeless is the estimated pace from which an index is not worth building.
+	hopeless float64
 
 	mutex  sync.Mutex
 	shape  seeds.Shape
@@ -56,14 +58,23 @@ type reshaping struct {
 }
 
 func (r *Request) buildSeeds(members []int) engine.Filter {
+	hopeless := math.Inf(1)
+	if r.Method != Seeds {
+		hopeless = 2 * r.vectorCost(members)
+	}
 	panel := seeds.Panel{Query: r.Query, Members: members, Calls: r.calls(), Gaps: r.Gaps}
-	return &reshaping{chooser: seeds.NewChooser(panel), build: func(shape seeds.Shape) engine.Filter {
+	return &reshaping{chooser: seeds.NewChooser(panel), hopeless: hopeless, filter: givesUp{}, build: func(shape seeds.Shape) engine.Filter {
 		if r.Gaps {
 			return gapped.BySeeds(r.Query, members, panel.Calls, seeds.New(panel, shape))
 		}
 		return seeds.New(panel, shape)
 	}}
 }
+
+// givesUp uses up its allowance at once, which leaves the stretch to the steady contender.
+type givesUp struct{}
+
+func (givesUp) Search(job *engine.Job) { job.Spend(math.MaxInt) }
 
 // Prepare implements [preparer].
 func (x *reshaping) Prepare(job *engine.Job) engine.Filter {
@@ -72,7 +83,9 @@ func (x *reshaping) Prepare(job *engine.Job) engine.Filter {
 	defer x.mutex.Unlock()
 	if x.searched += job.To - job.From; x.searched >= x.due {
 		x.due = x.searched + min(growth*job.Text.Len(), longestWait)
-		if shape, _ := x.chooser.Choose(job.Text, x.shape); shape != x.shape {
+		if shape, found := x.chooser.Choose(job.Text, x.shape, x.hopeless); !found {
+			x.shape, x.filter = shape, givesUp{}
+		} else if shape != x.shape {
 			x.shape, x.filter = shape, x.build(shape)
 		}
 	}

@@ -88,14 +88,18 @@ func (x *Index) Find(job *engine.Job, from, to int, visit func(*Seed)) {
 	defer x.walkers.Put(w)
 	w.prepare(&x.Panel, x.bases, x.shape)
 	whole := costs.FineBudget(x.Query.Z)
-	w.walk(job.Text, from, to, func() bool {
-		w.lookUp(x.table, func(place kmers.Place, p *path) {
-			w.seed = Seed{int(place.Pattern), int(place.Offset), x.shape.K, w.origin + int(p.begin), w.origin + int(p.end), whole - w.budget + p.spare}
-			if job.Spend(4) {
-				visit(&w.seed)
+	w.walk(job.Text, from, to, func(paths []path) bool {
+		lookUps := kmersOf(paths)
+		for _, kmer := range w.lookUp(x.table, paths, lookUps) {
+			for _, entry := range x.table.Bucket(kmer.hash) {
+				if p, seed := &paths[kmer.path], &w.seed; entry.Check == kmers.Check(kmer.hash) && job.Spend(4) {
+					seed.Pattern, seed.Offset, seed.Letters = int(entry.Pattern), int(entry.Offset), x.shape.K
+					seed.Begin, seed.End, seed.Spare = w.origin+int(p.begin), w.origin+int(p.end), whole-w.budget+p.spare
+					visit(seed)
+				}
 			}
-		})
-		return job.Spend(int(w.cost() / nanosecondsPerStep))
+		}
+		return job.Spend(int(walkCost(len(paths), lookUps) / nanosecondsPerStep))
 	})
 }
 

@@ -1,7 +1,9 @@
 package seeds
 
 import (
+	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/kmers"
@@ -9,39 +11,50 @@ import (
 )
 
 // A base is what the walk needs of a call: its likeliest letter, and the fine costs of that, of the next likeliest and of a gap.
-type base struct{ letter, right, wrong, gap int32 }
+type base struct {
+	right, wrong, gap int32
+	// cheapest is the coarse cost that the cheapest edit adds.
+	letter, cheapest byte
+}
 
-// basesOf returns the base of each call. No right letter costs more than a gap can, so no edit ever makes a path cheaper.
+// basesOf returns the base of each call, and last a certain A.
+// No right letter costs more than a gap can, so no edit ever makes a path cheaper.
 func basesOf(calls *costs.Calls) []base {
-	bases := make([]base, len(calls.All))
+	bases := make([]base, len(calls.All), len(calls.All)+1)
 	for i := range bases {
 		b := base{right: costs.Impossible, wrong: costs.Impossible, gap: calls.All[i].Gap}
-		for letter := range int32(4) {
+		for letter := range byte(4) {
 			cost := calls.All[i].Symbols[1<<letter]
 			if b.wrong = min(b.wrong, max(cost, b.right)); cost < b.right {
 				b.letter, b.right = letter, cost
 			}
 		}
 		b.right, b.gap = min(b.right, cheapestGap), max(b.gap, cheapestGap)
+		b.cheapest = byte(min((min(b.wrong, b.gap)-b.right)>>coarse, 127))
 		bases[i] = b
 	}
-	return bases
+	return append(bases, base{wrong: costs.Impossible, gap: costs.Impossible, cheapest: 127})
 }
 
 const (
 	// cheapestGap is the fine cost of a factor of 1/4.
 	cheapestGap = 2047
 	// A block of text is decoded at once, with a margin for the paths that start in it.
-	block, margin = 1024, 128
-	// batch is how many paths wait before their k-mers are looked up.
-	batch = 256
+	block, margin = 1024, 48
+	// batch is how many samples or branches are taken at once.
+	batch = 128
+	// coarse is the shift that fits any affordable cost into seven bits.
+	coarse = 7
 )
 
 // A path is a series of steps from a sample through k letters. It stands for several k-mers, since a
-// substituted or deleted letter may be any: wild has both bits set for each of those in the key.
+// substituted or deleted letter may be any: wild has both bits set for each of those, and key has them clear.
 type path struct {
-	key, wild  uint64
-	begin, end int32
+	key, wild uint32
+	// It covers the block's positions from begin to end. From unedited on, it takes each as it was called.
+	begin, unedited, end int16
+	// editable has a bit for each position from unedited on at which an edit is still to be tried.
+	editable uint16
 	// spare is what is left of the fragment's budget.
 	spare int32
 }
@@ -49,94 +62,123 @@ type path struct {
 // A position is a base of the block.
 type position struct {
 	// letters holds this letter and those that follow, two bits each and the first lowest.
-	letters uint64
-	// rightBefore is the cost of all the block's right letters before this one.
-	rightBefore, right int32
-	// These are what each edit adds to the cost of the right letter. A deletion comes before the base.
-	substituted, inserted, deleted int32
+	letters uint32
+	// rightAfter is the cost of all the block's right letters from this one on.
+	rightAfter int32
+	base       base
 }
 
 // A walker lists the paths of a text.
+//
+// Which edits a path can afford is as good as random, so a loop over one path's own would spend its time on
+// mispredicted branches. The walker takes many at once, always writes the next, and only then decides whether to count it.
 type walker struct {
 	Shape
 	panel  *Panel
 	bases  []base
 	budget int32
+	// gaps is 1 if there may be any, and else 0.
+	gaps int32
 	// origin is where the block lies in the text.
 	origin    int
 	positions [block + margin]position
-	// cheapest has the least that an edit adds at each position, and uncertain a bit for each at which that may be affordable.
-	cheapest  [block + margin]int32
-	uncertain [(block+margin)/64 + 1]uint64
-	paths     []path
-	// keys and owners hold the k-mers of the paths that may be in the index.
-	keys   []uint64
-	owners []int32
-	seed   Seed
-	// These count the work since the last flush.
-	samples, lookUps int
-	flush            func() bool
-	stopped          bool
+	// deleted has the cost of a deletion before each position, and cheapest the coarse cost of its cheapest edit.
+	deleted  [block + margin]int32
+	cheapest [block + margin]byte
+	// branches are the paths with edits still to try.
+	branches []path
+	found    [3][batch + 1]path
+	// present holds the k-mers that may be in the index.
+	present []presence
+	seed    Seed
+}
+
+type presence struct {
+	hash uint64
+	path int
 }
 
 func (w *walker) prepare(panel *Panel, bases []base, shape Shape) {
 	w.Shape, w.panel, w.bases, w.budget = shape, panel, bases, shape.budget(panel.Query)
+	if panel.Gaps {
+		w.gaps = 1
+	}
 }
 
-// walk gathers the paths of every sample in text[from:to], and calls flush on each batch until it returns false.
-func (w *walker) walk(text *stream.Text, from, to int, flush func() bool) {
-	w.flush, w.stopped = flush, false
-	for w.origin = from; w.origin <= to && !w.stopped; {
-		count := min(block, to+1-w.origin)
+// walk gives take the paths of every sample in text[from:to], in batches, until it returns false.
+func (w *walker) walk(text *stream.Text, from, to int, take func([]path) bool) {
+	w.branches = w.branches[:0]
+	for w.origin = from; w.origin <= to; {
+		count, at := min(block, to+1-w.origin), 0
 		w.decode(text, count+margin)
-		at := 0
-		for ; at < count && !w.stopped; at += w.step(at) {
-			w.samples++
-			first, after := &w.positions[at], &w.positions[at+w.K]
-			if spare := w.budget - (after.rightBefore - first.rightBefore); spare >= 0 {
-				w.follow(path{key: first.letters & (1<<(2*w.K) - 1), begin: int32(at), end: int32(at + w.K), spare: spare}, at)
+		for at < count || len(w.branches) > 0 {
+			var counts [3]int
+			if at < count && len(w.branches) < batch {
+				counts[0], at = w.sample(at, count)
+			} else {
+				counts = w.branch()
+			}
+			for kind, count := range counts {
+				if count > 0 && !take(w.found[kind][:count]) {
+					return
+				}
+				w.keepEditable(w.found[kind][:count])
 			}
 		}
-		w.endBatch()
 		w.origin += at
 	}
-	w.flush = nil
 }
 
-func (w *walker) endBatch() {
-	w.stopped = w.stopped || !w.flush()
-	w.paths, w.samples, w.lookUps = w.paths[:0], 0, 0
-}
-
-// decode fills in the first positions of a block. Past the text's end come certain As, which no hit reaches.
+// decode fills in the first positions of a block. Beyond the text are certain As, which no hit reaches.
 func (w *walker) decode(text *stream.Text, count int) {
-	beyond, calls := base{wrong: costs.Impossible, gap: costs.Impossible}, w.panel.Calls
-	within, sum, gapBefore := len(text.Letters)-w.origin, int32(0), beyond.gap
-	if w.origin > 0 {
-		gapBefore = w.bases[calls.Index(text, w.origin-1)].gap
-	}
-	var noGaps int32
-	if !w.panel.Gaps {
-		noGaps = costs.Impossible
-	}
-	positions, cheapest := w.positions[:count], w.cheapest[:count]
-	for i := range positions {
-		b, p := &beyond, &positions[i]
+	calls, beyond := w.panel.Calls, &w.bases[len(w.bases)-1]
+	positions := w.positions[:count]
+	within := min(len(text.Letters)-w.origin, count)
+	var letters uint32
+	var sum int32
+	for i := count - 1; i >= 0; i-- {
+		b := beyond
 		if i < within {
 			b = &w.bases[calls.Index(text, w.origin+i)]
 		}
-		p.letters, p.rightBefore, p.right = uint64(b.letter), sum, b.right
-		p.substituted, p.inserted, p.deleted = b.wrong-b.right, b.gap-b.right+noGaps, min(gapBefore, b.gap)+noGaps
-		cheapest[i], sum, gapBefore = min(p.substituted, p.inserted, p.deleted), sum+b.right, b.gap
+		letters, sum = letters<<2|uint32(b.letter), sum+b.right
+		p := &positions[i]
+		p.letters, p.rightAfter, p.base, w.cheapest[i] = letters, sum, *b, b.cheapest
 	}
-	// A deletion saves the cost of the path's last base, which the first steps of a path may then spend.
-	var letters, flags uint64
-	for i := count - 1; i >= 0; i-- {
-		letters = letters<<2 | positions[i].letters
-		flags = flags<<1 | uint64(uint32(cheapest[i]-w.budget-1)>>31)
-		positions[i].letters, w.uncertain[i/64] = letters, flags
+	if !w.panel.Gaps {
+		return
+	}
+	before := beyond
+	if w.origin > 0 {
+		before = &w.bases[calls.Index(text, w.origin-1)]
+	}
+	for i := range positions {
+		b := &positions[i].base
+		w.deleted[i] = min(before.gap, b.gap)
+		w.cheapest[i], before = byte(min(int32(b.cheapest), before.gap>>coarse)), b
 	}
 }
+
+// sample finds the unedited paths of a batch of samples, and returns their number and the next sample.
+func (w *walker) sample(at, stop int) (count, next int) {
+	all := uint32(uint64(1)<<(2*w.K) - 1)
+	for n := 0; n < batch && at < stop; n, at = n+1, at+w.step(at) {
+		first := &w.positions[at]
+		spare := w.budget - (first.rightAfter - w.positions[at+w.K].rightAfter)
+		w.found[0][count].set(first.letters&all, 0, int16(at), at, at+w.K, spare)
+		count += affordable(spare)
+	}
+	return count, at
+}
+
+// set is faster than assigning a literal, which is built on the stack first.
+func (p *path) set(key, wild uint32, begin int16, unedited, end int, spare int32) {
+	p.key, p.wild, p.begin, p.unedited, p.end, p.spare = key, wild, begin, int16(unedited), int16(end), spare
+}
+
+func affordable(spare int32) int { return int(uint32(^spare) >> 31) }
+
+func nonzero(bits uint16) int { return (int(bits) + 0xffff) >> 16 }
 
 // step returns how far the next sample may be from this one.
 func (w *walker) step(at int) int {
@@ -145,67 +187,97 @@ func (w *walker) step(at int) int {
 	}
 	step, cheapest := 1, int32(costs.Impossible)
 	for ; step < w.Window; step++ {
-		if cheapest = min(cheapest, w.positions[at+step].deleted); int32(w.Window-step)*cheapest <= w.budget {
+		if cheapest = min(cheapest, w.deleted[at+step]); int32(w.Window-step)*cheapest <= w.budget {
 			break
 		}
 	}
 	return step
 }
 
-// follow keeps a path, whose letters from a position on lie on the text as it was called, and follows each edit of those.
-func (w *walker) follow(p path, from int) {
-	w.paths, w.lookUps = append(w.paths, p), w.lookUps+1<<bits.OnesCount64(p.wild)
-	if w.lookUps >= batch {
-		w.endBatch()
+// keepEditable adds to the branches each path that may afford another edit.
+func (w *walker) keepEditable(paths []path) {
+	const ones, high, gather = 0x0101010101010101, 0x8080808080808080, 0x0002040810204081
+	count := len(w.branches)
+	branches := slices.Grow(w.branches, len(paths))[:count+len(paths)]
+	for i := range paths {
+		p := &paths[i]
+		// A deletion gives back the cost of the path's last base.
+		most := uint64(p.spare+w.positions[max(p.end-1, 0)].base.right*w.gaps)>>coarse*ones | high
+		cheapest := w.cheapest[p.unedited:][:16]
+		low, upper := (most-binary.LittleEndian.Uint64(cheapest))&high, (most-binary.LittleEndian.Uint64(cheapest[8:]))&high
+		editable := uint16((low*gather>>56 | upper*gather>>56<<8) & (1<<((p.end-p.unedited)&31) - 1))
+		branches[count] = *p
+		branches[count].editable = editable
+		count += nonzero(editable)
 	}
-	end := int(p.end)
-	if from == end || w.stopped {
-		return
-	}
-	flags := (w.uncertain[from/64]>>(from%64) | w.uncertain[from/64+1]<<1<<(63-from%64)) & (1<<(end-from) - 1)
-	withDeletion := p.spare + w.positions[end-1].right
-	for ; flags != 0; flags &= flags - 1 {
-		at := from + bits.TrailingZeros64(flags)
-		if w.cheapest[at] > withDeletion {
-			continue
-		}
-		here, shift, all := &w.positions[at], 2*(w.K-(end-at))&63, uint64(1)<<(2*w.K)-1
-		kept, wild := p.key&(1<<shift-1), p.wild|3<<shift
-		if spare := p.spare - here.substituted; spare >= 0 {
-			w.follow(path{p.key &^ wild, wild, p.begin, p.end, spare}, at+1)
-		}
-		if spare := p.spare - here.inserted - w.positions[end].right; spare >= 0 {
-			w.follow(path{kept | w.positions[at+1].letters<<shift&all, p.wild, p.begin, p.end + 1, spare}, at+1)
-		}
-		if spare := withDeletion - here.deleted; spare >= 0 {
-			w.follow(path{kept | here.letters<<2<<shift&all, wild, p.begin, p.end - 1, spare}, at)
-		}
-	}
+	w.branches = branches[:count]
 }
 
-// lookUp visits each place of each k-mer of the waiting paths.
-func (w *walker) lookUp(table *kmers.Table, visit func(kmers.Place, *path)) {
-	if len(w.keys) <= w.lookUps {
-		w.keys, w.owners = make([]uint64, 2*w.lookUps+1), make([]int32, 2*w.lookUps+1)
+// branch tries the first editable position of each of a batch of branches, and counts the substitutions, insertions and deletions found.
+func (w *walker) branch() [3]int {
+	kept := max(len(w.branches)-batch, 0)
+	all := uint32(uint64(1)<<(2*w.K) - 1)
+	var substitutions, insertions, deletions int
+	for i := kept; i < len(w.branches); i++ {
+		p := &w.branches[i]
+		at, end := int(p.unedited)+bits.TrailingZeros16(p.editable), int(p.end)
+		here, shift := &w.positions[at], 2*(w.K-(end-at))&31
+		wild, spare := p.wild|3<<shift, p.spare-(here.base.wrong-here.base.right)
+		w.found[0][substitutions].set(p.key&^wild, wild, p.begin, at+1, end, spare)
+		substitutions += affordable(spare)
+		if w.gaps != 0 {
+			before := p.key & (1<<shift - 1)
+			spare = p.spare - (here.base.gap - here.base.right) - w.positions[end].base.right
+			w.found[1][insertions].set(before|w.positions[at+1].letters<<shift&all, p.wild, p.begin, at+1, end+1, spare)
+			insertions += affordable(spare)
+			spare = p.spare - w.deleted[at] + w.positions[end-1].base.right
+			w.found[2][deletions].set(before|here.letters<<2<<shift&all, wild, p.begin, at, end-1, spare)
+			deletions += affordable(spare)
+		}
+		editable := p.editable & (p.editable - 1)
+		w.branches[kept] = *p
+		w.branches[kept].editable = editable
+		kept += nonzero(editable)
 	}
-	// Whether a k-mer is present is as good as random, so each is written down and only then counted or not.
-	keys, owners, count := w.keys, w.owners[:len(w.keys)], 0
-	for i := range w.paths {
-		key, wild := w.paths[i].key, w.paths[i].wild
-		for letters := uint64(0); ; {
-			hash := kmers.Hash(key | letters)
-			keys[count], owners[count] = hash, int32(i)
-			count += table.MayHave(hash)
-			if letters = (letters - wild) & wild; letters == 0 {
+	w.branches = w.branches[:kept]
+	return [3]int{substitutions, insertions, deletions}
+}
+
+// kmersOf counts the k-mers that some paths stand for.
+func kmersOf(paths []path) (count int) {
+	for i := range paths {
+		count += 1 << bits.OnesCount32(paths[i].wild)
+	}
+	return count
+}
+
+// lookUp returns those of the paths' k-mers, so many in all, that the table may have.
+func (w *walker) lookUp(table *kmers.Table, paths []path, most int) []presence {
+	w.present = slices.Grow(w.present[:0], most+1)
+	present, count := w.present[:most+1], 0
+	note := func(hash uint64, p int) {
+		present[count] = presence{hash, p}
+		count += table.MayHave(hash)
+	}
+	for i := range paths {
+		p := &paths[i]
+		if p.wild == 0 {
+			note(kmers.Hash(uint64(p.key)), i)
+			continue
+		}
+		// The hash is linear, so the four letters of the first wild position are one addition apart.
+		first := p.wild & -p.wild
+		others, next := p.wild-3*first, kmers.Hash(uint64(first))
+		for letters := uint32(0); ; {
+			hash := kmers.Hash(uint64(p.key | letters))
+			note(hash, i)
+			note(hash+next, i)
+			note(hash+2*next, i)
+			note(hash+3*next, i)
+			if letters = (letters - others) & others; letters == 0 {
 				break
 			}
 		}
 	}
-	for k, hash := range keys[:count] {
-		for _, entry := range table.Bucket(hash) {
-			if entry.Check == kmers.Check(hash) {
-				visit(entry.Place, &w.paths[owners[k]])
-			}
-		}
-	}
+	return present[:count]
 }
