@@ -21,6 +21,8 @@ type fastq struct {
 	qualityBytes *byteset.Set
 	survey       qualitySurvey
 	lost         bool // after damage, until a line looks like the start of a record
+	// usualLength is that of the latest record in the usual layout.
+	usualLength int
 	draft
 }
 
@@ -92,12 +94,17 @@ func (f *fastq) parseFourLines(p *Piece) bool {
 		return false
 	}
 	letters := b[headerEnd+1:]
-	n := calledBytes.Span(letters)
-	if len(letters) < 2*n+4 || string(letters[n:n+3]) != "\n+\n" {
-		return false
+	fits := func(n int) bool { return len(letters) >= 2*n+4 && string(letters[n:n+3]) == "\n+\n" }
+	// Guessing the length lets the processor go on to the next line while it checks this one.
+	n := f.usualLength
+	if !fits(n) || !calledBytes.Holds(letters[:n]) {
+		if n = calledBytes.Span(letters); !fits(n) {
+			return false
+		}
+		f.usualLength = n
 	}
 	qualities := letters[n+3:]
-	if f.qualityBytes.Span(qualities) != n || qualities[n] != '\n' {
+	if qualities[n] != '\n' || !f.qualityBytes.Holds(qualities[:n]) {
 		return false
 	}
 	p.Header, p.Text.Letters, p.Text.Qualities = b[1:headerEnd], letters[:n], qualities[:n]

@@ -4,12 +4,12 @@ import "encoding/binary"
 
 const wordSize = 16
 
-// fastLoop decodes literals and matches while both buffers have room to spare. It stops,
+// fastLoopPortable decodes literals and matches while both buffers have room to spare. It stops,
 // without taking it, at any symbol that is neither, or whose distance is wrong.
 //
 // A refill leaves at least 56 bits, and a match needs at most 48. The loop calls no
 // function, so that its state stays in registers.
-func (d *Decoder) fastLoop() {
+func (d *Decoder) fastLoopPortable() {
 	const literalMask, distanceMask = 1<<literalRoot - 1, 1<<distanceRoot - 1
 	le := binary.LittleEndian
 	in, bits, count, next := d.in, d.bits, d.count, d.next
@@ -59,7 +59,12 @@ func (d *Decoder) fastLoop() {
 		}
 		next = end
 	}
-	d.in, d.next = in[at-int(count>>3):], next
+	d.endFastLoop(at, next, bits, count)
+}
+
+// endFastLoop gives back the whole bytes that were read but not used.
+func (d *Decoder) endFastLoop(read, next int, bits uint64, count uint) {
+	d.in, d.next = d.in[read-int(count>>3):], next
 	d.count = count & 7
 	d.bits = bits & (1<<d.count - 1)
 }
