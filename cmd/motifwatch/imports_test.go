@@ -27,10 +27,10 @@ func listPackages(t *testing.T, field string) map[string][]string {
 func TestImportsRunOneWay(t *testing.T) {
 	// A package may import its own layer and earlier ones. A layer ending in "/" takes in the packages below it.
 	layers := []string{
-		"internal/decode/", "stream/", "internal/texts", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
+		"internal/decode/", "stream/", "internal/texts", "internal/header", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
 		"internal/naming", "internal/netaddr", "config", "internal/panel",
 		"connectors", "internal/scenario", "internal/output",
-		"internal/filelist", "internal/watch", "connectors/files",
+		"internal/samplesheet", "internal/filelist", "internal/pairs", "internal/watch", "connectors/files",
 		"internal/bus", "internal/bus/publish", "internal/bus/commit", "internal/bus/worker", "internal/bus/follow", "connectors/nats",
 		"internal/bus/dial", "internal/bus/embedded", "internal/bus/bustest",
 		"internal/checkpoint", "internal/alerts", "internal/counts", "internal/page",
