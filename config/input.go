@@ -13,7 +13,7 @@ type Input struct {
 	Phred     int
 	// Alphabet is zero if each file's own should be found out.
 	Alphabet               stream.Alphabet
-	Sample                 string
+	Sample, Run            string
 	SkipBad, IncludeFailed bool
 
 	alphabet string
@@ -27,6 +27,7 @@ func (in *Input) bind(flags *pflag.FlagSet) {
 		"phred", "`OFFSET` of FASTQ qualities: 33 or 64")
 	flags.Var(oneOf(&in.alphabet, "auto", "dna", "protein"), "alphabet", "`ALPHABET` of FASTA input: auto, dna or protein")
 	flags.StringVar(&in.Sample, "sample", "", "sample `NAME` for every hit (default: the read's barcode, else its barcode folder, else the file's stem)")
+	flags.StringVar(&in.Run, "run", "", "run `NAME` for every hit (default: the read's run id, else its run folder)")
 	flags.BoolVar(&in.SkipBad, "skip-bad", false, "report a damaged record and go on from the next good one")
 	flags.BoolVar(&in.IncludeFailed, "include-failed", false, "also read the fastq_fail and bam_fail folders of a run")
 	flags.Var(numberIn(&in.ChunkSize, func(size int) bool { return size >= 1 }, "at least 1"),

@@ -39,6 +39,10 @@ type Hit struct {
 	Site string `json:"site"`
 	// Target is what the motif stands for, if it was given one.
 	Target string `json:"target"`
+	// Run is the sequencing run of the record, if that is known.
+	Run string `json:"run"`
+	// Mate is 1 or 2 for a paired read, and else 0. Mates have the same Record, apart from a trailing /1 or /2.
+	Mate int `json:"mate"`
 	// Segment is the index of the hit's segment in its chunk. It is not part of the JSON form.
 	Segment int `json:"-"`
 }

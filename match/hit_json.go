@@ -40,6 +40,12 @@ func (h *Hit) AppendJSON(dst []byte) []byte {
 	if h.Target != "" {
 		dst = appendString(dst, `,"target":`, h.Target)
 	}
+	if h.Run != "" {
+		dst = appendString(dst, `,"run":`, h.Run)
+	}
+	if h.Mate != 0 {
+		dst = strconv.AppendInt(append(dst, `,"mate":`...), int64(h.Mate), 10)
+	}
 	return append(dst, '}')
 }
 

@@ -22,7 +22,8 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 		if segment == nil || found.Begin >= segment.End {
 			record.Segment = job.SegmentAt(found.Begin)
 			segment = &chunk.Segments[record.Segment]
-			if record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment); onlyEnds {
+			record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment)
+			if record.Run, record.Mate = chunk.RunOf(segment), chunk.MateOf(segment); onlyEnds {
 				record.Segment = work.excerpt.origins[record.Segment]
 			}
 		}

@@ -43,6 +43,8 @@ const (
 	// bamComplements is bamLetters with the bits of each code reversed.
 	bamComplements = "NTGKCYSBAWRDMHVN"
 
+	flagFirst         = 0x40
+	flagLast          = 0x80
 	flagReverse       = 0x10
 	flagSecondary     = 0x100
 	flagSupplementary = 0x800
@@ -137,7 +139,19 @@ func (b *bam) decode(record []byte, p *Piece) error {
 		b.survey.add(b.input, qualities)
 	}
 	*p = Piece{Header: b.title, Record: b.record, Text: Text{Alphabet: DNA, Letters: b.letters, Qualities: qualities}, Last: true}
+	p.Mate = mateOf(le.Uint16(record[14:]))
 	return nil
+}
+
+// mateOf is 0 for a read that is both first and last in its template, or neither.
+func mateOf(flags uint16) int {
+	switch flags & (flagFirst | flagLast) {
+	case flagFirst:
+		return 1
+	case flagLast:
+		return 2
+	}
+	return 0
 }
 
 func (b *bam) unpackLetters(packed []byte, count int, reverse bool) {

@@ -35,6 +35,10 @@ type Piece struct {
 	Text   Text
 	// Last marks the piece that ends the record, at a fault too. Only such a piece may be empty.
 	Last bool
+	// Group is the read group of a BAM record, if it has one.
+	Group *ReadGroup
+	// Mate is 1 or 2 if the record is known to be one of a pair by more than its header, as by its flags in BAM.
+	Mate int
 }
 
 // A parser reads one format from a buffer. It never waits, and keeps its place when it asks for more.

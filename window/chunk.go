@@ -1,21 +1,28 @@
 package window
 
-import "github.com/motifwatch/motifwatch/stream"
+import (
+	"github.com/motifwatch/motifwatch/internal/header"
+	"github.com/motifwatch/motifwatch/stream"
+)
 
 // A Chunk is a self-contained unit of search: many short records, or a piece of a long
 // one with the end of the piece before it. All its text has one form and one alphabet.
 type Chunk struct {
 	// Source names the input, as hits and errors report it.
 	Source string
-	// Sample is the sample of records that name no barcode, or of all records if FixedSample is set.
+	// Sample is the sample of records that name none, or of all records if FixedSample is set.
 	Sample      string
 	FixedSample bool
+	// Origin is what else is known of the whole input.
+	Origin Origin
 	// Text holds the segments end to end, with nothing between them.
 	Text stream.Text
 	// Segments cover Text in order.
 	Segments []Segment
 	// Headers holds the segments' header lines, without the leading '>' or '@'.
 	Headers []byte
+	// Labels holds the labels of those segments that have one.
+	Labels []Label
 	// Continues says that the record of the last segment goes on in the next chunk. A search
 	// that looks past a hit's end refuses a record that has neither this nor [Segment.Last].
 	Continues bool
@@ -35,6 +42,8 @@ type Segment struct {
 	Record int64
 	// Last marks the segment that ends the record. It may have no new positions.
 	Last bool
+	// Label is the 1-based place of the record's label in the chunk's Labels, or 0.
+	Label int32
 }
 
 // Header returns the whole header of a segment's record.
@@ -48,16 +57,6 @@ func (c *Chunk) Name(s *Segment) string {
 	if len(c.Text.Rows) > 0 {
 		return string(c.Header(s))
 	}
-	return string(firstField(c.Header(s)))
-}
-
-// SampleOf returns the sample of a segment's record: the fixed sample, else the
-// barcode in its header, else the chunk's sample.
-func (c *Chunk) SampleOf(s *Segment) string {
-	if !c.FixedSample {
-		if barcode := barcodeIn(c.Header(s)); len(barcode) > 0 {
-			return string(barcode)
-		}
-	}
-	return c.Sample
+	name, _ := header.Split(c.Header(s))
+	return string(name)
 }

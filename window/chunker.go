@@ -40,15 +40,19 @@ type Options struct {
 	// Repeatable makes the chunks depend on nothing but the records and these options.
 	// By default a part-filled chunk is given out after 50 ms, so that slow input gives prompt hits.
 	Repeatable bool
-	// Sample and FixedSample are copied to each [Chunk].
+	// Sample, FixedSample and Origin are copied to each [Chunk].
 	Sample      string
 	FixedSample bool
+	Origin      Origin
+	// Namer, if set, chooses each record's sample, unless FixedSample is set.
+	Namer Namer
 }
 
 // A Chunker cuts the records of one input into chunks. It is not safe for concurrent use.
 type Chunker struct {
 	reader  *stream.Reader
 	options Options
+	labels  labeller
 
 	piece  *stream.Piece // not yet all placed
 	placed int           // positions of piece
@@ -104,6 +108,7 @@ func (c *Chunker) begin(chunk *Chunk) {
 		return
 	}
 	chunk.Source, chunk.Sample, chunk.FixedSample = c.reader.Name(), c.options.Sample, c.options.FixedSample
+	chunk.Origin, chunk.Labels = c.options.Origin, chunk.Labels[:0]
 	c.usual.reset(chunk)
 	c.positions, c.bytes = c.options.Size, defaultBytes
 	if c.options.MaxBytes > 0 {
@@ -156,7 +161,8 @@ func (c *Chunker) fillWhile(ctx context.Context, chunk *Chunk, pieces int) (err 
 // openSegment starts a segment for the piece, if the chunk can take it and one more position.
 func (c *Chunker) openSegment(chunk *Chunk) bool {
 	text, header := &c.piece.Text, c.piece.Header
-	if c.options.MaxBytes > 0 && len(header) > c.options.MaxBytes/8 {
+	shortened := c.options.MaxBytes > 0 && len(header) > c.options.MaxBytes/8
+	if shortened {
 		header = shortHeader(header)
 	}
 	begin, overlap := chunk.Text.Len(), c.tail.Len()
@@ -183,6 +189,10 @@ func (c *Chunker) openSegment(chunk *Chunk) bool {
 	s.Offset, s.Record = c.offset-int64(overlap), c.piece.Record
 	s.HeaderBegin, s.HeaderEnd = len(chunk.Headers), len(chunk.Headers)+len(header)
 	chunk.Headers = append(chunk.Headers, header...)
+	// Labels take none of the chunk's bytes, so that a better name for a sample moves no cut.
+	if c.piece.Group != nil || c.piece.Mate != 0 || c.options.Namer != nil || shortened {
+		chunk.SetLabel(s, c.labels.label(chunk, c.piece, c.options.Namer))
+	}
 	c.open = true
 	return true
 }

@@ -30,6 +30,7 @@ func TestHitsFitTheirSchema(t *testing.T) {
 		{fastq, "-p", "GAT[T/C]ACA"},
 		{fastq, "--best", "--target", "t=" + matrix, "-z", "1000"},
 		{fastq, "-f", matrix, "--pvalue", "0.05"},
+		{">r/2 runid=5f2c\nGATTACA\n", "-p", "GATTACA"},
 		{">p\nMKDELQ\n", "-p", "KDEL"},
 		{"0.5 0.5 0 0\n0 0 1 0\n", "-p", "AG"},
 	} {

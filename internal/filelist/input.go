@@ -12,10 +12,15 @@ import (
 )
 
 // NewChunker returns a chunker whose sample is o.Sample, fixed, if that is set, and else that of r's name.
+// The same holds for its run.
 func NewChunker(r *stream.Reader, o window.Options) *window.Chunker {
 	if o.FixedSample = o.Sample != ""; !o.FixedSample {
 		o.Sample = SampleOf(r.Name())
 	}
+	if o.Origin.FixedRun = o.Origin.Run != ""; !o.Origin.FixedRun {
+		o.Origin.Run = runOf(r.Name())
+	}
+	o.Origin.Barcoded = barcodeFolder(r.Name()) != ""
 	return window.NewChunker(r, o)
 }
 

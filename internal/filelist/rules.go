@@ -1,6 +1,7 @@
 package filelist
 
 import (
+	"cmp"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -81,12 +82,38 @@ func NotSequence(path string, err error) bool {
 // SampleOf names the sample of reads that name none themselves: the barcode folder that
 // holds the file, else the file's name without its suffixes for format and compression.
 func SampleOf(path string) string {
+	return cmp.Or(barcodeFolder(path), stemOf(path))
+}
+
+// folderOf returns the absolute path of a file's folder, or "" for standard input.
+func folderOf(path string) string {
 	if absolute, err := filepath.Abs(path); err == nil && path != StdinName {
-		folder := filepath.Dir(absolute)
-		if _, _, inRun := RunFolder(filepath.Base(filepath.Dir(folder))); inRun || isBarcode(filepath.Base(folder)) {
-			return filepath.Base(folder)
+		return filepath.Dir(absolute)
+	}
+	return ""
+}
+
+// barcodeFolder returns the name of a file's folder if that is a barcode or its alias, and else "".
+func barcodeFolder(path string) string {
+	folder := folderOf(path)
+	if _, _, inRun := RunFolder(filepath.Base(filepath.Dir(folder))); inRun || isBarcode(filepath.Base(folder)) {
+		return filepath.Base(folder)
+	}
+	return ""
+}
+
+// runOf returns the name of the folder that holds the fastq_pass, or its like, that a file is in, or "".
+func runOf(path string) string {
+	for dir := folderOf(path); dir != filepath.Dir(dir) && dir != ""; dir = filepath.Dir(dir) {
+		if _, _, ok := RunFolder(filepath.Base(dir)); ok {
+			_, run := filepath.Split(filepath.Dir(dir))
+			return run
 		}
 	}
+	return ""
+}
+
+func stemOf(path string) string {
 	name := filepath.Base(path)
 	if stem := trimSuffix(trimCompression(name)); stem != "" {
 		return stem

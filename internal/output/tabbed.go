@@ -10,7 +10,7 @@ import (
 
 // TSV starts with the seven columns of seqkit locate. Every row has every column, and
 // one that does not apply is empty.
-const tsvHeader = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\n"
+const tsvHeader = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\trun\tmate\n"
 
 func appendTSV(dst []byte, hit *match.Hit) []byte {
 	dst = append(appendCell(dst, hit.Record), '\t')
@@ -33,7 +33,12 @@ func appendTSV(dst []byte, hit *match.Hit) []byte {
 		dst = appendNumber(dst, hit.Confidence)
 	}
 	dst = append(appendCell(append(dst, '\t'), hit.Site), '\t')
-	return appendCell(dst, hit.Target)
+	dst = append(appendCell(dst, hit.Target), '\t')
+	dst = append(appendCell(dst, hit.Run), '\t')
+	if hit.Mate != 0 {
+		dst = strconv.AppendInt(dst, int64(hit.Mate), 10)
+	}
+	return dst
 }
 
 // appendCompetition adds BED's two further columns. BED has no empty cells, so a dot stands in.

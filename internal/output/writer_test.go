@@ -44,12 +44,12 @@ func write(t rapid.TB, o output.Options, batches ...[]match.Hit) string {
 }
 
 func TestCompetingHits(t *testing.T) {
-	hit := match.Hit{Record: "r", Motif: "v_alt", Strand: match.Plus, Start: 1, End: 1, Prob: 0.5, Matched: "A", Pattern: "A", Confidence: 0.975, Site: "=v", Target: "crt"}
+	hit := match.Hit{Record: "r", Motif: "v_alt", Strand: match.Plus, Start: 1, End: 1, Prob: 0.5, Matched: "A", Pattern: "A", Confidence: 0.975, Site: "=v", Target: "crt", Run: "@5", Mate: 2}
 	for format, want := range map[output.Format]string{
-		output.TSV:   "\t0.975\t'=v\tcrt\n",
+		output.TSV:   "\t0.975\t'=v\tcrt\t'@5\t2\n",
 		output.BED:   "\t500\t+\t0.975\t=v\n染色体\t0\t4\tMA1\t47\t+\t.\t.\n",
 		output.Table: "0.5000      0.9750",
-		output.JSONL: `"confidence":0.975,"site":"=v","target":"crt"}`,
+		output.JSONL: `"confidence":0.975,"site":"=v","target":"crt","run":"@5","mate":2}`,
 	} {
 		if got := write(t, output.Options{Format: format}, []match.Hit{hit, scoredHit()}); !strings.Contains(got, want) {
 			t.Errorf("%s: got %q, want %q in it", format, got, want)
@@ -59,9 +59,9 @@ func TestCompetingHits(t *testing.T) {
 
 func TestFormats(t *testing.T) {
 	for format, want := range map[output.Format]string{
-		output.TSV: "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\n" +
-			"read7\tEcoRI\tGAATTC\t-\t41\t46\tGAATTC\t0.312346\t\t\t\ta\ta.fq\t\t\t\n" +
-			"染色体\tMA1\tACGA\t+\t1\t4\tACGT\t\t-1.5\t2e-05\t\tg\tg.fa\t\t\t\n",
+		output.TSV: "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\trun\tmate\n" +
+			"read7\tEcoRI\tGAATTC\t-\t41\t46\tGAATTC\t0.312346\t\t\t\ta\ta.fq\t\t\t\t\t\n" +
+			"染色体\tMA1\tACGA\t+\t1\t4\tACGT\t\t-1.5\t2e-05\t\tg\tg.fa\t\t\t\t\t\n",
 		output.BED: "read7\t40\t46\tEcoRI\t312\t-\n染色体\t0\t4\tMA1\t47\t+\n",
 		output.Table: "" +
 			"record  motif  strand  start  end    prob  score  p-value  matched  sample\n" +

@@ -42,8 +42,8 @@ func steps(s *window.Segment) int {
 
 func fresh(s *window.Segment) int { return s.End - s.Begin - s.Overlap }
 
-// Sum identifies what is new in a chunk, and its place in the source. Neither the overlap nor whether
-// the last record goes on plays a part. Sums are stored, so this encoding must not change.
+// Sum identifies what is new in a chunk, and its place in the source. The overlap, the labels and whether
+// the last record goes on play no part. Sums are stored, so this encoding must not change.
 func Sum(c *window.Chunk) string {
 	hash := sha256.New()
 	buffer := append(binary.AppendUvarint(nil, uint64(len(c.Text.Alphabet))), c.Text.Alphabet...)
@@ -132,7 +132,7 @@ func Split(c *window.Chunk, n, overlap int) (head, rest *window.Chunk) {
 }
 
 func emptyLike(c *window.Chunk) *window.Chunk {
-	return &window.Chunk{Source: c.Source, Sample: c.Sample, FixedSample: c.FixedSample, Text: stream.Text{Alphabet: c.Text.Alphabet}}
+	return &window.Chunk{Source: c.Source, Sample: c.Sample, FixedSample: c.FixedSample, Origin: c.Origin, Text: stream.Text{Alphabet: c.Text.Alphabet}}
 }
 
 // add copies a segment of from to the end of to, where it continues the last segment if that is of the same record.
@@ -148,5 +148,6 @@ func add(to, from *window.Chunk, s window.Segment) {
 	s.Begin, s.HeaderBegin = begin, len(to.Headers)
 	to.Headers = append(to.Headers, header...)
 	s.End, s.HeaderEnd = to.Text.Len(), len(to.Headers)
+	to.SetLabel(&s, from.Label(&s))
 	to.Segments = append(to.Segments, s)
 }

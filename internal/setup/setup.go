@@ -16,6 +16,7 @@ import (
 // Files returns how to read files, given how they would best be cut into chunks.
 func Files(in *config.Input, cut window.Options, log *slog.Logger) files.Options {
 	cut.Size, cut.Sample = cmp.Or(in.ChunkSize, cut.Size), in.Sample
+	cut.Origin.Run = in.Run
 	o := files.Options{Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet}, Window: cut, IncludeFailed: in.IncludeFailed, Log: log}
 	if in.SkipBad {
 		o.Stream.SkipBad = func(bad *stream.Error) { log.Warn(fmt.Sprintf("skipping %v", bad)) }

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"github.com/klauspost/compress/huff0"
 	"github.com/klauspost/compress/s2"
 
+	"github.com/motifwatch/motifwatch/internal/header"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -24,8 +26,9 @@ func Decode(message []byte, into *window.Chunk) error {
 	if !IsChunk(message) || len(message) < len(magic)+1+checksumSize {
 		return fmt.Errorf("%w: it does not start as one", ErrCorrupt)
 	}
-	if v := message[len(magic)]; v != version {
-		return fmt.Errorf("%w: the message has version %d, and this build reads version %d", ErrVersion, v, version)
+	v := message[len(magic)]
+	if v < 1 || v > version {
+		return fmt.Errorf("%w: the message has version %d, and this build reads versions 1 to %d", ErrVersion, v, version)
 	}
 	body, sum := message[:len(message)-checksumSize], message[len(message)-checksumSize:]
 	if checksum(body) != binary.LittleEndian.Uint32(sum) {
@@ -33,13 +36,13 @@ func Decode(message []byte, into *window.Chunk) error {
 	}
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	if err := s.decode(body[len(magic)+1:], into); err != nil {
+	if err := s.decode(body[len(magic)+1:], v, into); err != nil {
 		return fmt.Errorf("%w: %w", ErrCorrupt, err)
 	}
 	return nil
 }
 
-func (s *scratch) decode(body []byte, c *window.Chunk) error {
+func (s *scratch) decode(body []byte, v byte, c *window.Chunk) error {
 	d := decoder{rest: body, room: maxDecoded}
 	c.Source = string(d.sized())
 	s.plain = d.s2Section(s.plain)
@@ -47,6 +50,9 @@ func (s *scratch) decode(body []byte, c *window.Chunk) error {
 	c.Text.Letters = d.huffmanSection(c.Text.Letters, &s.huffman)
 	c.Text.Qualities = d.huffmanSection(c.Text.Qualities, &s.huffman)
 	s.packed = d.s2Section(s.packed)
+	if v > 1 {
+		s.labels = d.s2Section(s.labels)
+	}
 	if err := d.finish(); err != nil {
 		return err
 	}
@@ -66,7 +72,37 @@ func (s *scratch) decode(body []byte, c *window.Chunk) error {
 		return err
 	}
 	d.segments(c)
+	if err := d.finish(); err != nil {
+		return err
+	}
+	if c.Origin, c.Labels = (window.Origin{}), c.Labels[:0]; v == 1 {
+		labelV1(c)
+		return nil
+	}
+	d = decoder{rest: s.labels}
+	d.origin(c)
 	return d.finish()
+}
+
+// labelV1 gives each record the sample that it has in version 1.
+func labelV1(c *window.Chunk) {
+	for i := range c.Segments {
+		s := &c.Segments[i]
+		if sample := cmp.Or(header.BarcodeV1(c.Header(s)), c.Sample); sample != c.SampleOf(s) {
+			c.SetLabel(s, window.Label{Sample: sample})
+		}
+	}
+}
+
+func (d *decoder) origin(c *window.Chunk) {
+	c.Origin = window.Origin{Run: string(d.sized()), Sample: string(d.sized()), FixedRun: d.number(1) == 1, Barcoded: d.number(1) == 1}
+	var label window.Label
+	for i := range c.Segments {
+		if d.number(1) == 1 {
+			label = window.Label{Sample: string(d.sized()), Run: string(d.sized()), Mate: d.count(2)}
+		}
+		c.SetLabel(&c.Segments[i], label)
+	}
 }
 
 // A decoder reads fields until one is wrong, and zeros from then on.

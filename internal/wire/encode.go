@@ -17,8 +17,8 @@ const huffmanBlock = 128 << 10
 
 // scratch is the memory that encoding and decoding reuse.
 type scratch struct {
-	plain, packed []byte
-	huffman       huff0.Scratch
+	plain, packed, labels []byte
+	huffman               huff0.Scratch
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -35,6 +35,7 @@ func Append(dst []byte, c *window.Chunk) []byte {
 	dst = s.appendHuffman(dst, c.Text.Letters)
 	dst = s.appendHuffman(dst, c.Text.Qualities)
 	dst = s.appendS2(dst, s.rowBytes(c.Text.Rows))
+	dst = s.appendS2(dst, s.origin(c))
 	return binary.LittleEndian.AppendUint32(dst, checksum(dst[begin:]))
 }
 
@@ -53,6 +54,21 @@ func (s *scratch) describe(c *window.Chunk) []byte {
 		b = binary.AppendUvarint(b, uint64(segment.Record-record))
 		b = appendFlag(b, segment.Last)
 		record = segment.Record
+	}
+	s.plain = b
+	return b
+}
+
+func (s *scratch) origin(c *window.Chunk) []byte {
+	b := appendSized(appendSized(s.plain[:0], c.Origin.Run), c.Origin.Sample)
+	b = appendFlag(appendFlag(b, c.Origin.FixedRun), c.Origin.Barcoded)
+	var previous window.Label
+	for i := range c.Segments {
+		label := c.Label(&c.Segments[i])
+		if b = appendFlag(b, label != previous); label != previous {
+			b = binary.AppendUvarint(appendSized(appendSized(b, label.Sample), label.Run), uint64(label.Mate))
+		}
+		previous = label
 	}
 	s.plain = b
 	return b

@@ -1,6 +1,6 @@
 // Package wire writes a chunk as a message and reads it back.
 //
-// Version 1 of the format, with numbers as unsigned varints unless a width is given:
+// Version 2 of the format, with numbers as unsigned varints unless a width is given:
 //
 //	magic       "\x89MWC"
 //	version     one byte
@@ -13,7 +13,14 @@
 //	letters     a Huffman section
 //	qualities   a Huffman section
 //	rows        an S2 section of little-endian float64s
+//	origin      an S2 section, holding:
+//	              run and sample, each as size, bytes; 1 if the run is fixed; 1 if the input is barcoded
+//	              for each segment: 0 if its label is that of the segment before, and else 1, the
+//	              label's sample and run, each as size, bytes, and its mate
 //	checksum    CRC-32C of all the above, in four little-endian bytes
+//
+// Version 1 has no origin. Its records keep the samples that they had when it was written, since
+// some of their hits may be stored already.
 //
 // An S2 section is a size and an S2 block. A Huffman section is the decoded size and then, for
 // each 128 KiB of that, a size and the bytes: as they are if the size is unchanged, one
@@ -29,7 +36,7 @@ import (
 
 const (
 	magic   = "\x89MWC"
-	version = 1
+	version = 2
 
 	checksumSize = 4
 	// maxDecoded caps the content of a message, whatever its sizes claim.

@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -47,17 +48,28 @@ func golden() map[string]*window.Chunk {
 	}
 }
 
+func labelled() *window.Chunk {
+	c := golden()["reads"]
+	c.FixedSample, c.Origin = false, window.Origin{Run: "monday", Sample: "liver", Barcoded: true}
+	c.SetLabel(&c.Segments[1], window.Label{Sample: "lung", Run: "5f2c", Mate: 2})
+	return c
+}
+
 func same(a, b *window.Chunk) bool {
-	return a.Source == b.Source && a.Sample == b.Sample && a.FixedSample == b.FixedSample && a.Text.Alphabet == b.Text.Alphabet &&
+	return a.Origin == b.Origin && slices.Equal(a.Labels, b.Labels) &&
+		a.Source == b.Source && a.Sample == b.Sample && a.FixedSample == b.FixedSample && a.Text.Alphabet == b.Text.Alphabet &&
 		slices.Equal(a.Text.Letters, b.Text.Letters) && slices.Equal(a.Text.Qualities, b.Text.Qualities) &&
 		slices.Equal(a.Text.Rows, b.Text.Rows) && slices.Equal(a.Headers, b.Headers) && slices.Equal(a.Segments, b.Segments)
 }
 
 func TestGoldenFiles(t *testing.T) {
 	var got window.Chunk
+	files := map[string]*window.Chunk{"testdata/labelled.v2.chunk": labelled()}
 	for name, want := range golden() {
-		path := fmt.Sprintf("testdata/%s.v%d.chunk", name, version)
-		if *update {
+		files["testdata/"+name+".v1.chunk"] = want
+	}
+	for path, want := range files {
+		if _, err := os.Stat(path); *update && err != nil {
 			if err := os.WriteFile(path, Append(nil, want), 0o644); err != nil {
 				t.Fatal(err)
 			}
@@ -169,7 +181,7 @@ func TestABrokenPromiseIsRefusedDespiteItsChecksum(t *testing.T) {
 
 // FuzzDecode mends the checksum, so that the fuzzer gets past it.
 func FuzzDecode(f *testing.F) {
-	for _, c := range golden() {
+	for _, c := range append(slices.Collect(maps.Values(golden())), labelled()) {
 		message := Append(nil, c)
 		f.Add(message[:len(message)-checksumSize])
 	}

@@ -1,0 +1,40 @@
+package header
+
+import "bytes"
+
+// Mate returns 1 or 2 if a name ends in /1 or /2, or Illumina's field 1:N:0:index says which read this is. Else it returns 0.
+func Mate(name, fields []byte) int {
+	if len(PairName(name)) < len(name) {
+		return int(name[len(name)-1] - '0')
+	}
+	if field := illuminaField(fields); field != nil && (field[0] == '1' || field[0] == '2') {
+		return int(field[0] - '0')
+	}
+	return 0
+}
+
+// PairName returns the name that both mates share, which is without a trailing /1 or /2.
+func PairName(name []byte) []byte {
+	if n := len(name); n > 2 && name[n-2] == '/' && (name[n-1] == '1' || name[n-1] == '2') {
+		return name[:n-2]
+	}
+	return name
+}
+
+// Index returns an Illumina read's lane and the bases of its index, such as ATCACG+GCTAGC. Either may be "".
+func Index(name, fields []byte) (lane, index string) {
+	_, number := illuminaName(name)
+	if field := illuminaField(fields); field != nil {
+		return string(number), string(field[bytes.LastIndexByte(field, ':')+1:])
+	}
+	return string(number), value(fields, "BC:Z:")
+}
+
+// illuminaField returns the first field if it is read:filtered:control:index.
+func illuminaField(fields []byte) []byte {
+	f := firstField(fields)
+	if len(f) < 5 || !isDigit(f[0]) || f[1] != ':' || f[2] != 'N' && f[2] != 'Y' || f[3] != ':' || !isDigit(f[4]) {
+		return nil
+	}
+	return f
+}

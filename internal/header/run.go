@@ -1,0 +1,89 @@
+package header
+
+import (
+	"bytes"
+	"cmp"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/stream"
+)
+
+// Run returns the run id in a read's fields or read group, or "". See [RunInName] for other instruments.
+func Run(fields []byte, group *stream.ReadGroup) string {
+	if run := value(fields, "runid="); run != "" {
+		return run
+	}
+	if group != nil && strings.EqualFold(group.Platform, "PACBIO") {
+		return group.Unit
+	}
+	return nanoporeRun(groupID(fields, group), group)
+}
+
+// FlowCell returns the flow cell of a nanopore read, or "".
+func FlowCell(fields []byte, group *stream.ReadGroup) string {
+	flowCell := value(fields, "flow_cell_id=", "PU:Z:")
+	if flowCell == "" && group != nil && nanoporeRun(group.ID, group) != "" {
+		return group.Unit
+	}
+	return flowCell
+}
+
+func groupID(fields []byte, group *stream.ReadGroup) string {
+	if group != nil {
+		return group.ID
+	}
+	return value(fields, "RG:Z:")
+}
+
+// nanoporeRun returns the run of a read group whose id is run_model or run_model_barcode, or "" for any other.
+func nanoporeRun(id string, group *stream.ReadGroup) string {
+	run, _, cut := strings.Cut(id, "_")
+	// A date or a lane's number may start any id, so a short run id must have both letters and digits.
+	if !cut || !only(run, isHex) || len(run) < 32 && (len(run) < 4 || !strings.ContainsAny(run, "abcdef") || !strings.ContainsAny(run, "0123456789")) {
+		run = ""
+	}
+	if group == nil {
+		return run
+	}
+	if group.Platform != "" && !strings.EqualFold(group.Platform, "ONT") && !strings.EqualFold(group.Platform, "nanopore") {
+		return ""
+	}
+	return cmp.Or(value([]byte(" "+group.Description), "runid="), run)
+}
+
+// RunInName returns the Illumina flow cell or PacBio movie in a read's name, or "".
+// The Sequence Read Archive moves that name to the first field.
+func RunInName(name, fields []byte) string {
+	for _, name := range [...][]byte{name, firstField(fields)} {
+		if flowCell, _ := illuminaName(name); len(flowCell) > 0 {
+			return string(flowCell)
+		}
+		if movie := movieIn(name); len(movie) > 0 {
+			return string(movie)
+		}
+	}
+	return ""
+}
+
+// illuminaName reads instrument:run:flowcell:lane:tile:x:y, which a UMI may follow.
+func illuminaName(name []byte) (flowCell, lane []byte) {
+	var parts [6][]byte
+	for i := range parts {
+		var found bool
+		parts[i], name, found = bytes.Cut(name, []byte(":"))
+		if !found || i != 0 && i != 2 && !only(parts[i], isDigit) {
+			return nil, nil
+		}
+	}
+	return parts[2], parts[3]
+}
+
+// movieIn reads m84011_220902_175841_s1/hole/ccs, where the date follows the instrument or stands first.
+func movieIn(name []byte) []byte {
+	movie, rest, _ := bytes.Cut(name, []byte("/"))
+	hole, _, found := bytes.Cut(rest, []byte("/"))
+	if !found || len(movie) < 2 || movie[0] != 'm' || !isDigit(movie[1]) || !only(hole, isDigit) {
+		return nil
+	}
+	return movie
+}
