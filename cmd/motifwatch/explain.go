@@ -3,14 +3,17 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
+	"github.com/motifwatch/motifwatch/internal/panel"
 	"github.com/motifwatch/motifwatch/internal/setup"
-	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -20,10 +23,10 @@ func (a *app) explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain [FILE|DIR|-]",
 		Short: "Say what these motifs and this threshold will do",
-		Long: `Say what the threshold tolerates, which engine will search for each motif, and roughly
-how many hits to expect by chance. Given reads, it goes by their first chunk.`,
+		Long: `Say what the threshold tolerates, which engine will search for each motif, roughly how
+many hits to expect by chance, and how fast the search is here. Given reads, it goes by their first chunk.`,
 		Example: `  motifwatch explain -p GTGYCAGCMGCCGCGGTAA -z 1000
-  motifwatch explain -f barcodes.fa --gaps -z 1e7 reads.fq.gz`,
+  motifwatch explain -f barcodes.fa --best reads.fq.gz`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	run := func(ctx context.Context, paths []string) error { return a.explain(ctx, &search, &input, paths) }
@@ -35,7 +38,7 @@ func (a *app) explain(ctx context.Context, search *config.Search, input *config.
 	if err != nil {
 		return err
 	}
-	sample := &stream.Text{}
+	sample := new(window.Chunk)
 	if len(paths) > 0 {
 		source, err := files.Open(paths, setup.Files(input, window.Options{}, a.log))
 		if err != nil {
@@ -43,15 +46,44 @@ func (a *app) explain(ctx context.Context, search *config.Search, input *config.
 		}
 		defer source.Close()
 		if chunk, _, err := source.Read(ctx); err == nil {
-			sample = &chunk.Text
+			sample = chunk
 		} else if !errors.Is(err, io.EOF) {
 			return err
 		}
 	}
-	text, err := matcher.Explain(sample)
+	text, err := matcher.Explain(&sample.Text)
 	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(a.results(ctx), text)
+	speed, err := describeSpeed(ctx, matcher, sample)
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(a.results(ctx), text+speed)
 	return err
+}
+
+// describeSpeed says whether the search will keep up with a sequencer.
+func describeSpeed(ctx context.Context, matcher *match.Matcher, sample *window.Chunk) (text string, err error) {
+	const enough, flowCell = 20_000, 1e6
+	what := "these records"
+	if sample.Text.Len() < enough {
+		if what = "simulated nanopore reads"; sample.Text.Len() > 0 && len(sample.Text.Qualities) == 0 {
+			return "", nil
+		}
+		if sample, err = panel.NanoporeReads(ctx); err != nil {
+			return "", err
+		}
+	}
+	speed, err := panel.Speed(ctx, matcher, sample)
+	if errors.Is(err, match.ErrAlphabet) {
+		return "", nil // The motifs are protein.
+	}
+	cores := runtime.GOMAXPROCS(0)
+	verdict := "keeps up"
+	if speed*float64(cores) < flowCell {
+		verdict = "falls behind"
+	}
+	return fmt.Sprintf("\nSpeed on %s, without reading them in: roughly %s/s on each of %s.\nOne nanopore flow cell makes about 1 Mbase/s, so this %s.\n",
+		what, inBases(speed), counted(int64(cores), "core"), verdict), err
 }

@@ -38,6 +38,10 @@ func wantOutput(t *testing.T, args []string, patterns ...string) {
 	}
 }
 
+func TestGrid(t *testing.T) {
+	wantOutput(t, strings.Fields("grid -rows poor -panel 1 -mbase 0.002"), `\| 1 \| 16 \| [\d.]+ \| [\d.]+ \| – `)
+}
+
 func TestWholeCommands(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds the command")
@@ -56,7 +60,7 @@ func TestWholeCommands(t *testing.T) {
 	})
 	t.Run("no tool installed", func(t *testing.T) {
 		t.Setenv("PATH", t.TempDir())
-		wantOutput(t, with("-mbase 0.1 -rows one-zst,matrices"), "one-zst .* skipped", "matrices"+hitsAndTime+`.*gzip \(not installed\)`)
+		wantOutput(t, with("-mbase 0.1 -rows one-zst,variants,matrices"), "one-zst .* skipped", "matrices"+hitsAndTime, "variants"+hitsAndTime+`.*minimap2 \(not installed\)`)
 	})
 	t.Run("own files", func(t *testing.T) {
 		reads, motifs := filepath.Join(t.TempDir(), "my reads.fq.gz"), filepath.Join(t.TempDir(), "panel.txt")

@@ -29,6 +29,7 @@ func (w *workspace) addSimulatedInputs(ctx context.Context, bases int) {
 	w.addPanel("p96", simulator.PanelFrom(genome, "m", 96, 24))
 	w.addPanel("p10k", simulator.PanelFrom(genome, "m", 10_000, 31))
 	w.addPanel("barcodes", barcodes)
+	w.addLabInputs(genome, bases)
 	w.recipes["genome.fa"] = content(simulate.FASTA(motif.Motif{Name: "genome", Sequence: string(genome)}))
 	w.recipes["matrices.jaspar"] = content(matrices(100))
 
@@ -48,7 +49,7 @@ func (w *workspace) addPanel(name string, panel []motif.Motif) {
 	w.recipes[name+".fa"], w.recipes[name+".txt"] = panelFiles(panel)
 }
 
-// panelFiles gives a panel as FASTA, and as the words of both strands for a text search.
+// panelFiles gives a panel as FASTA, and as the sequences of both strands for a text search.
 func panelFiles(panel []motif.Motif) (fasta, text recipe) {
 	var words []byte
 	for _, motif := range panel {

@@ -37,7 +37,7 @@ func (w *workspace) ownRows(readsFile, motifsFile string) (rows []row, err error
 		return rows, nil
 	}
 	return append(rows,
-		row{"ripgrep", job, flags, input, []string{"rg", "-zF", "-f", panel + ".txt", input}},
+		row{"ripgrep", job, flags, input, []string{"rg", "--no-mmap", "-zF", "-f", panel + ".txt", input}},
 		row{"seqkit", job, flags, input, []string{"seqkit", "locate", fmt.Sprint("-j", runtime.GOMAXPROCS(0)), "-f", panel + ".fa", input}},
 	), nil
 }

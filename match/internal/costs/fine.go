@@ -86,6 +86,20 @@ func (c *Calls) Index(text *stream.Text, i int) int {
 	return int(text.Qualities[i]&127)<<4 | int(c.class[text.Letters[i]])
 }
 
+// Indexes gives [Calls.Index] for the positions from one on.
+func (c *Calls) Indexes(into []uint16, text *stream.Text, from int) {
+	letters := text.Letters[from:][:len(into)]
+	if len(text.Qualities) == 0 {
+		for i, letter := range letters {
+			into[i] = uint16(c.class[letter])
+		}
+		return
+	}
+	for i, quality := range text.Qualities[from:][:len(into)] {
+		into[i] = uint16(quality&127)<<4 | uint16(c.class[letters[i]])
+	}
+}
+
 // At returns the costs of position i. For rows it writes them to spare.
 func (c *Calls) At(text *stream.Text, i int, spare *Call) *Call {
 	if len(c.All) == 0 {
@@ -95,12 +109,8 @@ func (c *Calls) At(text *stream.Text, i int, spare *Call) *Call {
 }
 
 func (c *Calls) fill(call *Call, text *stream.Text, i int) *Call {
-	symbols := len(c.model.Alphabet)
-	if c.model.DNA {
-		symbols = alphabet.AnyBase + 1
-	}
 	call.Gap = Fine(c.model.GapFactor(text, i))
-	for symbol := range symbols {
+	for symbol := range c.model.Symbols() {
 		call.Symbols[symbol] = Fine(c.model.Factor(text, i, uint8(symbol)))
 	}
 	return call

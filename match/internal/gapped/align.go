@@ -6,6 +6,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/stream"
 )
 
 // An Aligner runs the exact dynamic program, one base of text at a time. The zero value is ready to use.
@@ -19,9 +20,10 @@ type Aligner struct {
 	threshold float64
 	// rest, unless nil, has aligned the pattern backward from the last end that is wanted. A cell that
 	// cannot afford the rest of the way lies on no alignment that counts, so dropping it changes nothing.
-	rest   *extender
-	budget int32
-	moves  []byte
+	rest    *extender
+	budget  int32
+	moves   []byte
+	factors [stream.MaxAlphabet]float64
 }
 
 type cell struct {
@@ -53,6 +55,7 @@ func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell)
 	if i < last {
 		deleted = max(inserted, job.GapFactor(job.Text, i+1))
 	}
+	factors := job.Factors(job.Text, i, &a.factors)
 	var diagonal, up cell
 	low, high, j := a.low, a.high, a.low
 	if mayBegin {
@@ -64,7 +67,7 @@ func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell)
 		if low <= j && j < high {
 			left = a.column[j]
 		}
-		best, move := cell{diagonal.probability * job.Factor(job.Text, i, p.Symbols[j]), diagonal.begin}, byte('M')
+		best, move := cell{diagonal.probability * factors[p.Symbols[j]], diagonal.begin}, byte('M')
 		if j < p.Len-1 { // The last letter must lie on a base, and ends the alignment.
 			if probability := up.probability * deleted; probability > best.probability {
 				best, move = cell{probability, up.begin}, 'D'
@@ -94,6 +97,14 @@ func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell)
 // CIGAR returns the alignment behind one of a job's hits, in the motif's direction.
 func (a *Aligner) CIGAR(job *engine.Job, hit *engine.Hit) string {
 	p, begin, end := &job.Patterns[hit.Pattern], hit.Begin, hit.End
+	likeliestGap := 0.0
+	for i := begin; i < end; i++ {
+		likeliestGap = max(likeliestGap, job.GapFactor(job.Text, i))
+	}
+	// With the motif's own length, an alignment has no gap or at least two.
+	if end-begin == p.Len && likeliestGap*likeliestGap < hit.Value*(1-engine.Tolerance) {
+		return strconv.Itoa(p.Len) + "M"
+	}
 	// No part of the alignment is less probable than the whole.
 	a.reset(job, p, hit.Value*(1-engine.Tolerance))
 	defer func() { a.job = nil }()

@@ -38,10 +38,10 @@ func Check(hash uint64) uint32 {
 // NewTable indexes count places, each under its key.
 func NewTable(count int, places iter.Seq2[uint64, Place]) *Table {
 	bucketBits := bits.Len(uint(count))
-	wordBits := max(min(bucketBits-1, max(bucketBits-3, 15)), 6)
+	wordBits := max(min(bucketBits-1, max(bucketBits-2, 15)), 6)
 	t := &Table{
 		present: make([]uint64, 1<<wordBits), presentShift: 64 - wordBits,
-		starts: make([]uint32, 1<<bucketBits+1), entries: make([]Entry, count), bucketShift: 32 - bucketBits,
+		starts: make([]uint32, 1<<bucketBits+1), entries: make([]Entry, count+1), bucketShift: 32 - bucketBits,
 	}
 	unsorted := make([]Entry, 0, count)
 	for key, place := range places {
@@ -73,4 +73,9 @@ func (t *Table) MayHave(hash uint64) int {
 func (t *Table) Bucket(hash uint64) []Entry {
 	bucket := Check(hash) >> (t.bucketShift & 63)
 	return t.entries[t.starts[bucket]:t.starts[bucket+1]]
+}
+
+// Touch brings the start of a bucket into the cache. Its result means nothing, but must be kept, or the compiler drops the load.
+func (t *Table) Touch(hash uint64) uint32 {
+	return t.entries[t.starts[Check(hash)>>(t.bucketShift&63)]].Check
 }

@@ -32,6 +32,8 @@ type Model struct {
 	odds [5][128]Odds
 	// factors is indexed by quality, then by the set called and the set wanted.
 	factors *[128][256]float64
+	// gaps is indexed by quality, then by the set called.
+	gaps *[128][16]float64
 }
 
 // New returns the model of an alphabet.
@@ -65,10 +67,11 @@ func (m *Model) Odds(called uint8, quality byte) Odds {
 }
 
 func (m *Model) fillFactors() {
-	m.factors = new([128][256]float64)
+	m.factors, m.gaps = new([128][256]float64), new([128][16]float64)
 	for quality := PhredOffset; quality <= Certain; quality++ {
 		for called := uint8(1); called <= alphabet.AnyBase; called++ {
 			odds := m.Odds(called, byte(quality))
+			m.gaps[quality][called] = m.gapOf(odds.In)
 			for wanted := range uint8(alphabet.AnyBase) {
 				inside, outside := bits.OnesCount8(wanted&called), bits.OnesCount8(wanted&^called)
 				m.factors[quality][called<<4|wanted] = product(float64(inside), odds.In) + product(float64(outside), odds.Out)
@@ -123,6 +126,29 @@ func (m *Model) Factor(text *stream.Text, i int, symbol uint8) float64 {
 	return 0
 }
 
+// Factors returns [Model.Factor] for every symbol at position i. Unless that is a DNA call, it works them out in spare.
+func (m *Model) Factors(text *stream.Text, i int, spare *[stream.MaxAlphabet]float64) []float64 {
+	switch {
+	case m.DNA && len(text.Rows) == 0:
+		return m.factors[QualityAt(text, i)&127][alphabet.SetOf(text.Letters[i])<<4:]
+	case !m.DNA && len(text.Rows) > 0:
+		return m.Row(text, i)
+	}
+	factors := spare[:m.Symbols()]
+	for symbol := range factors {
+		factors[symbol] = m.Factor(text, i, uint8(symbol))
+	}
+	return factors
+}
+
+// Symbols returns how many symbols a pattern may have.
+func (m *Model) Symbols() int {
+	if m.DNA {
+		return alphabet.AnyBase + 1
+	}
+	return len(m.Alphabet)
+}
+
 // Top returns the likeliest letter of position i and its probability, which is 0 at a gap.
 func (m *Model) Top(text *stream.Text, i int) (letter uint8, p float64) {
 	switch {
@@ -145,7 +171,14 @@ func (m *Model) Top(text *stream.Text, i int) (letter uint8, p float64) {
 // GapFactor returns the chance that position i is a base too many, or has one missing beside it.
 // It is 0 at '-', '.' and '*', which no alignment crosses.
 func (m *Model) GapFactor(text *stream.Text, i int) float64 {
+	if m.DNA && len(text.Qualities) > 0 {
+		return m.gaps[text.Qualities[i]&127][alphabet.SetOf(text.Letters[i])&alphabet.AnyBase]
+	}
 	_, top := m.Top(text, i)
+	return m.gapOf(top)
+}
+
+func (m *Model) gapOf(top float64) float64 {
 	if top == 0 || len(m.Alphabet) == 1 {
 		return 0
 	}

@@ -45,6 +45,12 @@ type Seed struct {
 	Spare int32
 }
 
+// covers reports whether another seed is this one again, with no more to spare.
+func (s *Seed) covers(other *Seed) bool {
+	return s.Pattern == other.Pattern && s.Offset == other.Offset && s.Letters == other.Letters &&
+		s.Begin == other.Begin && s.End == other.End && s.Spare >= other.Spare
+}
+
 // An Index finds the seeds of a panel. It is safe for concurrent use.
 type Index struct {
 	Panel
@@ -87,15 +93,20 @@ func (x *Index) Find(job *engine.Job, from, to int, visit func(*Seed)) {
 	w := x.walkers.Get().(*walker)
 	defer x.walkers.Put(w)
 	w.prepare(&x.Panel, x.bases, x.shape)
+	clear(w.recent[:])
 	whole := costs.FineBudget(x.Query.Z)
 	w.walk(job.Text, from, to, func(paths []path) bool {
 		lookUps := kmersOf(paths)
 		for _, kmer := range w.lookUp(x.table, paths, lookUps) {
 			for _, entry := range x.table.Bucket(kmer.hash) {
-				if p, seed := &paths[kmer.path], &w.seed; entry.Check == kmers.Check(kmer.hash) && job.Spend(4) {
-					seed.Pattern, seed.Offset, seed.Letters = int(entry.Pattern), int(entry.Offset), x.shape.K
-					seed.Begin, seed.End, seed.Spare = w.origin+int(p.begin), w.origin+int(p.end), whole-w.budget+p.spare
-					visit(seed)
+				if entry.Check != kmers.Check(kmer.hash) || !job.Spend(4) {
+					continue
+				}
+				p := &paths[kmer.path]
+				seed := Seed{int(entry.Pattern), int(entry.Offset), x.shape.K, w.origin + int(p.begin), w.origin + int(p.end), whole - w.budget + p.spare}
+				if slot := &w.recent[uint(seed.Pattern+seed.End)%uint(len(w.recent))]; !slot.covers(&seed) {
+					*slot = seed
+					visit(slot)
 				}
 			}
 		}

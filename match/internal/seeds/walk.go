@@ -65,7 +65,6 @@ type position struct {
 	letters uint32
 	// rightAfter is the cost of all the block's right letters from this one on.
 	rightAfter int32
-	base       base
 }
 
 // A walker lists the paths of a text.
@@ -82,6 +81,8 @@ type walker struct {
 	// origin is where the block lies in the text.
 	origin    int
 	positions [block + margin]position
+	// calls has the index in bases of each position, after that of the position before the block.
+	calls [block + margin + 1]uint16
 	// deleted has the cost of a deletion before each position, and cheapest the coarse cost of its cheapest edit.
 	deleted  [block + margin]int32
 	cheapest [block + margin]byte
@@ -90,12 +91,14 @@ type walker struct {
 	found    [3][batch + 1]path
 	// present holds the k-mers that may be in the index.
 	present []presence
-	seed    Seed
+	touched uint32
+	// recent holds the latest seeds, since several paths often give the same one.
+	recent [64]Seed
 }
 
 type presence struct {
 	hash uint64
-	path int
+	path int32
 }
 
 func (w *walker) prepare(panel *Panel, bases []base, shape Shape) {
@@ -131,33 +134,28 @@ func (w *walker) walk(text *stream.Text, from, to int, take func([]path) bool) {
 
 // decode fills in the first positions of a block. Beyond the text are certain As, which no hit reaches.
 func (w *walker) decode(text *stream.Text, count int) {
-	calls, beyond := w.panel.Calls, &w.bases[len(w.bases)-1]
-	positions := w.positions[:count]
-	within := min(len(text.Letters)-w.origin, count)
+	// The call before the block matters to a deletion at its start.
+	calls, outside := w.calls[:count+1], uint16(len(w.bases)-1)
+	first, within := max(1-w.origin, 0), min(len(text.Letters)-w.origin, count)+1
+	calls[0] = outside
+	w.panel.Calls.Indexes(calls[first:within], text, w.origin-1+first)
+	for i := within; i < len(calls); i++ {
+		calls[i] = outside
+	}
 	var letters uint32
 	var sum int32
+	bases, noGaps := w.bases, byte(127*(1-w.gaps))
+	positions, cheapest, deleted := w.positions[:count], w.cheapest[:count], w.deleted[:count]
+	b := &bases[calls[count]]
 	for i := count - 1; i >= 0; i-- {
-		b := beyond
-		if i < within {
-			b = &w.bases[calls.Index(text, w.origin+i)]
-		}
+		before := &bases[calls[i]]
 		letters, sum = letters<<2|uint32(b.letter), sum+b.right
-		p := &positions[i]
-		p.letters, p.rightAfter, p.base, w.cheapest[i] = letters, sum, *b, b.cheapest
-	}
-	if !w.panel.Gaps {
-		return
-	}
-	before := beyond
-	if w.origin > 0 {
-		before = &w.bases[calls.Index(text, w.origin-1)]
-	}
-	for i := range positions {
-		b := &positions[i].base
-		w.deleted[i] = min(before.gap, b.gap)
-		w.cheapest[i], before = byte(min(int32(b.cheapest), before.gap>>coarse)), b
+		positions[i].letters, positions[i].rightAfter, deleted[i] = letters, sum, min(before.gap, b.gap)
+		cheapest[i], b = byte(min(int32(b.cheapest), before.gap>>coarse|int32(noGaps))), before
 	}
 }
+
+func (w *walker) baseAt(at int) *base { return &w.bases[w.calls[at+1]] }
 
 // sample finds the unedited paths of a batch of samples, and returns their number and the next sample.
 func (w *walker) sample(at, stop int) (count, next int) {
@@ -202,7 +200,7 @@ func (w *walker) keepEditable(paths []path) {
 	for i := range paths {
 		p := &paths[i]
 		// A deletion gives back the cost of the path's last base.
-		most := uint64(p.spare+w.positions[max(p.end-1, 0)].base.right*w.gaps)>>coarse*ones | high
+		most := uint64(p.spare+w.baseAt(int(p.end)-1).right*w.gaps)>>coarse*ones | high
 		cheapest := w.cheapest[p.unedited:][:16]
 		low, upper := (most-binary.LittleEndian.Uint64(cheapest))&high, (most-binary.LittleEndian.Uint64(cheapest[8:]))&high
 		editable := uint16((low*gather>>56 | upper*gather>>56<<8) & (1<<((p.end-p.unedited)&31) - 1))
@@ -221,17 +219,17 @@ func (w *walker) branch() [3]int {
 	for i := kept; i < len(w.branches); i++ {
 		p := &w.branches[i]
 		at, end := int(p.unedited)+bits.TrailingZeros16(p.editable), int(p.end)
-		here, shift := &w.positions[at], 2*(w.K-(end-at))&31
-		wild, spare := p.wild|3<<shift, p.spare-(here.base.wrong-here.base.right)
+		here, shift := w.baseAt(at), 2*(w.K-(end-at))&31
+		wild, spare := p.wild|3<<shift, p.spare-(here.wrong-here.right)
 		w.found[0][substitutions].set(p.key&^wild, wild, p.begin, at+1, end, spare)
 		substitutions += affordable(spare)
 		if w.gaps != 0 {
 			before := p.key & (1<<shift - 1)
-			spare = p.spare - (here.base.gap - here.base.right) - w.positions[end].base.right
+			spare = p.spare - (here.gap - here.right) - w.baseAt(end).right
 			w.found[1][insertions].set(before|w.positions[at+1].letters<<shift&all, p.wild, p.begin, at+1, end+1, spare)
 			insertions += affordable(spare)
-			spare = p.spare - w.deleted[at] + w.positions[end-1].base.right
-			w.found[2][deletions].set(before|here.letters<<2<<shift&all, wild, p.begin, at, end-1, spare)
+			spare = p.spare - w.deleted[at] + w.baseAt(end-1).right
+			w.found[2][deletions].set(before|w.positions[at].letters<<2<<shift&all, wild, p.begin, at, end-1, spare)
 			deletions += affordable(spare)
 		}
 		editable := p.editable & (p.editable - 1)
@@ -256,7 +254,7 @@ func (w *walker) lookUp(table *kmers.Table, paths []path, most int) []presence {
 	w.present = slices.Grow(w.present[:0], most+1)
 	present, count := w.present[:most+1], 0
 	note := func(hash uint64, p int) {
-		present[count] = presence{hash, p}
+		present[count].hash, present[count].path = hash, int32(p)
 		count += table.MayHave(hash)
 	}
 	for i := range paths {
@@ -278,6 +276,10 @@ func (w *walker) lookUp(table *kmers.Table, paths []path, most int) []presence {
 				break
 			}
 		}
+	}
+	// Touching every bucket first lets their cache misses overlap.
+	for _, kmer := range present[:count] {
+		w.touched += table.Touch(kmer.hash)
 	}
 	return present[:count]
 }
