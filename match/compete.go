@@ -31,7 +31,7 @@ func sitesOf(motifs []motif.Motif, best bool) []int {
 
 // Competes reports whether the panel's i-th motif competes, so that its hits have a confidence and a site.
 func (m *Matcher) Competes(i int) bool {
-	return m.sites != nil && m.sites[i] != noSite
+	return m.options.Best || m.sites != nil && m.sites[i] != noSite
 }
 
 func (m *Matcher) areRivals(a, b int) bool {
@@ -61,7 +61,7 @@ func (m *Matcher) confidence(work *workspace, i int) (confidence float64, sure b
 	if !m.Competes(own) {
 		return 0, true
 	}
-	noneOfThese, least := 1/m.panel.Z[own], m.options.MinConfidence*(1-engine.Tolerance)
+	noneOfThese, least := 1/job.Patterns[hit.Pattern].Z, m.options.MinConfidence*(1-engine.Tolerance)
 	against := func(rivals float64) float64 { return hit.Value / (hit.Value + rivals + noneOfThese) }
 	first := i
 	for first > 0 && job.Hits[first-1].End > hit.Begin {

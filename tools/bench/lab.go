@@ -9,6 +9,9 @@ import (
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
+// basesPerGuideRead gives a screen two million reads at the default size.
+const basesPerGuideRead = 50
+
 // addLabInputs adds an amplicon run with barcodes and variant sites, and a CRISPR screen.
 func (w *workspace) addLabInputs(genome []byte, bases int) {
 	const left, right, genes = "GCTTGGGTGTTTAACC", "GTTTTCGCATTTATCG", 5000
@@ -46,5 +49,8 @@ func (w *workspace) addLabInputs(genome []byte, bases int) {
 	}
 	guides := simulator.Panel("g", 100_000, 20)
 	w.addPanel("guides", guides)
-	w.recipes["guides.fq"] = reads(simulate.Library{Profile: simulate.Illumina, Indels: true, Plant: guides}, bases)
+	for _, length := range []int{50, 150} {
+		screen := simulate.Library{Profile: simulate.Illumina, Length: length, Indels: true, Plant: guides}
+		w.recipes[fmt.Sprintf("guides%d.fq", length)] = reads(screen, length*bases/basesPerGuideRead)
+	}
 }

@@ -97,10 +97,7 @@ func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell)
 // CIGAR returns the alignment behind one of a job's hits, in the motif's direction.
 func (a *Aligner) CIGAR(job *engine.Job, hit *engine.Hit) string {
 	p, begin, end := &job.Patterns[hit.Pattern], hit.Begin, hit.End
-	likeliestGap := 0.0
-	for i := begin; i < end; i++ {
-		likeliestGap = max(likeliestGap, job.GapFactor(job.Text, i))
-	}
+	likeliestGap := job.LikeliestGap(job.Text, begin, end)
 	// With the motif's own length, an alignment has no gap or at least two.
 	if end-begin == p.Len && likeliestGap*likeliestGap < hit.Value*(1-engine.Tolerance) {
 		return strconv.Itoa(p.Len) + "M"

@@ -70,7 +70,12 @@ func (s *search) Search(job *engine.Job) {
 func (w *workspace) decide(pattern int, possible []ends) {
 	job, p := w.job, &w.job.Patterns[pattern]
 	w.found = w.found[:0]
-	for _, run := range possible {
+	reach := Reach(p.Len, p.Z)
+	for k, run := range possible {
+		alone := (k == 0 || run.first-possible[k-1].last > reach) && (k == len(possible)-1 || possible[k+1].first-run.last > reach)
+		if alone && w.calls != nil && w.settleWithoutGaps(p, run, reach) {
+			continue
+		}
 		for i := job.SegmentAt(run.first); i < len(job.Segments) && job.Segments[i].Begin <= run.last; i++ {
 			segment := &job.Segments[i]
 			// A long run goes in pieces, which bounds the table that the extender keeps.
@@ -79,11 +84,35 @@ func (w *workspace) decide(pattern int, possible []ends) {
 			}
 		}
 	}
-	for _, hit := range winners(w.found, Reach(p.Len, p.Z)) {
+	for _, hit := range winners(w.found, reach) {
 		if hit.Pattern = pattern; hit.End > job.From && hit.End <= job.To {
 			job.Hits = append(job.Hits, hit)
 		}
 	}
+}
+
+// settleWithoutGaps finds the one hit of a run that no alignment of another overlaps, where that needs no alignment.
+//
+// Suppose that the best match without gaps is more probable than any one gap nearby. Then it is better than every
+// other alignment of the run. If the run is too short for one of those to lie clear of it, it beats them all.
+func (w *workspace) settleWithoutGaps(p *engine.Pattern, run ends, reach int) bool {
+	job := w.job
+	segment := &job.Segments[job.SegmentAt(run.first)]
+	// An alignment is shortest when all its budget goes on deletions, which is as many as it can have insertions.
+	if shortest := p.Len - (reach - p.Len); run.last >= segment.End || run.last-run.first >= shortest {
+		return false
+	}
+	var best engine.Hit
+	for end := max(run.first+1, segment.Begin+p.Len); end <= run.last+1; end++ {
+		if value, hit := job.Verify(p, job.Text, end-p.Len); hit && value > best.Value {
+			best = engine.Hit{Begin: end - p.Len, End: end, Value: value}
+		}
+	}
+	if best.Value == 0 || job.LikeliestGap(job.Text, max(run.first+1-reach, segment.Begin), run.last+1) >= best.Value*(1-engine.Tolerance) {
+		return false
+	}
+	w.found = append(w.found, best)
+	return true
 }
 
 // alignTo finds the best alignment for each of some ends. Aligning backward first shows where they

@@ -5,6 +5,7 @@ package probability
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/stream"
@@ -176,6 +177,17 @@ func (m *Model) GapFactor(text *stream.Text, i int) float64 {
 	}
 	_, top := m.Top(text, i)
 	return m.gapOf(top)
+}
+
+// LikeliestGap returns a bound on the [Model.GapFactor] of some positions, which is exact unless one is a dash.
+func (m *Model) LikeliestGap(text *stream.Text, begin, end int) (greatest float64) {
+	if m.DNA && len(text.Qualities) > 0 && !alphabet.HasCode(text.Letters[begin:end]) {
+		return m.gaps[slices.Min(text.Qualities[begin:end])&127][1]
+	}
+	for i := begin; i < end; i++ {
+		greatest = max(greatest, m.GapFactor(text, i))
+	}
+	return greatest
 }
 
 func (m *Model) gapOf(top float64) float64 {

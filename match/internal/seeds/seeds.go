@@ -45,20 +45,16 @@ type Seed struct {
 	Spare int32
 }
 
-// covers reports whether another seed is this one again, with no more to spare.
-func (s *Seed) covers(other *Seed) bool {
-	return s.Pattern == other.Pattern && s.Offset == other.Offset && s.Letters == other.Letters &&
-		s.Begin == other.Begin && s.End == other.End && s.Spare >= other.Spare
-}
-
 // An Index finds the seeds of a panel. It is safe for concurrent use.
 type Index struct {
 	Panel
 	shape   Shape
 	longest int
+	// budget is that of a whole alignment.
+	budget  int32
 	table   *kmers.Table
 	bases   []base
-	walkers sync.Pool
+	finders sync.Pool
 }
 
 // cut returns the length and the offsets of a pattern's fragments. They avoid IUPAC codes, which no k-mer stands for.
@@ -69,8 +65,8 @@ func cut(query *engine.Query, pattern, count int) (length int, offsets []int) {
 
 // New indexes a panel whose fragments are long enough for a shape.
 func New(panel Panel, shape Shape) *Index {
-	x := &Index{Panel: panel, shape: shape, longest: panel.Query.Longest(panel.Members), bases: basesOf(panel.Calls)}
-	x.walkers.New = func() any { return new(walker) }
+	x := &Index{Panel: panel, shape: shape, longest: panel.Query.Longest(panel.Members), budget: costs.FineBudget(panel.Query.Z), bases: basesOf(panel.Calls)}
+	x.finders.New = func() any { return new(finder) }
 	x.table = kmers.NewTable(panel.entries(shape), func(yield func(uint64, kmers.Place) bool) {
 		for _, i := range panel.Members {
 			_, offsets := cut(panel.Query, i, shape.Fragments)
@@ -86,32 +82,6 @@ func New(panel Panel, shape Shape) *Index {
 		}
 	})
 	return x
-}
-
-// Find visits a seed of every alignment within text[from:to] that may be a hit, unless the job is full or its allowance is spent.
-func (x *Index) Find(job *engine.Job, from, to int, visit func(*Seed)) {
-	w := x.walkers.Get().(*walker)
-	defer x.walkers.Put(w)
-	w.prepare(&x.Panel, x.bases, x.shape)
-	clear(w.recent[:])
-	whole := costs.FineBudget(x.Query.Z)
-	w.walk(job.Text, from, to, func(paths []path) bool {
-		lookUps := kmersOf(paths)
-		for _, kmer := range w.lookUp(x.table, paths, lookUps) {
-			for _, entry := range x.table.Bucket(kmer.hash) {
-				if entry.Check != kmers.Check(kmer.hash) || !job.Spend(4) {
-					continue
-				}
-				p := &paths[kmer.path]
-				seed := Seed{int(entry.Pattern), int(entry.Offset), x.shape.K, w.origin + int(p.begin), w.origin + int(p.end), whole - w.budget + p.spare}
-				if slot := &w.recent[uint(seed.Pattern+seed.End)%uint(len(w.recent))]; !slot.covers(&seed) {
-					*slot = seed
-					visit(slot)
-				}
-			}
-		}
-		return job.Spend(int(walkCost(len(paths), lookUps) / nanosecondsPerStep))
-	})
 }
 
 // Search implements [engine.Filter], for a panel without gaps.

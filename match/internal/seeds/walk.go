@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/costs"
-	"github.com/motifwatch/motifwatch/match/internal/kmers"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -89,16 +88,6 @@ type walker struct {
 	// branches are the paths with edits still to try.
 	branches []path
 	found    [3][batch + 1]path
-	// present holds the k-mers that may be in the index.
-	present []presence
-	touched uint32
-	// recent holds the latest seeds, since several paths often give the same one.
-	recent [64]Seed
-}
-
-type presence struct {
-	hash uint64
-	path int32
 }
 
 func (w *walker) prepare(panel *Panel, bases []base, shape Shape) {
@@ -239,47 +228,4 @@ func (w *walker) branch() [3]int {
 	}
 	w.branches = w.branches[:kept]
 	return [3]int{substitutions, insertions, deletions}
-}
-
-// kmersOf counts the k-mers that some paths stand for.
-func kmersOf(paths []path) (count int) {
-	for i := range paths {
-		count += 1 << bits.OnesCount32(paths[i].wild)
-	}
-	return count
-}
-
-// lookUp returns those of the paths' k-mers, so many in all, that the table may have.
-func (w *walker) lookUp(table *kmers.Table, paths []path, most int) []presence {
-	w.present = slices.Grow(w.present[:0], most+1)
-	present, count := w.present[:most+1], 0
-	note := func(hash uint64, p int) {
-		present[count].hash, present[count].path = hash, int32(p)
-		count += table.MayHave(hash)
-	}
-	for i := range paths {
-		p := &paths[i]
-		if p.wild == 0 {
-			note(kmers.Hash(uint64(p.key)), i)
-			continue
-		}
-		// The hash is linear, so the four letters of the first wild position are one addition apart.
-		first := p.wild & -p.wild
-		others, next := p.wild-3*first, kmers.Hash(uint64(first))
-		for letters := uint32(0); ; {
-			hash := kmers.Hash(uint64(p.key | letters))
-			note(hash, i)
-			note(hash+next, i)
-			note(hash+2*next, i)
-			note(hash+3*next, i)
-			if letters = (letters - others) & others; letters == 0 {
-				break
-			}
-		}
-	}
-	// Touching every bucket first lets their cache misses overlap.
-	for _, kmer := range present[:count] {
-		w.touched += table.Touch(kmer.hash)
-	}
-	return present[:count]
 }
