@@ -45,10 +45,10 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 	o := &s.Options
 	o.Engine, o.MinConfidence, s.strand, s.flags = match.Auto, match.DefaultMinConfidence, "both", flags
 	flags.StringArrayVarP(&s.Patterns, "pattern", "p", nil, "a motif's `SEQUENCE`, with IUPAC codes or a variant such as [A/T] in DNA; repeat it, or use commas, for more")
-	flags.StringArrayVarP(&s.MotifFiles, "motif-file", "f", nil, "`FILE` of motifs: FASTA, list, CSV, TSV, JASPAR, MEME, TRANSFAC, HOMER or bare matrices; repeatable")
+	flags.StringArrayVarP(&s.MotifFiles, "motif-file", "f", nil, "`FILE` of motifs: FASTA, list, CSV, TSV, XLSX, BED, JASPAR, MEME, TRANSFAC, HOMER or bare matrices; repeatable")
 	flags.StringArrayVar(&s.targets, "target", nil, "`NAME=FILE` of motifs that stand for one thing, such as a pathogen's k-mers; repeatable")
 	flags.StringVar(&s.Variants, "variants", "", "`VCF` of variants, whose alleles compete; needs --reference")
-	flags.StringVar(&s.Reference, "reference", "", "`FASTA` that the variants refer to")
+	flags.StringVar(&s.Reference, "reference", "", "`FASTA` that the variants, or the rows of a BED file, refer to")
 	flags.BoolVar(&o.Best, "best", false, "let motifs compete, and report the one that a read fits best: for barcodes, guides and alleles")
 	flags.Var(numberIn(&o.MinConfidence, func(c float64) bool { return 0 <= c && c <= 1 }, "from 0 to 1"),
 		"min-confidence", "least `CONFIDENCE` of a competing hit")
@@ -70,6 +70,11 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 	flags.Var(oneOf(&s.Reading.Layout, motif.Rows, motif.Columns),
 		"matrix-layout", "`LAYOUT` of a 4x4 matrix without labels: A, C, G and T are its rows or columns")
 	flags.Var(oneOf(&s.logOdds, "2", "e", "10"), "log-odds", "read matrices as log-odds to this `BASE`: 2, e or 10")
+	columns := &s.Reading.Columns
+	flags.StringArrayVar(&columns.Sequences, "sequence-column", nil, "a table's `COLUMN` of sequences, by its heading or its number from 1; repeatable")
+	flags.StringVar(&columns.Name, "name-column", "", "a table's `COLUMN` of names")
+	flags.StringVar(&columns.Site, "site-column", "", "a table's `COLUMN` of sites")
+	flags.StringVar(&columns.Target, "target-column", "", "a table's `COLUMN` of targets")
 	flags.BoolVar(&s.Reading.NumberRepeats, "number-repeats", false, "rename different motifs that share a name to name, name_2, ...")
 }
 

@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
-	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -45,12 +44,12 @@ func autoZ(length float64, motifs int) float64 {
 
 // tellingLength counts an IUPAC code as the part of a base that it rules out: R as a half, and N as nothing.
 func tellingLength(m *motif.Motif) float64 {
-	if m.Sequence == "" || panel.NotDNA(m.Sequence) >= 0 {
+	if m.Sequence == "" || alphabet.NotDNA(m.Sequence) >= 0 {
 		return float64(m.Len())
 	}
 	tenths := 0
 	for _, letter := range []byte(m.Sequence) {
-		tenths += [...]int{1: 10, 2: 5, 3: 2, 4: 0}[bits.OnesCount8(alphabet.SetOf(letter))]
+		tenths += [...]int{1: 10, 2: 5, 3: 2, 4: 0}[bits.OnesCount8(alphabet.MotifSet(letter))]
 	}
 	return float64(tenths) / 10
 }

@@ -3,8 +3,8 @@ package match
 import (
 	"slices"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/explain"
-	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
@@ -62,5 +62,5 @@ func isProtein(m motif.Motif) bool {
 	if m.Sequence == "" {
 		return m.Alphabet != stream.DNA
 	}
-	return panel.NotDNA(m.Sequence) >= 0 && strayLetter(m.Sequence) < 0
+	return alphabet.NotDNA(m.Sequence) >= 0 && strayLetter(m.Sequence) < 0
 }

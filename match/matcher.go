@@ -95,6 +95,9 @@ func sequenceOf(m *motif.Motif) string {
 	likeliest := make([]byte, len(m.Counts))
 	for j, column := range m.Counts {
 		likeliest[j] = m.Alphabet[slices.Index(column, slices.Max(column))]
+		if slices.Max(column) == 0 && m.Alphabet == stream.DNA {
+			likeliest[j] = 'N'
+		}
 	}
 	return string(likeliest)
 }

@@ -51,6 +51,7 @@ func TestCasesAtEveryOffset(t *testing.T) {
 		{"past the tie", "GATTACAG", "GMTTACRG", "", match.Options{Z: 3.999}, ""},
 		{"code on a code", "GATTRCAG", "GATTRCAG", "", match.Options{Z: 1}, "+ 1 8 GATTRCAG 1"},
 		{"weighted code", "GATTRCAG", "GATTACAG", "", match.Options{Z: 2, WeightedCodes: true}, "+ 1 8 GATTACAG 0.5"},
+		{"inosine", "GATTICAG", "GATTGCAG", "", match.Options{Z: 1}, "+ 1 8 GATTGCAG 1"},
 		{"gap under N", "GATTNCAG", "GATT-CAG", "", match.Options{}, ""},
 		{"wrong at Q15", "GATTACAG", "GATTTCAG", "~~~~0~~~", match.Options{}, "+ 1 8 GATTTCAG 0.0105"},
 		{"wrong at Q16", "GATTACAG", "GATTTCAG", "~~~~1~~~", match.Options{}, ""},
@@ -128,7 +129,7 @@ func TestCompileRefuses(t *testing.T) {
 		{matrix(column), match.Options{Background: []float64{1, 1}}, "background of 4 frequencies"},
 		{matrix(column), match.Options{Background: []float64{1, 1, 1, 0}}, "above 0"},
 		{matrix(column[:3]), match.Options{}, "at position 1"},
-		{matrix(column, []float64{0, 0, 0, 0}), match.Options{}, "at position 2"},
+		{matrix(column, []float64{0, 0, 0, 0}), match.Options{Z: 10}, "no counts at position 2"},
 		{matrix([]float64{-1, 2, 2, 2}), match.Options{}, "none negative"},
 		{matrix([]float64{math.NaN(), 2, 2, 2}), match.Options{}, "at position 1"},
 		{randomMatrices(1, 201), match.Options{}, "the limit in p-value mode is 200"},
@@ -180,6 +181,23 @@ func TestSearchRefusesMisshapenChunks(t *testing.T) {
 		if err := compile(t, sequences("GAATTC"), match.Options{}).Search(t.Context(), chunk, func([]match.Hit) error { return nil }); err == nil {
 			t.Errorf("chunk %d was searched", i)
 		}
+	}
+}
+
+func TestProteinKeepsItsI(t *testing.T) {
+	if hits := hitsIn(t, compile(t, sequences("GATIC"), match.Options{}), ">p\nMEEPLGATKCQEFLGATICEEPLQ\n"); len(hits) != 1 || hits[0].Matched != "GATIC" {
+		t.Errorf("got %+v", hits)
+	}
+	if err := compile(t, sequences("KVIMR"), match.Options{}).Search(t.Context(), firstChunk(t, []byte(">r\nACGT\n")), nil); !errors.Is(err, match.ErrAlphabet) {
+		t.Errorf("a peptide in DNA: %v", err)
+	}
+}
+
+func TestAColumnWithoutCountsIsBackground(t *testing.T) {
+	matcher := compile(t, matrix([]float64{9, 0, 0, 0}, []float64{0, 0, 0, 0}, []float64{0, 9, 0, 0}), match.Options{PValue: 0.07, ForwardOnly: true})
+	hits := hitsIn(t, matcher, ">r\nAGCATC\n")
+	if len(hits) != 2 || hits[0].Score != hits[1].Score || hits[0].Pattern != "ANC" || !strings.Contains(fmt.Sprint(matcher.Warnings()), "matrix (position 2)") {
+		t.Errorf("got %+v and %q", hits, matcher.Warnings())
 	}
 }
 

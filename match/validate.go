@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
-	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/pvalue"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/stream"
@@ -77,14 +77,14 @@ func checkPanel(motifs []motif.Motif, o *Options) error {
 			return fmt.Errorf("two motifs are named %q: give each its own name", m.Name)
 		}
 		names[m.Name] = struct{}{}
-		if err := cmp.Or(checkShape(m), checkCombination(m, o)); err != nil {
+		if err := cmp.Or(checkShape(m, o.byPValue(m)), checkCombination(m, o)); err != nil {
 			return fmt.Errorf("motif %q %w", m.Name, err)
 		}
 	}
 	return nil
 }
 
-func checkShape(m *motif.Motif) error {
+func checkShape(m *motif.Motif, byPValue bool) error {
 	switch {
 	case (m.Sequence == "") == (len(m.Counts) == 0):
 		return errors.New("must have either a sequence or a matrix")
@@ -103,8 +103,11 @@ func checkShape(m *motif.Motif) error {
 		for _, count := range column {
 			sum += count
 		}
-		if len(column) != len(m.Alphabet) || !positive(sum) || slices.Min(column) < 0 {
-			return fmt.Errorf("has %v at position %d, but needs a count for each letter of %q, none negative and not all zero", column, j+1, m.Alphabet)
+		if sum == 0 && !byPValue {
+			return fmt.Errorf("has no counts at position %d, which only p-value mode can read, as background: give it counts, or leave out Options.Z", j+1)
+		}
+		if len(column) != len(m.Alphabet) || !positive(sum) && sum != 0 || slices.Min(column) < 0 {
+			return fmt.Errorf("has %v at position %d, but needs a count for each letter of %q, none negative", column, j+1, m.Alphabet)
 		}
 	}
 	return nil
@@ -137,7 +140,7 @@ func checkCombination(m *motif.Motif, o *Options) error {
 
 // strayLetter returns the index of the first non-IUPAC letter in a sequence that otherwise looks like DNA, or -1.
 func strayLetter(sequence string) int {
-	stray := panel.NotDNA(sequence)
+	stray := alphabet.NotDNA(sequence)
 	if stray < 0 {
 		return -1
 	}

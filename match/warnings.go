@@ -11,7 +11,7 @@ import (
 
 // Warnings describes motifs that are valid but will probably not do what was meant.
 func (m *Matcher) Warnings() []string {
-	all := []string{m.warnOfStrayLetter(), m.warnOfShortMatrices(), m.warnOfLookalikes(), m.warnOfEqualRivals()}
+	all := []string{m.warnOfStrayLetter(), m.warnOfEmptyColumns(), m.warnOfShortMatrices(), m.warnOfLookalikes(), m.warnOfEqualRivals()}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
 
@@ -24,6 +24,20 @@ func (m *Matcher) warnOfStrayLetter() string {
 		}
 	}
 	return ""
+}
+
+func (m *Matcher) warnOfEmptyColumns() string {
+	var names []string
+	for i := range m.panel.Motifs {
+		source := &m.panel.Motifs[i]
+		if j := slices.IndexFunc(source.Counts, func(column []float64) bool { return slices.Max(column) == 0 }); j >= 0 {
+			names = append(names, fmt.Sprintf("%s (position %d)", source.Name, j+1))
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return "a matrix column without counts is read as background, so it scores 0 for any letter: " + firstFew(names)
 }
 
 func (m *Matcher) warnOfShortMatrices() string {

@@ -2,6 +2,7 @@
 package panel
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -49,14 +50,20 @@ func Compile(ctx context.Context, s *config.Search, warn func(message string)) (
 }
 
 func load(ctx context.Context, s *config.Search, warn func(message string)) ([]motif.Motif, error) {
-	motifs, err := parsePatterns(s.Patterns)
-	if err == nil && s.Variants != "" {
-		motifs, err = appendVariants(ctx, motifs, s, warn)
-	} else if s.Reference != "" {
-		warn("--reference is for --variants, and there are none")
-	}
 	reading := s.Reading
-	reading.Warn = warn
+	reading.Warn = func(message string) { warn(strings.ReplaceAll(message, "TableColumns.Sequences", "--sequence-column")) }
+	if s.Reference != "" {
+		reference, err := os.Open(s.Reference)
+		if err != nil {
+			return nil, fmt.Errorf("--reference: %w", err)
+		}
+		defer reference.Close()
+		reading.Reference, reading.ReferenceName = reference, s.Reference
+	}
+	motifs, err := parsePatterns(s.Patterns, warn)
+	if err == nil && s.Variants != "" {
+		motifs, err = appendVariants(ctx, motifs, s.Variants, reading)
+	}
 	for i := 0; err == nil && i < len(s.MotifFiles); i++ {
 		motifs, err = appendFile(motifs, s.MotifFiles[i], reading)
 	}
@@ -67,27 +74,22 @@ func load(ctx context.Context, s *config.Search, warn func(message string)) ([]m
 	return motifs, err
 }
 
-func appendVariants(ctx context.Context, motifs []motif.Motif, s *config.Search, warn func(message string)) ([]motif.Motif, error) {
-	vcf, err := os.Open(s.Variants)
+func appendVariants(ctx context.Context, motifs []motif.Motif, path string, reading motif.Options) ([]motif.Motif, error) {
+	vcf, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("--variants: %w", err)
 	}
 	defer vcf.Close()
-	reference, err := os.Open(s.Reference)
-	if err != nil {
-		return nil, fmt.Errorf("--reference: %w", err)
-	}
-	defer reference.Close()
-	alleles, err := variant.Read(ctx, variant.Files{VCF: vcf, VCFName: s.Variants, Reference: reference, ReferenceName: s.Reference, Warn: warn})
+	alleles, err := variant.Read(ctx, variant.Files{VCF: vcf, VCFName: path, Reference: reading.Reference, ReferenceName: reading.ReferenceName, Warn: reading.Warn})
 	return append(motifs, alleles...), err
 }
 
-func parsePatterns(patterns []string) ([]motif.Motif, error) {
+func parsePatterns(patterns []string, warn func(message string)) ([]motif.Motif, error) {
 	var motifs []motif.Motif
 	seen := map[string]bool{}
 	for _, list := range patterns {
 		for pattern := range strings.SplitSeq(list, ",") {
-			parsed, err := motif.ParseAll(strings.TrimSpace(pattern), pattern)
+			parsed, err := motif.ParseAll(strings.TrimSpace(pattern), pattern, warn)
 			if err != nil && isFile(list) {
 				return nil, fmt.Errorf("-p takes a sequence; for the motifs in a file, use -f %s", list)
 			} else if err != nil {
@@ -116,7 +118,11 @@ func appendFile(motifs []motif.Motif, path string, reading motif.Options) ([]mot
 		return nil, fmt.Errorf("motif file: %w", err)
 	}
 	defer file.Close()
-	motifs, err = motif.Append(motifs, file, path, reading)
+	text, read := bufio.NewReader(file), motif.Append
+	if start, _ := text.Peek(len(zipMagic)); string(start) == zipMagic {
+		read = appendWorkbook
+	}
+	motifs, err = read(motifs, text, path, reading)
 	return motifs, withAdvice(err)
 }
 
@@ -128,7 +134,9 @@ func withAdvice(err error) error {
 	case errors.Is(err, motif.ErrLogOdds):
 		return fmt.Errorf("%w; use the count or probability form of the matrix, or if these are log-odds give their base with --log-odds 2, e or 10", err)
 	case errors.Is(err, motif.ErrRepeatedName):
-		return fmt.Errorf("%w; rename one, or give --number-repeats", err)
+		return fmt.Errorf("%w; rename one, or give --number-repeats or --name-column", err)
+	case errors.Is(err, motif.ErrNoReference):
+		return fmt.Errorf("%w; give the FASTA that it refers to with --reference", err)
 	}
 	return err
 }

@@ -23,14 +23,17 @@ func Alleles(name, left string, alleles []string, right string) []Motif {
 }
 
 // ParseAll is [Parse] for text that may hold a variant in brackets, as in ACGT[A/T]ACGT or
-// ACGT[-/AG]ACGT, for which it returns the [Alleles].
-func ParseAll(name, sequence string) ([]Motif, error) {
+// ACGT[-/AG]ACGT, for which it returns the [Alleles]. It tells warn, if that is set, of a notation that can be read in two ways.
+func ParseAll(name, sequence string, warn func(message string)) ([]Motif, error) {
 	text := tidy(sequence)
 	left, alleles, right, isVariant := cutVariant(text)
 	if !isVariant {
 		m, err := Parse(name, sequence)
 		if err != nil {
 			return nil, err
+		}
+		if warn != nil && readOligo(sequence).unsure {
+			warn(fmt.Sprintf("read %s as %s, but a lone r, m or d may be an IUPAC code or mark an RNA base: write codes in upper case", quote(sequence), quote(m.Sequence)))
 		}
 		return []Motif{m}, nil
 	}
@@ -72,11 +75,13 @@ func cutVariant(text string) (left string, alleles []string, right string, found
 	return left, alleles, right, true
 }
 
-// lettersOf returns a cell's letters, without the marks of a sequence or the brackets of a variant.
+// lettersOf returns a cell's letters, without an oligo's modifications or the brackets of a variant.
 func lettersOf(cell string) string {
-	text := tidy(cell)
-	if left, alleles, right, isVariant := cutVariant(text); isVariant {
+	if !strings.Contains(cell, "[") {
+		return readOligo(cell).letters
+	}
+	if left, alleles, right, isVariant := cutVariant(tidy(cell)); isVariant {
 		return left + strings.Join(alleles, "") + right
 	}
-	return text
+	return readOligo(cell).letters
 }

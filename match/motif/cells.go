@@ -1,6 +1,7 @@
 package motif
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"io"
@@ -35,7 +36,9 @@ func (f *file) splitTable(text string) ([]record, error) {
 	reader := newCSVReader(text, delimiter)
 	for {
 		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) && delimiter == '\t' {
+			return closeUp(records), nil
+		} else if errors.Is(err, io.EOF) {
 			return records, nil
 		} else if err != nil {
 			return f.splitLoosely(text, delimiter)
@@ -73,15 +76,54 @@ func (f *file) appendRecord(records []record, line int, cells []string) ([]recor
 	for i := range cells {
 		cells[i] = trim(cells[i])
 	}
-	if slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) && !isRemark(cells[0]) {
-		records = append(records, record{line, cells})
+	switch r := (record{line, cells}); {
+	case cmp.Or(cells...) == "":
+	case !isRemark(cells[0]), cells[0] == "#" && len(records) == 0 && slices.ContainsFunc(cells, isHeading):
+		records = append(records, r)
+	default:
+		f.noteComment(r, len(records) == 0)
 	}
 	return records, f.countCells(line, max(len(cells), 4))
 }
 
-// isRemark spares the name #1 and the heading #, and includes Excel's line that states the delimiter.
+// isRemark includes Excel's line that states the delimiter.
 func isRemark(text string) bool {
-	return len(text) > 1 && text[0] == '#' && !isDigit(text[1]) || strings.HasPrefix(text, "sep=")
+	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "sep=")
+}
+
+// noteComment looks out for a heading, and for a name such as #1 that was not meant as a comment.
+func (f *file) noteComment(r record, above bool) {
+	r.cells[0] = trim(strings.TrimLeft(r.cells[0], "#"))
+	if above && len(r.cells) > 1 && slices.ContainsFunc(r.cells, isHeading) {
+		f.commentedHeading = r
+	}
+	if first, _ := firstWord(r.cells[0]); first != "" && strings.Trim(first, "0123456789") == "" && slices.ContainsFunc(r.cells[1:], isSequence) {
+		f.warnOnce("number", "line %d: passed over %s and any like it, since a line that starts with # is a comment", r.line, quote("#"+r.cells[0]))
+	}
+}
+
+// closeUp drops the empty cells of a list whose columns are lined up with runs of tabs.
+// Such a list has as many values on each line, but not in the same places.
+func closeUp(records []record) []record {
+	isEmpty := func(cell string) bool { return cell == "" }
+	values, lastPlace, ragged := 0, 0, false
+	for _, r := range records {
+		own, place := 0, 0
+		for i, cell := range r.cells {
+			if !isEmpty(cell) {
+				own, place = own+1, i
+			}
+		}
+		if own > 1 && values > 0 && own != values {
+			return records
+		} else if own > 1 {
+			ragged, values, lastPlace = ragged || values > 0 && place != lastPlace, own, place
+		}
+	}
+	for i := 0; ragged && i < len(records); i++ {
+		records[i].cells = slices.DeleteFunc(records[i].cells, isEmpty)
+	}
+	return records
 }
 
 // delimiterOf returns the delimiter that most of the first lines have outside quotes, or 0.
@@ -118,11 +160,19 @@ func (f *file) splitAtSpaces(text string) (records []record, err error) {
 	var doubtful int
 	named := false
 	for number, line := range lines(text) {
-		if line == "#" || isRemark(line) {
+		if isRemark(line) {
+			f.noteComment(record{number, strings.FieldsFunc(line, isBlank)}, false)
 			continue
 		}
 		line, _, _ = strings.Cut(strings.ReplaceAll(line, `"`, ""), " #")
-		cells := joinSequence(strings.FieldsFunc(line, isBlank))
+		words := strings.FieldsFunc(line, isBlank)
+		cells := joinSequence(words)
+		if len(cells) == 2 && len(words) > 2 && slices.ContainsFunc(strings.Fields(cells[0]), isLongSequence) {
+			if isSequence(cells[1]) {
+				return nil, errorAt(number, "ambiguous: the line has two sequences; give each a line, or put commas or tabs between the columns")
+			}
+			cells = words
+		}
 		if len(cells) == 2 && isNucleic(cells[1]) {
 			if !isNucleic(cells[0]) {
 				named = true

@@ -9,6 +9,9 @@ import (
 // parse picks the reader by the first lines that are neither blank nor comments.
 func (f *file) parse(text string) error {
 	const enough = 200
+	if len(f.options.Columns.Sequences) == 0 && f.isBED(text) {
+		return f.readBED(text)
+	}
 	var seen, matrixRows, headers int
 	for _, line := range lines(text) {
 		if line == "" || line[0] == '#' {
@@ -30,6 +33,7 @@ func (f *file) parse(text string) error {
 	}
 	switch {
 	// A stray row of totals does not make a table of sequences a matrix.
+	case headers == 0 && len(f.options.Columns.Sequences) > 0:
 	case matrixRows > 0 && (headers > 0 && matrixRows >= headers || 4*matrixRows >= seen && (matrixRows > 1 || seen <= 2)):
 		return f.readMatrices(text)
 	case headers > 0:
@@ -47,7 +51,7 @@ func refuseForeign(data string) error {
 	)
 	for _, foreign := range [...]struct{ start, kind string }{
 		{"PK\x03\x04", workbook},
-		{"\xd0\xcf\x11\xe0", workbook},
+		{"\xd0\xcf\x11\xe0", "an old or encrypted spreadsheet: save it as .xlsx or CSV"},
 		{"##fileformat=VCF", "a VCF, which gives motifs only with its reference: give it as variants"},
 		{"BAM\x01", "BAM, which holds reads, not motifs"},
 		{`{\rtf`, "rich text: save it as plain text"},

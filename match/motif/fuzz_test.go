@@ -18,7 +18,10 @@ func fuzzRead(f *testing.F, prefix string, seeds ...[]fileCase) {
 	f.Fuzz(func(t *testing.T, text string, lenient bool) {
 		var o motif.Options
 		if lenient {
-			o = motif.Options{Layout: motif.Columns, LogOddsBase: 2, NumberRepeats: true}
+			o = motif.Options{Layout: motif.Columns, LogOddsBase: 2, NumberRepeats: true, Reference: strings.NewReader(bedReference)}
+			if column, _, stated := strings.Cut(text, "!"); stated {
+				o.Columns = motif.TableColumns{Sequences: []string{column}, Name: "1"}
+			}
 		}
 		motifs, err := motif.Read(strings.NewReader(prefix+text), "f", o)
 		if (err == nil) == (len(motifs) == 0) {
@@ -40,7 +43,7 @@ func wellFormed(m motif.Motif) bool {
 		for _, count := range position {
 			sum += count
 		}
-		if len(position) != len(m.Alphabet) || slices.Min(position) < 0 || !(sum > 0) || math.IsInf(sum, 0) {
+		if len(position) != len(m.Alphabet) || slices.Min(position) < 0 || !(sum >= 0) || math.IsInf(sum, 0) {
 			return false
 		}
 	}
@@ -49,6 +52,7 @@ func wellFormed(m motif.Motif) bool {
 
 func FuzzFASTA(f *testing.F)    { fuzzRead(f, ">", sequenceFiles) }
 func FuzzTable(f *testing.F)    { fuzzRead(f, "", sequenceFiles, refusedFiles) }
+func FuzzBED(f *testing.F)      { fuzzRead(f, "chr\t0\t6\tp\t1\t+\n", bedFiles) }
 func FuzzMatrices(f *testing.F) { fuzzRead(f, "", matrixFiles, refusedMatrices) }
 func FuzzMEME(f *testing.F)     { fuzzRead(f, "MEME version 4\n", matrixFiles, refusedMatrices) }
 func FuzzTRANSFAC(f *testing.F) {
@@ -57,6 +61,7 @@ func FuzzTRANSFAC(f *testing.F) {
 
 func FuzzParse(f *testing.F) {
 	f.Add("5'-ACG T-3'")
+	f.Add("/5Phos/rA*[+C]-ZEN-G(FAM)")
 	f.Fuzz(func(t *testing.T, text string) {
 		if m, err := motif.Parse("", text); err == nil {
 			if again, err := motif.Parse("", m.Sequence); err != nil || again.Sequence != m.Sequence {

@@ -71,7 +71,7 @@ var refusedMatrices = []fileCase{
 	{"word for a number", "1 2 3 4\n1 two 3 4\n1 2 3 4\n", `line 2: "two" is not a number`},
 	{"NaN first", "1 2 3 4\nNaN 2 3 4\n1 2 3 4\n", `line 2: "NaN" is not a number`},
 	{"overflow", "1e308 1e308 3 4\n", "line 1: the matrix sums to +Inf"},
-	{"empty position", "1 2 3 4\n0 0 0 0\n", "line 1: the matrix sums to 0 at position 2"},
+	{"no counts at all", "0 0 0 0\n0 0 0 0\n", "line 1: the matrix sums to 0 at position 1"},
 	{"thousands", "1,250\t2\t3\t4\n", "line 1: the matrix has the ambiguous number 1,250"},
 	{"heading alone", "Pos,A,C,G,T\n", "line 1: the matrix has no rows"},
 	{"empty column", "Pos,A,C,G,T\n1,5,5,5,\n2,5,5,5,\n", "line 2: the matrix has 4 values"},

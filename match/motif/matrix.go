@@ -92,7 +92,7 @@ func (m *matrix) toCounts(positions [][]float64, logOddsBase float64) error {
 		r := m.rows[negative]
 		return m.errorAt(r.line, "has %v, and %w", slices.Min(r.values), ErrLogOdds)
 	}
-	probabilities := true
+	probabilities, empty := true, m.isEmpty()
 	sums := make([]float64, len(positions))
 	for j, position := range positions {
 		for c := range position {
@@ -101,19 +101,24 @@ func (m *matrix) toCounts(positions [][]float64, logOddsBase float64) error {
 			}
 			sums[j] += position[c]
 		}
-		if sums[j] == 0 || math.IsInf(sums[j], 0) {
+		if sums[j] == 0 && (negative >= 0 || empty) || math.IsInf(sums[j], 0) {
 			return m.errorAt(m.start, "sums to %v at position %d, so gives no letter a probability", sums[j], j+1)
 		}
-		probabilities = probabilities && math.Abs(sums[j]-1) <= roundingSlack
+		probabilities = probabilities && (sums[j] == 0 || math.Abs(sums[j]-1) <= roundingSlack)
 	}
 	if probabilities || negative >= 0 {
 		for j, position := range positions {
 			for c := range position {
-				position[c] = position[c] / sums[j] * cmp.Or(m.sites, defaultSites)
+				position[c] = position[c] / cmp.Or(sums[j], 1) * cmp.Or(m.sites, defaultSites)
 			}
 		}
 	}
 	return nil
+}
+
+// isEmpty reports whether a matrix has no counts at all. One that lacks them only at some positions can still be searched by p-value.
+func (m *matrix) isEmpty() bool {
+	return !slices.ContainsFunc(m.rows, func(r row) bool { return slices.Max(r.values) > 0 })
 }
 
 func (m *matrix) errorAt(line int, format string, args ...any) error {

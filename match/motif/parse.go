@@ -12,10 +12,11 @@ import (
 // ErrLimit means that a motif or a file of them is beyond a stated limit.
 var ErrLimit = errors.New("over the limit")
 
-// Parse makes a motif of a sequence as people write it: white space and the marks
-// 5'- and -3' are dropped. An empty name stands for the sequence.
+// Parse makes a motif of a sequence as people write it: white space, the marks 5'- and -3',
+// and an oligo's modifications, such as /5Phos/, FAM-, * and the r of rA, are dropped.
+// An empty name stands for the sequence.
 func Parse(name, sequence string) (Motif, error) {
-	letters := tidy(sequence)
+	letters := readOligo(sequence).letters
 	if err := checkLetters(letters); err != nil {
 		return Motif{}, fmt.Errorf("motif %s %w", quote(cmp.Or(name, sequence)), err)
 	}
@@ -41,6 +42,8 @@ func adviceFor(bad rune, letters string) string {
 	switch {
 	case strings.HasPrefix(letters, "3") && strings.ContainsRune(primes, bad):
 		return "write it from 5' to 3'"
+	case bad == '/' && strings.Count(letters, "/") > 1:
+		return "a modification that is not known may stand for a base; leave it out, or write its base"
 	case bad == '^' && letters[0] != '^':
 		return "leave out the mark of the cut"
 	case strings.ContainsRune(`[](){}|^$?+`, bad):
@@ -68,6 +71,11 @@ func tidy(sequence string) string {
 		}
 		return r
 	}, sequence)
+	return withoutEnds(sequence)
+}
+
+// withoutEnds drops the marks 5'- and -3'.
+func withoutEnds(sequence string) string {
 	if rest, ok := strings.CutPrefix(sequence, "5"); ok {
 		if letters := strings.TrimLeft(rest, primes+dashes); letters != rest {
 			sequence = letters

@@ -29,6 +29,11 @@ type Options struct {
 	LogOddsBase float64
 	// NumberRepeats renames different motifs that share a name to name, name_2, name_3 and so on.
 	NumberRepeats bool
+	// Columns are for tables. Other formats pass them over.
+	Columns TableColumns
+	// Reference, if set, is the FASTA from which the rows of a BED file get their sequences. Errors call it ReferenceName.
+	Reference     io.ReadSeeker
+	ReferenceName string
 	// Target, if set, is that of every motif of the file.
 	Target string
 	// Warn, if set, is told of what was passed over or assumed.
@@ -39,11 +44,12 @@ type Options struct {
 var (
 	ErrLayout       = errors.New("ambiguous without letter labels: it can be read either way round")
 	ErrLogOdds      = errors.New("negative values are not counts or probabilities")
+	ErrNoReference  = errors.New("is a row of BED without a sequence, so it needs a reference")
 	ErrRepeatedName = errors.New("two different motifs have the same name")
 )
 
 // Read returns the motifs of a file, whose format it tells from the content: FASTA, one
-// sequence a line, CSV, TSV, JASPAR, MEME, TRANSFAC, HOMER or bare matrices, plain or
+// sequence a line, CSV, TSV, BED, JASPAR, MEME, TRANSFAC, HOMER or bare matrices, plain or
 // compressed with gzip, zstd, bzip2 or xz. The file's name appears in errors, and its stem names a motif that has no name.
 // A motif that repeats an earlier one, name and all, is returned once.
 func Read(r io.Reader, fileName string, o Options) ([]Motif, error) {
@@ -82,6 +88,9 @@ type file struct {
 	starts []int
 	// cells counts the numbers or table cells read so far.
 	cells int
+	// commentedHeading is the last comment above a table that has the words of a heading.
+	commentedHeading record
+	warned           []string
 }
 
 func (f *file) load(r io.Reader) error {
@@ -129,6 +138,14 @@ func (f *file) countCells(line, cells int) error {
 func (f *file) warn(format string, args ...any) {
 	if f.options.Warn != nil {
 		f.options.Warn(f.name + ": " + fmt.Sprintf(format, args...))
+	}
+}
+
+// warnOnce gives only the first warning of a kind.
+func (f *file) warnOnce(kind, format string, args ...any) {
+	if !slices.Contains(f.warned, kind) {
+		f.warned = append(f.warned, kind)
+		f.warn(format, args...)
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"strconv"
 )
 
+var errNoTable = errors.New("no motifs found: expected FASTA, a list or table with a column of sequences, or matrices")
+
 // readTable reads one sequence a line, or names and sequences as a spreadsheet saves them.
 // Content tells which column has the sequences, and a heading breaks ties. Rows above the
 // first sequence are titles and the heading. Every later row must have a sequence.
@@ -17,43 +19,42 @@ func (f *file) readTable(text string) error {
 	if err != nil || len(records) == 0 {
 		return err
 	}
-	t := table{rows: records}
-	if !t.findSequences() {
-		return errors.New("no motifs found: expected FASTA, a list or table with a column of sequences, or matrices")
+	t := table{rows: records, commented: f.commentedHeading}
+	if err := t.place(&f.options); err != nil {
+		return err
 	}
-	for i, title := range t.above {
-		if i < len(t.above)-1 || !slices.ContainsFunc(title.cells, isHeading) {
-			f.warn("line %d: passed over %s as a title", title.line, quote(cmp.Or(title.cells...)))
-		}
-	}
-	for _, column := range t.unused {
-		f.warn("passed over the sequences under %s", quote(t.heading.cell(column)))
-	}
+	// Tables that were joined repeat their heading.
+	t.rows = slices.DeleteFunc(t.rows, func(r record) bool { return slices.Equal(r.cells, t.heading.cells) })
+	f.audit(&t)
 	f.expect(len(t.rows))
-	t.site, t.target = t.labelColumn("site"), t.labelColumn("target")
-	names := t.nameColumn()
+	siteOf, targetOf := t.labelsOf(t.site), t.labelsOf(t.target)
 	for i := range t.rows {
-		if err := f.addRecord(&t, &t.rows[i], names); err != nil {
+		r := &t.rows[i]
+		if err := f.addRecord(&t, r, Motif{Site: siteOf(r), Target: targetOf(r)}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (f *file) addRecord(t *table, r *record, names int) error {
-	if len(r.cells) == 1 && isNucleic(r.cells[0]) {
+// isBare reports whether a row is a sequence alone, which needs no column. A short one may be a name that lacks its sequence.
+func (t *table) isBare(r *record) bool {
+	return len(r.cells) == 1 && !isMissing(r.cells[0]) && (isSequence(r.cells[0]) || t.sequences[0] == 0 && isNucleic(r.cells[0]))
+}
+
+func (f *file) addRecord(t *table, r *record, head Motif) error {
+	if t.isBare(r) {
 		return f.addSequence(r.line, Motif{}, r.cells[0])
 	}
 	before := len(f.motifs)
 	for i, column := range t.sequences {
-		name, sequence := r.cell(names), r.cell(column)
-		if sequence == "" {
+		if isMissing(r.cell(column)) {
 			continue
 		}
-		if name != "" && len(t.sequences) > 1 {
-			name += "_" + cmp.Or(t.heading.cell(column), strconv.Itoa(i+1))
+		if head.Name = r.cell(t.name); head.Name != "" && len(t.sequences) > 1 {
+			head.Name += "_" + cmp.Or(t.heading.cell(column), strconv.Itoa(i+1))
 		}
-		if err := f.addSequence(r.line, Motif{Name: name, Site: r.cell(t.site), Target: r.cell(t.target)}, sequence); err != nil {
+		if err := f.addSequence(r.line, head, r.cell(column)); err != nil {
 			return err
 		}
 	}
@@ -65,7 +66,7 @@ func (f *file) addRecord(t *table, r *record, names int) error {
 
 // addSequence adds the motifs of a sequence, with the name, site and target of head.
 func (f *file) addSequence(line int, head Motif, sequence string) error {
-	motifs, err := ParseAll(head.Name, sequence)
+	motifs, err := ParseAll(head.Name, sequence, func(message string) { f.warnOnce("sugar", "line %d: %s", line, message) })
 	if err != nil {
 		return errorAt(line, "%w", err)
 	}

@@ -22,21 +22,15 @@ const (
 	unevenLengths = 30
 )
 
-// cutFlanks takes the flanks from letters, which begin at an offset in the site's contig.
-func (s *site) cutFlanks(letters []byte, offset int64) error {
+// takeFlanks keeps as much of the bases on each side as the alleles need.
+func (s *site) takeFlanks(before, found, after []byte) error {
 	ref := s.alleles[0]
-	if length := offset + int64(len(letters)); s.position+int64(len(ref)) > length {
-		return fmt.Errorf("REF at position %d runs past the %d bases that %q has", s.position+1, length, s.contig)
-	}
-	begin := int(s.position - offset)
-	end := begin + len(ref)
-	found := normal(letters[begin:end])
 	for j := range found {
 		if alphabet.SetOf(found[j])&alphabet.SetOf(ref[j]) == 0 {
 			return fmt.Errorf("REF is %.40s, but position %d of %q has %.40s", ref, s.position+1, s.contig, found)
 		}
 	}
-	before, after := reversed(normal(letters[max(begin-maxFlank, 0):begin])), normal(letters[end:min(end+maxFlank, len(letters))])
+	before = reversed(before)
 	left, right := flank, flank
 	for _, alt := range s.alleles[1:] {
 		left = max(left, repeatLength(reversed([]byte(ref)), reversed([]byte(alt)), before)+pastRepeat)
@@ -44,17 +38,6 @@ func (s *site) cutFlanks(letters []byte, offset int64) error {
 	}
 	s.left, s.right = reversed(before[:min(left, len(before))]), bytes.Clone(after[:min(right, len(after))])
 	return nil
-}
-
-// normal returns letters in upper case, with T for U and N for what is no base.
-func normal(letters []byte) []byte {
-	result := make([]byte, len(letters))
-	for i, letter := range letters {
-		if result[i] = alphabet.Codes[alphabet.SetOf(letter)]; result[i] == '-' {
-			result[i] = 'N'
-		}
-	}
-	return result
 }
 
 func reversed(letters []byte) []byte {

@@ -67,7 +67,7 @@ var cases = []struct{ name, records, want, says string }{
 	{"a repeat to the end", "run 59 v CA C", "", "a read of one allele would match another"},
 	{"wrong REF", "one 21 v A T\none 22 w C T", "", `v.vcf: line 4: REF is C, but position 22 of "one" has G in r.fa`},
 	{"two REFs", "one 21 v A T\none 21 w CG T", "", "line 4: REF is CG, but line 3 has A"},
-	{"past the end", "one 41 v CA C", "", "line 3: REF at position 41 runs past the 41 bases"},
+	{"past the end", "one 41 v CA C", "", "line 3: position 42 is past the 41 bases"},
 	{"unknown contig", "chrone 21 v A T", "", `line 3: the contig "chrone" is not in r.fa, which starts with "one"`},
 	{"Latin-1", "one 21 \xe9 A T", "", "line 3: the ID \"\\xe9\" is not UTF-8"},
 	{"a dash", "one 21 v A -", "", "line 3: ALT is \"-\""},

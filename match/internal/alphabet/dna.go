@@ -28,6 +28,36 @@ func SetOf(letter byte) uint8 {
 	return setsByLetter[letter&31]
 }
 
+// MotifSet is [SetOf] for a letter of a motif, where I is inosine, which pairs with any base.
+func MotifSet(letter byte) uint8 {
+	if letter|0x20 == 'i' {
+		return AnyBase
+	}
+	return SetOf(letter)
+}
+
+// NotDNA returns the index of the first byte of a motif that is no IUPAC letter, or -1.
+// An I passes as inosine if most of the letters are plain bases, which those of a peptide are not.
+func NotDNA(sequence string) int {
+	plain, inosine := 0, -1
+	for j := range len(sequence) {
+		upper := sequence[j] &^ 0x20
+		switch set := SetOf(upper); {
+		case upper == 'I' && inosine < 0:
+			inosine = j
+		case upper == 'I':
+		case upper > 'Z' || upper == 'X' || set == 0:
+			return j
+		case !IsCode(set):
+			plain++
+		}
+	}
+	if 2*plain < len(sequence) {
+		return inosine
+	}
+	return -1
+}
+
 // Complement returns the set on the other strand.
 func Complement(set uint8) uint8 {
 	return bits.Reverse8(set) >> 4

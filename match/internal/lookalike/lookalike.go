@@ -10,7 +10,6 @@ import (
 	"math/bits"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
-	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -54,7 +53,7 @@ func Find(motifs []motif.Motif, o Options) (Pair, bool) {
 	f := finder{Options: o, strands: make([]strand, 0, 2*len(motifs))}
 	shortest, most := motif.MaxLength, 0
 	for i := range motifs {
-		if sequence := motifs[i].Sequence; sequence != "" && panel.NotDNA(sequence) < 0 {
+		if sequence := motifs[i].Sequence; sequence != "" && alphabet.NotDNA(sequence) < 0 {
 			f.add(i, sequence)
 			shortest, most = min(shortest, len(sequence)), max(most, o.Tolerated(i))
 		}
@@ -81,7 +80,7 @@ func Find(motifs []motif.Motif, o Options) (Pair, bool) {
 func (f *finder) add(i int, sequence string) {
 	plus := strand{sets: []uint8(sequence), motif: i, tolerated: min(f.Tolerated(i), maxDifferences)}
 	for j, letter := range plus.sets {
-		plus.sets[j] = alphabet.SetOf(letter)
+		plus.sets[j] = alphabet.MotifSet(letter)
 	}
 	if f.strands = append(f.strands, plus); f.BothStrands {
 		f.strands = append(f.strands, strand{alphabet.ReverseComplement(plus.sets), i, plus.tolerated, true})

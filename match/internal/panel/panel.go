@@ -60,24 +60,14 @@ func (p *Panel) pattern(i int, m *probability.Model) (pattern engine.Pattern, er
 	return pattern, err
 }
 
-// NotDNA returns the index of the first byte of a sequence that is no IUPAC letter, or -1.
-func NotDNA(sequence string) int {
-	for j := range len(sequence) {
-		if upper := sequence[j] &^ 0x20; upper < 'A' || upper > 'Z' || upper == 'X' || alphabet.SetOf(upper) == 0 {
-			return j
-		}
-	}
-	return -1
-}
-
 func symbols(sequence string, m *probability.Model) ([]uint8, error) {
 	encoded := []uint8(sequence)
 	if m.DNA {
-		if j := NotDNA(sequence); j >= 0 {
+		if j := alphabet.NotDNA(sequence); j >= 0 {
 			return nil, fmt.Errorf("has %q at position %d, but the text is DNA: use A, C, G, T, U or an IUPAC code (RYSWKMBDHVN)", sequence[j], j+1)
 		}
 		for j, letter := range encoded {
-			encoded[j] = alphabet.SetOf(letter)
+			encoded[j] = alphabet.MotifSet(letter)
 		}
 		return encoded, nil
 	}
