@@ -14,7 +14,7 @@ import (
 func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emit func([]Hit) error) error {
 	job, owner, onlyEnds := &work.job, m.context(), m.options.Ends.total() > 0
 	var segment *window.Segment
-	record := Hit{Source: chunk.Source}
+	var record Hit
 	work.hits = work.hits[:0]
 	letters := 0
 	for i := range job.Hits {
@@ -23,6 +23,9 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 			record.Segment = job.SegmentAt(found.Begin)
 			segment = &chunk.Segments[record.Segment]
 			record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment)
+			if record.Source = chunk.Source; chunk.Origin.MateSource != "" && segment.Record%2 == 0 {
+				record.Source = chunk.Origin.MateSource
+			}
 			if record.Run, record.Mate = chunk.RunOf(segment), chunk.MateOf(segment); onlyEnds {
 				record.Segment = work.excerpt.origins[record.Segment]
 			}

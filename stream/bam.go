@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 )
@@ -18,11 +19,14 @@ import (
 // records, and as they were sequenced. Names get no /1 or /2. Barcode tags follow the name.
 type bam struct {
 	*input
-	stage      bamStage
-	dropping   int64 // bytes of the file's header, or of a damaged record, still to be passed
-	references uint32
-	damaged    int // the size of a record whose content is wrong
-	survey     qualitySurvey
+	stage          bamStage
+	dropping       int64 // bytes of the file's header, or of a damaged record, still to be passed
+	textLeft       int64 // bytes of the header text still to be read
+	groups         readGroups
+	references     uint32
+	warnedOfEquals bool
+	damaged        int // the size of a record whose content is wrong
+	survey         qualitySurvey
 
 	title, letters []byte
 }
@@ -31,6 +35,7 @@ type bamStage int
 
 const (
 	atText bamStage = iota
+	inText
 	atReferenceCount
 	atReference
 	atRecord
@@ -39,9 +44,9 @@ const (
 const (
 	bamMagic     = "BAM\x01"
 	bamFixedSize = 32
-	bamLetters   = "NACMGRSVTWYHKDBN" // '=' stands for a reference that is not at hand
+	bamLetters   = "=ACMGRSVTWYHKDBN"
 	// bamComplements is bamLetters with the bits of each code reversed.
-	bamComplements = "NTGKCYSBAWRDMHVN"
+	bamComplements = "=TGKCYSBAWRDMHVN"
 
 	flagFirst         = 0x40
 	flagLast          = 0x80
@@ -64,6 +69,12 @@ func (b *bam) parse(p *Piece) error {
 			b.survey.conclude(b.input)
 			return io.EOF
 		}
+		if b.stage == inText {
+			if err := b.readText(data); err != nil {
+				return err
+			}
+			continue
+		}
 		if len(data) < 4 {
 			return errMore
 		}
@@ -75,21 +86,35 @@ func (b *bam) parse(p *Piece) error {
 	}
 }
 
+// readText takes the read groups from as much of the header text as has arrived.
+func (b *bam) readText(data []byte) error {
+	last := int64(len(data)) >= b.textLeft
+	taken, err := b.groups.read(data[:min(int64(len(data)), b.textLeft)], last)
+	b.buffer.Discard(taken)
+	if b.textLeft -= int64(taken); err != nil {
+		return err
+	}
+	if !last {
+		return errMore
+	}
+	b.stage = atReferenceCount
+	return nil
+}
+
 // readHeaderField passes one number of the file's header, and whatever that is the size of.
 func (b *bam) readHeaderField(n uint32) {
 	b.dropping = 4
 	switch b.stage {
 	case atText:
-		b.dropping += int64(n)
+		b.stage, b.textLeft = inText, int64(n)
+		return
 	case atReferenceCount:
 		b.references = n
 	default:
 		b.dropping += int64(n) + 4
 		b.references--
 	}
-	if b.stage == atText {
-		b.stage = atReferenceCount
-	} else if b.stage = atReference; b.references == 0 {
+	if b.stage = atReference; b.references == 0 {
 		b.stage, b.record = atRecord, 1
 	}
 }
@@ -128,7 +153,8 @@ func (b *bam) decode(record []byte, p *Piece) error {
 	if b.title = append(b.title, name...); !lineBytes.Holds(name) {
 		return fault(ErrMalformed, "the read's name has a line end in it")
 	}
-	title, ok := appendBarcodeTags(b.title, record[qualitiesBegin+count:])
+	var tags bamTags
+	title, ok := tags.read(b.title, record[qualitiesBegin+count:])
 	if b.title = title; !ok {
 		return fault(ErrMalformed, "the record's tags are damaged")
 	}
@@ -139,7 +165,7 @@ func (b *bam) decode(record []byte, p *Piece) error {
 		b.survey.add(b.input, qualities)
 	}
 	*p = Piece{Header: b.title, Record: b.record, Text: Text{Alphabet: DNA, Letters: b.letters, Qualities: qualities}, Last: true}
-	p.Mate = mateOf(le.Uint16(record[14:]))
+	p.Group, p.Mate, b.duplexParent = b.groups.of(&tags), mateOf(le.Uint16(record[14:])), tags.duplexParent
 	return nil
 }
 
@@ -165,6 +191,13 @@ func (b *bam) unpackLetters(packed []byte, count int, reverse bool) {
 	}
 	if b.letters = letters[:count]; reverse {
 		slices.Reverse(b.letters)
+	}
+	if bytes.IndexByte(b.letters, '=') < 0 {
+		return
+	}
+	if b.letters = bytes.ReplaceAll(b.letters, []byte("="), []byte("N")); !b.warnedOfEquals {
+		b.warnedOfEquals = true
+		b.warn(fmt.Sprintf("record %d has '=' for bases that equal the reference. They read as N, so motifs there are missed; use the file from before samtools calmd -e", b.record))
 	}
 }
 

@@ -2,22 +2,43 @@ package stream
 
 import "bytes"
 
-// appendBarcodeTags adds the SM, al and BC tags to a header, as SAM writes them.
-// A BAM tag is a name of two bytes, a type of one, and a value.
-func appendBarcodeTags(header, tags []byte) (_ []byte, ok bool) {
-	const longestValue = 1 << 10
+// maxTag bounds a name in a tag or a read group.
+const maxTag = 1 << 10
+
+// bamTags are those tags of a record that are read and yet stay out of its header.
+type bamTags struct {
+	// These are RG, LB and PU.
+	group, library, unit []byte
+	duplexParent         bool
+}
+
+// read adds the SM, al and BC tags to a header, as SAM writes them, and keeps the others that matter. Headers go into
+// stored checksums, so no other tag may be added. A BAM tag is a name of two bytes, a type of one, and a value.
+func (t *bamTags) read(header, tags []byte) (_ []byte, ok bool) {
 	for len(tags) >= 3 {
 		name, kind, rest := tags[:2], tags[2], tags[3:]
 		size := tagSize(kind, rest)
 		if size <= 0 || size > int64(len(rest)) {
 			return header, false
 		}
-		isBarcode := string(name) == "SM" || string(name) == "al" || string(name) == "BC"
-		if value := rest[:size-1]; isBarcode && kind == 'Z' && size <= longestValue && lineBytes.Holds(value) && len(header) < 8*longestValue {
-			header = append(header, '\t', name[0], name[1], ':', 'Z', ':')
-			header = append(header, value...)
+		if tags = rest[size:]; kind != 'Z' || size > maxTag {
+			// Every byte of -1 is 0xff, whatever its width.
+			signed := kind == 'c' || kind == 's' || kind == 'i'
+			t.duplexParent = t.duplexParent || string(name) == "dx" && signed && bytes.Count(rest[:size], []byte{0xff}) == int(size)
+			continue
 		}
-		tags = rest[size:]
+		switch value := rest[:size-1]; string(name) {
+		case "SM", "al", "BC":
+			if lineBytes.Holds(value) && len(header) < 8*maxTag {
+				header = append(append(header, '\t', name[0], name[1], ':', 'Z', ':'), value...)
+			}
+		case "RG":
+			t.group = value
+		case "LB":
+			t.library = value
+		case "PU":
+			t.unit = value
+		}
 	}
 	return header, len(tags) == 0
 }

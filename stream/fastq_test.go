@@ -100,6 +100,17 @@ func TestQualityWarnings(t *testing.T) {
 	}
 }
 
+func TestConstantQualitiesArePlaceholders(t *testing.T) {
+	reads := func(quality string, n int) string {
+		return strings.Repeat("@a\nACGT\n+\n"+strings.Repeat(quality, 4)+"\n", n)
+	}
+	for in, want := range map[string]string{
+		reads("?", 250): "all Q30, a constant placeholder", reads("?", 249): "", reads("?", 250) + reads("F", 1): "", reads("#", 5): "all Q2, a constant",
+	} {
+		read(t, in, Options{}).expectWarning(t, want)
+	}
+}
+
 func TestFASTQRecordsLargerThanTheBuffer(t *testing.T) {
 	in, want := randomReads(3, 700_000)
 	readAll(t, strings.NewReader(in), Options{}).expect(t, want...)

@@ -1,8 +1,10 @@
 package stream
 
 import (
+	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 )
 
 // fuzzParser checks that every piece is valid, that how the input arrives changes nothing,
@@ -38,6 +40,16 @@ func FuzzMatrix(f *testing.F) {
 
 func FuzzBAM(f *testing.F) {
 	fuzzParser(f, bamMagic, strings.TrimPrefix(bamHeader, bamMagic)+bamRecords)
+}
+
+func FuzzReadGroups(f *testing.F) {
+	f.Add(groupLines, "RGZb\x00dxc\xff")
+	f.Fuzz(func(t *testing.T, text, tags string) {
+		in := bamMagic + sized(text) + sized("") + bamRecord("r", 4, "A", "\x14", tags)
+		if whole, slow := groupsOf(strings.NewReader(in)), groupsOf(trickle{iotest.OneByteReader(strings.NewReader(in))}); !slices.Equal(whole, slow) {
+			t.Fatalf("whole: %v\nbyte by byte: %v", whole, slow)
+		}
+	})
 }
 
 func FuzzCompressed(f *testing.F) {

@@ -27,6 +27,8 @@ type Options struct {
 	// SkipBad, if set, is told of each damaged record, and reading goes on with the next good one.
 	// Damage to the compression, and a passed limit, still end the input.
 	SkipBad func(*Error)
+	// SkipDuplexParents leaves out the reads tagged dx:i:-1, whose molecules are also there as duplex reads.
+	SkipDuplexParents bool
 	// Warn, if set, is told once of each doubt about the input. The message names the file.
 	Warn func(message string)
 	// MaxBytes, if positive, caps the decompressed size of the input.

@@ -11,7 +11,11 @@ type qualitySurvey struct {
 	concluded       bool
 }
 
-const surveySize = 20_000
+const (
+	surveySize = 20_000
+	// evenRun is more qualities than a sequencer gives the same score in a row, at the start of a file.
+	evenRun = 1000
+)
 
 func (s *qualitySurvey) add(in *input, qualities []byte) {
 	for _, c := range qualities {
@@ -42,5 +46,10 @@ func (s *qualitySurvey) conclude(in *input) {
 	// Phred+64 runs from '@' to about 'i'. Illumina's Phred+33 stops at 'K', and PacBio's sits at '~'.
 	case s.offset == 33 && s.lowest >= '@'-33 && s.lowest <= 'i'-33 && s.highest >= 'U'-33:
 		in.warn(seen + ", which looks like Phred+64 read as Phred+33; if so, use Options.Phred 64")
+	// At Q10 or less even a perfect match can fall short of the threshold, so a few are enough to speak up.
+	// Q93 throughout is how PacBio, and this program, write bases that are certain.
+	case s.lowest == s.highest && s.highest < '~'-'!' && (s.count >= evenRun || s.highest <= 10 && s.count >= 20):
+		in.warn(fmt.Sprintf("the first %d qualities are all Q%d, a constant placeholder, so probabilities do not tell sure bases from doubtful ones; "+
+			"convert the reads to FASTA, and allow for errors with Options.Mismatches", s.count, s.highest))
 	}
 }

@@ -58,6 +58,8 @@ type input struct {
 	options Options
 	// record is the number of the record being read, or of the next if none is.
 	record int64
+	// duplexParent is set by a parser that can tell from more than the header.
+	duplexParent bool
 }
 
 func (in *input) warn(message string) {
@@ -74,6 +76,8 @@ type Reader struct {
 	parser parser
 	piece  Piece
 	err    error
+	// duplexSettled says that no further record need be looked at for duplex parents.
+	duplexSettled bool
 }
 
 // NewReader returns a reader of r, which may be a pipe or anything else that blocks.
@@ -129,6 +133,9 @@ func (r *Reader) Next(ctx context.Context) (*Piece, error) {
 	for r.err == nil {
 		err := r.parser.parse(&r.piece)
 		if err == nil {
+			if !r.duplexSettled && r.dropsDuplexParent() {
+				continue
+			}
 			return &r.piece, nil
 		}
 		if errors.Is(err, errMore) {

@@ -50,7 +50,7 @@ type Options struct {
 
 // A Chunker cuts the records of one input into chunks. It is not safe for concurrent use.
 type Chunker struct {
-	reader  *stream.Reader
+	reader  Records
 	options Options
 	labels  labeller
 
@@ -68,6 +68,17 @@ type Chunker struct {
 
 // NewChunker returns a chunker of r's records. The caller still closes r.
 func NewChunker(r *stream.Reader, o Options) *Chunker {
+	return NewChunkerOf(r, o)
+}
+
+// Records are read as from a [stream.Reader].
+type Records interface {
+	Name() string
+	Next(ctx context.Context) (*stream.Piece, error)
+}
+
+// NewChunkerOf is [NewChunker] for any records.
+func NewChunkerOf(r Records, o Options) *Chunker {
 	if o.Size <= 0 {
 		o.Size = DefaultSize
 	}

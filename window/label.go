@@ -18,6 +18,8 @@ type Origin struct {
 	Sample string
 	// Barcoded says that the input holds one barcode's reads, so the sample of their whole run does not name them.
 	Barcoded bool
+	// MateSource, if set, names a second input. Its records have the even numbers, and are the mates of those before them.
+	MateSource string
 }
 
 // A Label says of a record what its header line does not. An empty field leaves that to the header.

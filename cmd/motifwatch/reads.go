@@ -14,6 +14,9 @@ func (a *app) openReads(paths []string, follow *config.Follow, o files.Options) 
 		if len(paths) == 0 || slices.Contains(paths, "-") {
 			return nil, config.Usage(errors.New("--follow needs a folder or file; standard input is always read until it ends"))
 		}
+		if o.Paired || o.Interleaved {
+			return nil, config.Usage(errors.New("--follow cannot read mates in step: leave out --paired and --interleaved"))
+		}
 		return files.Watch(paths, o, files.WatchOptions(follow.Polling))
 	}
 	if len(paths) == 0 && isTerminal(a.stdin) {

@@ -7,19 +7,23 @@ import (
 
 // flagOf gives the flag for each option that a library's errors and warnings name.
 var flagOf = map[string]string{
-	"Options.Alphabet":       "--alphabet",
-	"Options.Background":     "--background",
-	"Options.Best":           "--best",
-	"Options.Gaps":           "--gaps",
-	"Options.IncludeFailed":  "--include-failed",
-	"Options.Mismatches":     "-m",
-	"Options.Phred":          "--phred",
-	"Options.Prefix":         "--subject",
-	"Options.Pseudocount":    "--pseudocount",
-	"Options.PValue":         "--pvalue",
-	"Options.WeightedCodes":  "--weighted-codes",
-	"Options.Z":              "-z",
-	"PublishOptions.Overlap": "--overlap",
+	"Options.Alphabet":          "--alphabet",
+	"Options.Background":        "--background",
+	"Options.Best":              "--best",
+	"Options.Gaps":              "--gaps",
+	"Options.IncludeFailed":     "--include-failed",
+	"Options.Interleaved":       "--interleaved",
+	"Options.Mismatches":        "-m",
+	"Options.Paired":            "--paired",
+	"Options.Phred":             "--phred",
+	"Options.Prefix":            "--subject",
+	"Options.Pseudocount":       "--pseudocount",
+	"Options.PValue":            "--pvalue",
+	"Options.SampleFrom":        "--sample-from",
+	"Options.SkipDuplexParents": "--skip-duplex-parents",
+	"Options.WeightedCodes":     "--weighted-codes",
+	"Options.Z":                 "-z",
+	"PublishOptions.Overlap":    "--overlap",
 }
 
 var optionName = regexp.MustCompile(`\b[A-Za-z]*Options\.[A-Z]\w*`)

@@ -55,13 +55,19 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
   motifwatch scan -f motifs.jaspar --pvalue 1e-5 --format bed genome.fa.gz
 
   # Keep the reads that have a primer
-  motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz`,
+  motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz
+
+  # Drop the pairs in which either mate has an adapter
+  motifwatch scan -p AGATCGGAAGAGC --paired --invert --format fastq --out1 a.fq.gz --out2 b.fq.gz R1.fq.gz R2.fq.gz`,
 	}
 	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
 	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.follow, &s.nats, &s.threads)
 }
 
 func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
+	if err := checkMateFiles(s, paths); err != nil {
+		return config.Usage(err)
+	}
 	matcher, err := a.compile(ctx, &s.search)
 	if err != nil {
 		return err
@@ -120,8 +126,9 @@ func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (d
 
 func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error {
 	competing := s.search.Options.Best || slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Allele })
-	out, misses := a.newOutput(ctx, &s.output, competing), &missAdvisor{matcher: job.matcher}
-	job.sinks = append(job.sinks, out)
+	out, closeOutput := a.scanOutput(ctx, s, competing)
+	misses := &missAdvisor{matcher: job.matcher}
+	job.sinks = append(job.sinks, a.newTextAdvisor(job.matcher, &s.search), out)
 	if o := &s.search.Options; o.Z == 0 && !o.AutoZ && !competing {
 		job.sinks = append(job.sinks, misses)
 	}
@@ -131,7 +138,7 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 		job.sinks = append(job.sinks, summary)
 	}
 	err := connectors.Run(ctx, progress.counting(job.source), job.matcher, job.sinks, connectors.Options{Workers: s.threads.Count})
-	err = cmp.Or(err, out.Close())
+	err = cmp.Or(err, closeOutput())
 	progress.stop()
 	if progress.shown && (err == nil || errors.Is(err, context.Canceled)) {
 		summary.write(a.stderr, job.matcher.Motifs(), err != nil)

@@ -17,21 +17,28 @@ var errOutputClosed = errors.New("standard output was closed")
 
 // newOutput returns the writer of hits to standard output. Close it.
 func (a *app) newOutput(ctx context.Context, settings *config.Output, competing bool) *output.Writer {
-	o := output.Options{Format: output.Format(settings.Format), Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout), Competing: competing}
+	return output.NewWriter(a.results(ctx), a.outputOptions(settings, competing))
+}
+
+func (a *app) outputOptions(settings *config.Output, competing bool) output.Options {
+	o := output.Options{Format: output.Format(settings.Format), Mark: isTerminal(a.stdout), Color: wantsColor(a.stdout), Competing: competing, Invert: settings.Invert}
 	if o.Format == "" {
 		o.Format = output.TSV
 		if isTerminal(a.stdout) {
 			o.Format = output.Table
 		}
 	}
-	return output.NewWriter(a.results(ctx), o)
+	return o
 }
 
 // results returns standard output as a writer that reports a closed pipe as errOutputClosed,
 // and that a reader who has stopped reading cannot hold up for long once ctx has ended.
 func (a *app) results(ctx context.Context) io.Writer {
+	return a.resultsTo(ctx, a.screen.share(a.stdout))
+}
+
+func (a *app) resultsTo(ctx context.Context, out io.Writer) io.Writer {
 	const patience = time.Second
-	out := a.screen.share(a.stdout)
 	var own bytes.Buffer // An abandoned write must not go on reading the caller's memory.
 	var abandoned error
 	return writerFunc(func(text []byte) (int, error) {

@@ -24,8 +24,16 @@ type Options struct {
 	// Stream's Workers also bounds the files that are decompressed at once.
 	// In a watch, its functions are called from several goroutines.
 	Stream stream.Options
-	// Window's Overlap must be at least the matcher's. Its Sample, if set, overrides barcodes, folders and file names.
+	// Window's Overlap must be at least the matcher's. Its Sample, if set, overrides barcodes, folders and file names,
+	// and its Origin's Run overrides run ids and run folders.
 	Window window.Options
+	// SampleFrom names samples after the barcode's "alias", the file's "folder", the sample in an "illumina" file name, or the "file".
+	SampleFrom string
+	// SampleSheet is the path of a table that renames samples: MinKNOW's, Illumina's, or one of two columns.
+	SampleSheet string
+	// Paired takes the files two by two as the mates of pairs, or a single one as Interleaved does: each read is followed
+	// by its mate. Either way mates follow each other in the chunks, and any that are out of step end the source.
+	Paired, Interleaved bool
 	// IncludeFailed takes the folders of reads that failed the sequencer's filter.
 	IncludeFailed bool
 	// Log, if set, is told of files that are passed over, damaged or replaced. It also gets the readers' warnings, unless Stream has a Warn.
@@ -33,11 +41,22 @@ type Options struct {
 }
 
 func (o Options) list() filelist.Options {
-	list := filelist.Options{Stream: o.Stream, Window: o.Window, IncludeFailed: o.IncludeFailed}
+	list := filelist.Options{Stream: o.Stream, Window: o.Window, IncludeFailed: o.IncludeFailed, SampleFrom: o.SampleFrom, SampleSheet: o.SampleSheet}
+	if o.Interleaved {
+		list.Pairing = filelist.Interleaved
+	} else if o.Paired {
+		list.Pairing = filelist.Paired
+	}
 	if o.Log == nil {
 		return list
 	}
-	list.PassOver = func(path string, why error) { o.Log.Info(fmt.Sprintf("passing over %s: %v", path, why)) }
+	list.PassOver = func(path string, why error) {
+		level := slog.LevelInfo
+		if errors.Is(why, filelist.ErrIndex) {
+			level = slog.LevelDebug
+		}
+		o.Log.Log(context.Background(), level, fmt.Sprintf("passing over %s: %v", path, why))
+	}
 	if list.Stream.Warn == nil {
 		list.Stream.Warn = func(message string) { o.Log.Warn(message) }
 	}
@@ -77,6 +96,9 @@ func Open(paths []string, o Options) (*Source, error) {
 func Watch(paths []string, o Options, w WatchOptions) (*Source, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no folder or file to follow")
+	}
+	if o.Paired || o.Interleaved {
+		return nil, errors.New("files that are followed cannot be read in step: leave out Options.Paired and Options.Interleaved, and the mates are told by their headers")
 	}
 	source, err := watch.Watch(paths, watch.Options{Files: o.list(), Poll: max(w.Poll, 0), StopAtSummary: w.StopAtSummary, Log: o.Log})
 	if err != nil {

@@ -5,54 +5,66 @@ import (
 	"io"
 	"os"
 	"sync"
+	"time"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// NewChunker returns a chunker whose sample is o.Sample, fixed, if that is set, and else that of r's name.
-// The same holds for its run.
-func NewChunker(r *stream.Reader, o window.Options) *window.Chunker {
-	if o.FixedSample = o.Sample != ""; !o.FixedSample {
-		o.Sample = SampleOf(r.Name())
-	}
-	if o.Origin.FixedRun = o.Origin.Run != ""; !o.Origin.FixedRun {
-		o.Origin.Run = runOf(r.Name())
-	}
-	o.Origin.Barcoded = barcodeFolder(r.Name()) != ""
-	return window.NewChunker(r, o)
-}
-
 // An input is an entry that has been opened.
 type input struct {
 	entry
-	file   io.Closer // nil for standard input
-	reader *stream.Reader
-	chunks connectors.Source
-	err    error // from opening it, to be reported when its turn comes
+	files   []io.Closer
+	readers []*stream.Reader // the entry's, and then its mates'
+	chunks  connectors.Source
+	err     error // from opening it, to be reported when its turn comes
 }
 
-func openInput(e entry, o *Options, streamOptions stream.Options) *input {
+func (s *Source) openInput(e entry, o stream.Options) *input {
 	in := &input{entry: e}
-	r, name := o.Stdin, e.path
+	first := in.open(&e, s.options.Stdin)
+	if e.mates == nil {
+		if in.err == nil {
+			in.readers = []*stream.Reader{stream.NewReader(first, e.name(), o)}
+			var records window.Records = in.readers[0]
+			if s.options.Pairing != Unpaired {
+				records = newPairReader(in.readers[0], in.readers[0])
+			}
+			in.chunks = s.samples.Chunks(records, "")
+		}
+		return in
+	}
+	second := in.open(e.mates, s.options.Stdin)
+	if in.err != nil {
+		return in
+	}
+	if e.size < 0 && e.mates.size < 0 {
+		a, b := twinPipes(first, second, leadLimit{most: 256 << 20, patience: 10 * time.Second})
+		first, second, in.files = a, b, append(in.files, a, b)
+	}
+	in.readers = []*stream.Reader{stream.NewReader(first, e.name(), o), stream.NewReader(second, e.mates.name(), o)}
+	in.chunks = s.samples.Chunks(newPairReader(in.readers[0], in.readers[1]), e.mates.name())
+	return in
+}
+
+// open sets in.err if it fails.
+func (in *input) open(e *entry, stdin io.Reader) io.Reader {
 	switch {
 	case e.path == stdinPath:
-		name = StdinName
+		return stdin
 	case e.size < 0:
 		pipe := &namedPipe{path: e.path}
-		r, in.file = pipe, pipe
-	default:
-		file, err := os.Open(e.path)
-		if err != nil {
-			in.err = pathFault(e.path, err)
-			return in
-		}
-		r, in.file = file, file
+		in.files = append(in.files, pipe)
+		return pipe
 	}
-	in.reader = stream.NewReader(r, name, streamOptions)
-	in.chunks = connectors.NewSource(NewChunker(in.reader, o.Window))
-	return in
+	file, err := os.Open(e.path)
+	if err != nil {
+		in.err = pathFault(e.path, err)
+		return nil
+	}
+	in.files = append(in.files, file)
+	return file
 }
 
 func (in *input) read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
@@ -62,12 +74,19 @@ func (in *input) read(ctx context.Context) (*window.Chunk, connectors.Ack, error
 	return in.chunks.Read(ctx)
 }
 
-func (in *input) close() {
-	if in.reader != nil {
-		in.reader.Close()
+func (in *input) bytesRead() (n int64) {
+	for _, r := range in.readers {
+		n += r.BytesRead()
 	}
-	if in.file != nil {
-		_ = in.file.Close() // it was only read
+	return n
+}
+
+func (in *input) close() {
+	for _, r := range in.readers {
+		r.Close()
+	}
+	for _, file := range in.files {
+		_ = file.Close() // it was only read
 	}
 }
 

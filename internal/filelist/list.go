@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // An entry is a file to be read.
@@ -15,6 +16,29 @@ type entry struct {
 	size int64
 	// root is the directory in which a walk found the file, if one did.
 	root *root
+	// info is nil for anything but a regular file.
+	info fs.FileInfo
+	// mates is the file that is read in step with this one, if there is one.
+	mates *entry
+}
+
+// name returns what hits and errors call the file.
+func (e *entry) name() string {
+	if e.path == stdinPath {
+		return StdinName
+	}
+	return e.path
+}
+
+// totalSize includes the mates, and is negative if it is unknown.
+func (e *entry) totalSize() int64 {
+	switch {
+	case e.mates == nil:
+		return e.size
+	case e.size < 0 || e.mates.size < 0:
+		return -1
+	}
+	return e.size + e.mates.size
 }
 
 // A root is a directory that the user named.
@@ -35,11 +59,52 @@ type lister struct {
 func list(paths []string, o *Options) ([]entry, error) {
 	l := lister{options: o}
 	for _, path := range paths {
-		if err := l.add(path); err != nil {
+		// A shell's * takes in the indexes beside the reads.
+		if hasSuffix(path, indexSuffixes) && slices.ContainsFunc(paths, NamedAsSequence) {
+			o.PassOver(path, ErrIndex)
+		} else if err := l.add(path); err != nil {
 			return nil, err
 		}
 	}
-	return l.entries, nil
+	entries := withoutLinks(l.entries, o)
+	if o.Pairing == Paired {
+		return pairUp(entries, o)
+	}
+	return entries, nil
+}
+
+// withoutLinks keeps one name of each file: the first that is no symbolic link, or else the first. A path that the user repeats stays.
+func withoutLinks(entries []entry, o *Options) (kept []entry) {
+	alike := map[[2]int64][]int{}
+	for _, e := range entries {
+		if e.info == nil {
+			kept = append(kept, e)
+			continue
+		}
+		key := [2]int64{e.size, e.info.ModTime().UnixNano()}
+		at := slices.IndexFunc(alike[key], func(i int) bool { return os.SameFile(kept[i].info, e.info) })
+		if at < 0 {
+			alike[key], kept = append(alike[key], len(kept)), append(kept, e)
+			continue
+		}
+		first := &kept[alike[key][at]]
+		if first.path == e.path && first.root == nil && e.root == nil {
+			kept = append(kept, e)
+			continue
+		}
+		if isLink(first.path) && !isLink(e.path) {
+			*first, e = e, *first
+		}
+		if o.PassOver(e.path, fmt.Errorf("it is the same file as %s", first.path)); e.root != nil {
+			e.root.left, e.root.hasSequence = e.root.left-1, e.root.hasSequence || NamedAsSequence(e.path)
+		}
+	}
+	return kept
+}
+
+func isLink(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.Mode()&fs.ModeSymlink != 0
 }
 
 func (l *lister) add(path string) error {
@@ -60,7 +125,7 @@ func (l *lister) add(path string) error {
 			l.options.warnEmpty(path)
 		}
 	case info.Mode().IsRegular():
-		l.entries = append(l.entries, entry{path: path, size: info.Size()})
+		l.entries = append(l.entries, entry{path: path, size: info.Size(), info: info})
 	default:
 		l.entries = append(l.entries, entry{path: path, size: -1})
 	}
@@ -108,7 +173,7 @@ func (l *lister) visit(path string, top *root) error {
 	case !info.Mode().IsRegular():
 		excluded = errors.New("it is not a regular file")
 	default:
-		l.entries = append(l.entries, entry{path: path, size: info.Size(), root: top})
+		l.entries = append(l.entries, entry{path: path, size: info.Size(), root: top, info: info})
 		top.left++
 		return nil
 	}

@@ -1,7 +1,6 @@
 package filelist
 
 import (
-	"cmp"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -16,12 +15,15 @@ var (
 	errUnfinished = errors.New("its name marks it as unfinished")
 	errFailed     = errors.New("it holds failed reads; Options.IncludeFailed takes them")
 	errOtherKind  = errors.New("its name says that it is not sequence")
+	// ErrIndex is too usual to be worth telling.
+	ErrIndex = errors.New("it is an index")
 )
 
 var (
 	compressedSuffixes = []string{".gz", ".bgz", ".bgzf", ".zst", ".zstd", ".bz2", ".xz", ".s2", ".sz"}
 	sequenceSuffixes   = []string{".fq", ".fastq", ".fa", ".fasta", ".fas", ".fna", ".faa", ".ffn", ".bam", ".ubam"}
 	unfinishedSuffixes = []string{".tmp", ".temp", ".part", ".partial", ".crdownload"}
+	indexSuffixes      = []string{".bai", ".csi", ".crai", ".pbi", ".fai", ".gzi", ".fxi", ".tbi"}
 	// otherSuffixes are those of files whose first line could pass for a header.
 	otherSuffixes = []string{".md", ".log", ".bat", ".bib", ".css", ".dict", ".qual"}
 )
@@ -59,7 +61,11 @@ func Exclude(name string, isDir, includeFailed bool) error {
 		return errHidden
 	case isDir && name == "tmp", !isDir && hasSuffix(name, unfinishedSuffixes):
 		return errUnfinished
-	case isDir && !includeFailed && (class == "fail" || name == "fail"):
+	case isDir && !includeFailed && (class == "fail" || name == "fail" || name == "fail_reads"):
+		return errFailed
+	case !isDir && hasSuffix(name, indexSuffixes):
+		return ErrIndex
+	case !isDir && !includeFailed && strings.Contains(name, ".fail_reads."):
 		return errFailed
 	case !isDir && hasSuffix(name, otherSuffixes):
 		return errOtherKind
@@ -77,51 +83,4 @@ func NamedAsSequence(path string) bool {
 func NotSequence(path string, err error) bool {
 	foreign := errors.Is(err, stream.ErrNotSequence) || errors.Is(err, stream.ErrUnsupported)
 	return foreign && !NamedAsSequence(path)
-}
-
-// SampleOf names the sample of reads that name none themselves: the barcode folder that
-// holds the file, else the file's name without its suffixes for format and compression.
-func SampleOf(path string) string {
-	return cmp.Or(barcodeFolder(path), stemOf(path))
-}
-
-// folderOf returns the absolute path of a file's folder, or "" for standard input.
-func folderOf(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil && path != StdinName {
-		return filepath.Dir(absolute)
-	}
-	return ""
-}
-
-// barcodeFolder returns the name of a file's folder if that is a barcode or its alias, and else "".
-func barcodeFolder(path string) string {
-	folder := folderOf(path)
-	if _, _, inRun := RunFolder(filepath.Base(filepath.Dir(folder))); inRun || isBarcode(filepath.Base(folder)) {
-		return filepath.Base(folder)
-	}
-	return ""
-}
-
-// runOf returns the name of the folder that holds the fastq_pass, or its like, that a file is in, or "".
-func runOf(path string) string {
-	for dir := folderOf(path); dir != filepath.Dir(dir) && dir != ""; dir = filepath.Dir(dir) {
-		if _, _, ok := RunFolder(filepath.Base(dir)); ok {
-			_, run := filepath.Split(filepath.Dir(dir))
-			return run
-		}
-	}
-	return ""
-}
-
-func stemOf(path string) string {
-	name := filepath.Base(path)
-	if stem := trimSuffix(trimCompression(name)); stem != "" {
-		return stem
-	}
-	return name
-}
-
-func isBarcode(folder string) bool {
-	number, ok := strings.CutPrefix(folder, "barcode")
-	return ok && number != "" && strings.Trim(number, "0123456789") == "" || folder == "unclassified"
 }

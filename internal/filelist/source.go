@@ -37,6 +37,9 @@ type Options struct {
 	Stdin io.Reader
 	// IncludeFailed takes the folders of reads that failed the sequencer's filter.
 	IncludeFailed bool
+	// SampleFrom and SampleSheet are as in package files.
+	SampleFrom, SampleSheet string
+	Pairing                 Pairing
 	// PassOver, if set, is told of each entry of a directory that is left out.
 	PassOver func(path string, why error)
 }
@@ -50,6 +53,7 @@ func (o *Options) warnEmpty(dir string) {
 // A Source gives the chunks of some files, one file after another, and decompresses the next ones meanwhile.
 type Source struct {
 	options Options
+	samples *Samples
 	waiting []entry
 	open    []*input // the first is being read
 	maxOpen int
@@ -69,17 +73,21 @@ func Open(paths []string, o Options) (*Source, error) {
 	if o.PassOver == nil {
 		o.PassOver = func(string, error) {}
 	}
+	samples, err := NewSamples(o)
+	if err != nil {
+		return nil, err
+	}
 	entries, err := list(paths, &o)
 	if err != nil {
 		return nil, err
 	}
-	s := &Source{options: o, waiting: entries, maxOpen: min(cmp.Or(max(o.Stream.Workers, 0), runtime.GOMAXPROCS(0)), maxOpen)}
+	s := &Source{options: o, samples: samples, waiting: entries, maxOpen: min(cmp.Or(max(o.Stream.Workers, 0), runtime.GOMAXPROCS(0)), maxOpen)}
 	for _, e := range entries {
-		if e.size < 0 {
+		if e.totalSize() < 0 {
 			s.total = 0
 			break
 		}
-		s.total += e.size
+		s.total += e.totalSize()
 	}
 	if report := o.Stream.SkipBad; report != nil {
 		s.options.Stream.SkipBad = func(damage *stream.Error) {
@@ -96,13 +104,13 @@ func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error
 		in := s.open[0]
 		chunk, ack, err := in.read(ctx)
 		if err == nil {
-			s.read.Store(s.finished + in.reader.BytesRead())
+			s.read.Store(s.finished + in.bytesRead())
 			return chunk, ack, nil
 		}
 		if !errors.Is(err, io.EOF) && (in.root == nil || !NotSequence(in.path, err)) {
 			return nil, nil, err
 		}
-		s.finished += max(in.size, in.reader.BytesRead())
+		s.finished += max(in.totalSize(), in.bytesRead())
 		s.read.Store(s.finished)
 		in.close()
 		if s.open = s.open[1:]; in.root != nil {
@@ -118,16 +126,18 @@ func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error
 func (s *Source) openAhead(ctx context.Context) {
 	for len(s.waiting) > 0 && len(s.open) < s.maxOpen {
 		next, ahead := s.waiting[0], len(s.open) > 0
-		if ahead && next.size < 0 {
+		if ahead && next.totalSize() < 0 {
 			return
 		}
 		o := s.options.Stream
 		if ahead {
 			o.ReadAhead = readAhead / s.maxOpen
 		}
-		in := openInput(next, &s.options, o)
-		if in.err == nil && next.size >= 0 {
-			_, _ = in.reader.Format(ctx) // the reader repeats an error when its turn comes
+		in := s.openInput(next, o)
+		if next.totalSize() >= 0 {
+			for _, r := range in.readers {
+				_, _ = r.Format(ctx) // the reader repeats an error when its turn comes
+			}
 		}
 		s.waiting, s.open = s.waiting[1:], append(s.open, in)
 	}

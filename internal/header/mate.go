@@ -25,7 +25,8 @@ func PairName(name []byte) []byte {
 func Index(name, fields []byte) (lane, index string) {
 	_, number := illuminaName(name)
 	if field := illuminaField(fields); field != nil {
-		return string(number), string(field[bytes.LastIndexByte(field, ':')+1:])
+		// Some software writes the sample's number in place of its index.
+		return string(number), string(bytes.TrimLeft(field[bytes.LastIndexByte(field, ':')+1:], "0123456789"))
 	}
 	return string(number), value(fields, "BC:Z:")
 }

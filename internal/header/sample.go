@@ -33,23 +33,28 @@ func Alias(fields []byte, group *stream.ReadGroup) string {
 	if group != nil && group.Alias != "" {
 		return group.Alias
 	}
-	// Dorado puts the alias in place of the barcode. Others put index bases or a number there, which name no sample.
-	if tag := value(fields, "BC:Z:"); strings.Trim(strings.ToUpper(tag), "ACGTN+-_.,0123456789") != "" || isNumberedName(tag) {
+	// Dorado puts the alias in place of the barcode. In another maker's read group, SM names the sample.
+	id, tag := groupID(fields, group), value(fields, "BC:Z:")
+	nanopore := nanoporeRun(id, group) != ""
+	if tag != "" && !isIndex(tag) && (nanopore || group == nil || group.Sample == "") {
 		return cmp.Or(barcodeEnding(tag), tag)
 	}
-	return aliasInGroupID(groupID(fields, group), group)
+	if nanopore {
+		return aliasInGroupID(id)
+	}
+	return ""
 }
 
-// isNumberedName tells an alias such as A1 or NTC_2 from index bases, which are six or more.
-func isNumberedName(tag string) bool {
-	letters := strings.TrimRight(tag, "-_0123456789")
-	return letters != "" && len(letters) < 6 && letters != tag
+// isIndex reports whether a BC tag holds index bases or a number, which name no sample. Three letters, as in NTC, are a name.
+func isIndex(tag string) bool {
+	bases := strings.ToUpper(strings.Trim(tag, "-0123456789"))
+	return bases == "" || len(bases) > 3 && strings.Trim(bases, "ACGTN+-.,") == ""
 }
 
 // aliasInGroupID returns what follows the model's version in run_model@v5.0.0_alias.
-func aliasInGroupID(id string, group *stream.ReadGroup) string {
+func aliasInGroupID(id string) string {
 	at := strings.LastIndex(id, "@v")
-	if at < 0 || nanoporeRun(id, group) == "" {
+	if at < 0 {
 		return ""
 	}
 	// MinKNOW may end the id with eight hexadecimal digits, which are no name.

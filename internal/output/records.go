@@ -15,10 +15,13 @@ const certain = '~'
 type record struct {
 	header, letters, qualities []byte
 	matched                    bool
+	// mate is set only where pairs are kept together.
+	mate int
 }
 
-// records puts chunks together again to pick out the records with hits.
+// records puts chunks together again to tell which records have hits.
 type records struct {
+	paired bool
 	// matched says which segments of the current chunk have hits.
 	matched []bool
 	// open holds each source's unfinished record, since the chunks of watched files interleave.
@@ -44,7 +47,10 @@ func (r *records) take(batch connectors.Batch, emit func(*record)) error {
 	for i := range chunk.Segments {
 		segment := &chunk.Segments[i]
 		next = newPart(chunk, segment, r.matched[i])
-		if whole := r.join(chunk.Source, segment, &next); whole != nil && whole.matched {
+		if r.paired {
+			next.mate = chunk.MateOf(segment)
+		}
+		if whole := r.join(chunk.Source, segment, &next); whole != nil {
 			emit(whole)
 		}
 	}
@@ -73,7 +79,7 @@ func (r *records) join(source string, segment *window.Segment, next *record) *re
 	case whole == nil && segment.Last:
 		return next
 	case whole == nil:
-		whole = &record{header: slices.Clone(next.header)}
+		whole = &record{header: slices.Clone(next.header), mate: next.mate}
 		r.open[source] = whole
 	}
 	whole.letters = append(whole.letters, next.letters...)
@@ -84,6 +90,43 @@ func (r *records) join(source string, segment *window.Segment, next *record) *re
 	}
 	delete(r.open, source)
 	return whole
+}
+
+// filter writes a record, or with the second mate its pair, if that is to be kept.
+func (w *Writer) filter(r *record) {
+	switch held := &w.held; {
+	case !w.options.Paired:
+		if r.matched != w.options.Invert {
+			w.writeRecord(r)
+		}
+	case held.mate == 0:
+		*held = record{append(held.header[:0], r.header...), append(held.letters[:0], r.letters...), append(held.qualities[:0], r.qualities...), r.matched, r.mate}
+	default:
+		if (held.matched || r.matched) != w.options.Invert {
+			w.writePair(held, r)
+		}
+		held.mate = 0
+	}
+}
+
+// writePair flushes only after both mates, so that the two outputs never differ by a record.
+func (w *Writer) writePair(first, second *record) {
+	if first.mate == 2 {
+		first, second = second, first
+	}
+	w.writeRecord(first)
+	begin := len(w.buffer)
+	if w.writeRecord(second); w.options.Mates != nil {
+		w.buffer, w.mates = w.buffer[:begin], append(w.mates, w.buffer[begin:]...)
+	}
+	w.flushIfFull()
+}
+
+// flushWithin flushes a full buffer within a record, unless that is one of a pair.
+func (w *Writer) flushWithin() {
+	if !w.options.Paired {
+		w.flushIfFull()
+	}
 }
 
 func (w *Writer) writeRecord(r *record) {
@@ -101,7 +144,7 @@ func (w *Writer) writeRecord(r *record) {
 	w.buffer = append(w.buffer, "+\n"...)
 	for range len(r.letters) - len(r.qualities) {
 		w.buffer = append(w.buffer, certain)
-		w.flushIfFull()
+		w.flushWithin()
 	}
 	w.writeLine(r.qualities)
 }
@@ -109,7 +152,7 @@ func (w *Writer) writeRecord(r *record) {
 // writeLine goes by parts, so that the buffer never holds a second copy of a chromosome.
 func (w *Writer) writeLine(text []byte) {
 	for part := range slices.Chunk(text, flushSize) {
-		w.flushIfFull()
+		w.flushWithin()
 		w.buffer = append(w.buffer, part...)
 	}
 	w.buffer = append(w.buffer, '\n')

@@ -2,6 +2,7 @@
 package output
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -41,6 +42,12 @@ type Options struct {
 	Mark, Color bool
 	// Competing gives BED a confidence and a site from its first row on, and not just from the first hit that has them.
 	Competing bool
+	// Invert has a format of records give those without a hit.
+	Invert bool
+	// Paired says that each record is followed by its mate. A hit in either then counts for both.
+	Paired bool
+	// Mates, if set, takes the second mates.
+	Mates io.Writer
 }
 
 const (
@@ -54,10 +61,13 @@ type Writer struct {
 	options Options
 	table   table
 	records records
+	// held is a read that waits for its mate, unless its mate field is 0.
+	held record
 
 	mu      sync.Mutex
 	out     io.Writer
 	buffer  []byte
+	mates   []byte      // for Options.Mates
 	timer   *time.Timer // set while a flush is due
 	failure error
 }
@@ -65,7 +75,7 @@ type Writer struct {
 // NewWriter returns a writer that must be closed.
 func NewWriter(out io.Writer, o Options) *Writer {
 	w := &Writer{options: o, out: out, table: table{mark: o.Mark, color: o.Color}}
-	w.records.open = map[string]*record{}
+	w.records = records{paired: o.Paired, open: map[string]*record{}}
 	if o.Format == TSV {
 		w.buffer = append(w.buffer, tsvHeader...)
 	}
@@ -79,7 +89,7 @@ func (w *Writer) Write(_ context.Context, batch connectors.Batch) error {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if err := w.records.take(batch, w.writeRecord); err != nil {
+	if err := w.records.take(batch, w.filter); err != nil {
 		return err
 	}
 	return w.flushSoon()
@@ -143,14 +153,22 @@ func (w *Writer) flushSoon() error {
 }
 
 func (w *Writer) flushIfFull() {
-	if len(w.buffer) >= flushSize {
+	if len(w.buffer)+len(w.mates) >= flushSize {
 		w.flush()
 	}
 }
 
 func (w *Writer) flush() {
 	if len(w.buffer) > 0 && w.failure == nil {
+		// One program may be reading both outputs through pipes, so neither write can wait for the other.
+		var writing sync.WaitGroup
+		var failure error
+		if len(w.mates) > 0 {
+			writing.Go(func() { _, failure = w.options.Mates.Write(w.mates) })
+		}
 		_, w.failure = w.out.Write(w.buffer)
+		writing.Wait()
+		w.failure = cmp.Or(w.failure, failure)
 	}
-	w.buffer = w.buffer[:0]
+	w.buffer, w.mates = w.buffer[:0], w.mates[:0]
 }

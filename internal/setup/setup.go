@@ -17,7 +17,11 @@ import (
 func Files(in *config.Input, cut window.Options, log *slog.Logger) files.Options {
 	cut.Size, cut.Sample = cmp.Or(in.ChunkSize, cut.Size), in.Sample
 	cut.Origin.Run = in.Run
-	o := files.Options{Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet}, Window: cut, IncludeFailed: in.IncludeFailed, Log: log}
+	o := files.Options{
+		Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet, SkipDuplexParents: in.SkipDuplexParents},
+		Window: cut, IncludeFailed: in.IncludeFailed, Log: log,
+		SampleFrom: in.SampleFrom, SampleSheet: in.SampleSheet, Paired: in.Paired, Interleaved: in.Interleaved,
+	}
 	if in.SkipBad {
 		o.Stream.SkipBad = func(bad *stream.Error) { log.Warn(fmt.Sprintf("skipping %v", bad)) }
 	}

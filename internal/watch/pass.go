@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/filelist"
 	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
@@ -64,7 +63,7 @@ func (p *pass) run(ctx context.Context) {
 		return
 	}
 	reader := stream.NewReader(p.tail, p.path, p.streamOptions())
-	err := p.deliverAll(ctx, connectors.NewSource(filelist.NewChunker(reader, p.source.options.Files.Window)))
+	err := p.deliverAll(ctx, p.source.samples.Chunks(reader, ""))
 	reader.Close()
 	p.tail.close()
 	p.read, p.bookmark, p.err = p.tail.stamp, p.tail.bookmark, p.judge(err)

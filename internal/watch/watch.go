@@ -53,6 +53,7 @@ type Options struct {
 // file are in order, and are numbered as if it were read whole. Those of different files interleave.
 type Source struct {
 	options    Options
+	samples    *filelist.Samples
 	deliveries chan delivery
 	skipped    atomic.Int64
 	stop       context.CancelFunc
@@ -84,8 +85,12 @@ func Watch(roots []string, o Options) (*Source, error) {
 	if o.Files.PassOver == nil {
 		o.Files.PassOver = func(string, error) {}
 	}
+	samples, err := filelist.NewSamples(o.Files)
+	if err != nil {
+		return nil, err
+	}
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Source{options: o, deliveries: make(chan delivery), stop: stop, ended: make(chan struct{})}
+	s := &Source{options: o, samples: samples, deliveries: make(chan delivery), stop: stop, ended: make(chan struct{})}
 	s.running.Go(func() {
 		s.err = newWatcher(s, cleaned).run(ctx)
 		close(s.ended)

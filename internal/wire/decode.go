@@ -103,6 +103,9 @@ func (d *decoder) origin(c *window.Chunk) {
 		}
 		c.SetLabel(&c.Segments[i], label)
 	}
+	if len(d.rest) > 0 {
+		c.Origin.MateSource = string(d.sized())
+	}
 }
 
 // A decoder reads fields until one is wrong, and zeros from then on.

@@ -70,6 +70,9 @@ func (s *scratch) origin(c *window.Chunk) []byte {
 		}
 		previous = label
 	}
+	if c.Origin.MateSource != "" {
+		b = appendSized(b, c.Origin.MateSource)
+	}
 	s.plain = b
 	return b
 }

@@ -17,6 +17,7 @@
 //	              run and sample, each as size, bytes; 1 if the run is fixed; 1 if the input is barcoded
 //	              for each segment: 0 if its label is that of the segment before, and else 1, the
 //	              label's sample and run, each as size, bytes, and its mate
+//	              the source of the mates as size, bytes, if there is one
 //	checksum    CRC-32C of all the above, in four little-endian bytes
 //
 // Version 1 has no origin. Its records keep the samples that they had when it was written, since

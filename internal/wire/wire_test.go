@@ -64,7 +64,9 @@ func same(a, b *window.Chunk) bool {
 
 func TestGoldenFiles(t *testing.T) {
 	var got window.Chunk
-	files := map[string]*window.Chunk{"testdata/labelled.v2.chunk": labelled()}
+	paired := labelled()
+	paired.Origin = window.Origin{Run: "monday", FixedRun: true, MateSource: "run/b.fq.gz"}
+	files := map[string]*window.Chunk{"testdata/labelled.v2.chunk": labelled(), "testdata/paired.v2.chunk": paired}
 	for name, want := range golden() {
 		files["testdata/"+name+".v1.chunk"] = want
 	}

@@ -26,6 +26,10 @@ type cut struct {
 	Sum   string `json:"sum"`
 	// Sent is the epoch in which the reads stream last took the chunk.
 	Sent string `json:"sent,omitempty"`
+	// Run is that of the chunk's first record, and Paired says that the file was interleaved with its mates.
+	// Only a file's first cut has them. They stay out of the keys, which are older than they are.
+	Run    string `json:"run,omitempty"`
+	Paired bool   `json:"paired,omitempty"`
 }
 
 // A cutStore reads and writes cuts.

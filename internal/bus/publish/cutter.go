@@ -2,6 +2,7 @@ package publish
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -48,6 +49,9 @@ func (p *cutChunk) id() string { return naming.Digest(p.key, p.cut.Sum) }
 type input struct {
 	// key is that of the next cut.
 	key string
+	// root is the key of the first cut, which also notes run and paired.
+	root, run string
+	paired    bool
 	// last is the latest segment seen.
 	last window.Segment
 	// held is text that falls short of the next cut by missing steps, and has waited for quiet ticks.
@@ -83,7 +87,9 @@ func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
 		return err
 	}
 	if afresh {
-		in = &input{key: naming.Digest(c.purpose, naming.RealPath(chunk.Source), chunk.Sample, strconv.FormatBool(chunk.FixedSample), string(chunk.Header(first)))}
+		if in, err = c.start(ctx, chunk); err != nil {
+			return err
+		}
 		c.inputs[chunk.Source] = in
 	}
 	in.last, in.quiet = chunk.Segments[len(chunk.Segments)-1], 0
@@ -95,6 +101,24 @@ func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
 		chunk = c.takeHeld(in)
 	}
 	return c.advance(ctx, in, chunk, false)
+}
+
+// start finds the chain of the file that begins with a chunk.
+func (c *cutter) start(ctx context.Context, chunk *window.Chunk) (*input, error) {
+	first := &chunk.Segments[0]
+	key := naming.Digest(c.purpose, naming.RealPath(chunk.Source), chunk.Sample, strconv.FormatBool(chunk.FixedSample), string(chunk.Header(first)))
+	run, paired := chunk.RunOf(first), chunk.Origin.MateSource != ""
+	known, err := c.cuts.get(ctx, key)
+	if known != nil && known.Run != "" && known.Run != run && chunk.Origin.FixedRun {
+		// The user calls it another run. A file that merely had no run before is still the same.
+		key = naming.Digest(key, "run", run)
+		known, err = c.cuts.get(ctx, key)
+	}
+	if known != nil && known.Paired != paired {
+		how := map[bool]string{true: "with", false: "without"}[known.Paired]
+		return nil, fmt.Errorf("%s was published %s Options.Paired, and must be again, or its reads would count twice", chunk.Source, how)
+	}
+	return &input{key: key, root: key, run: run, paired: paired}, err
 }
 
 func (c *cutter) takeHeld(in *input) *window.Chunk {
@@ -168,6 +192,9 @@ func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (re
 		}
 	}
 	made := &cut{Version: cutVersion, Steps: recut.Steps(head), Sum: recut.Sum(head)}
+	if in.key == in.root {
+		made.Run, made.Paired = in.run, in.paired
+	}
 	if created, err := c.cuts.create(ctx, in.key, made); !created {
 		return text, err
 	}

@@ -29,6 +29,7 @@ type delivery struct {
 	unread, unfinished int
 	// failure is why the message must be rejected.
 	failure error
+	warn    func(message string)
 
 	// only is the chunk of a message that has just one. Others come from chunker.
 	only    *window.Chunk
@@ -84,7 +85,7 @@ func (d *delivery) open(ctx context.Context, sample string, o *Options, overlap 
 // rewind starts on the message's records. Nothing but the message and the panel decides where they are cut.
 func (d *delivery) rewind(sample string, o *Options, overlap int) {
 	d.reader = stream.NewReader(bytes.NewReader(d.msg.Data()), d.msg.Subject(),
-		stream.Options{Phred: o.Phred, Alphabet: o.Alphabet, MaxBytes: MaxRecordBytes, Workers: 1})
+		stream.Options{Phred: o.Phred, Alphabet: o.Alphabet, MaxBytes: MaxRecordBytes, Workers: 1, Warn: d.warn})
 	d.chunker = window.NewChunker(d.reader, window.Options{Overlap: overlap, Repeatable: true, Sample: sample, FixedSample: true})
 }
 

@@ -45,6 +45,8 @@ type Source struct {
 	current *delivery
 	spare   sync.Pool
 	stop    func()
+	// These repeat the readers' warnings and the matcher's now and then.
+	ofReads, ofSearch reminder
 
 	mu       sync.Mutex
 	held     map[*delivery]bool
@@ -168,6 +170,7 @@ func (s *Source) receive(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	d.warn = func(message string) { s.ofReads.warn(s.conn.Log(), message) }
 	s.mu.Lock()
 	s.held[d] = true
 	s.mu.Unlock()

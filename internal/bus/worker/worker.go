@@ -52,7 +52,7 @@ func Run(ctx context.Context, c *bus.Conn, matcher *match.Matcher, o Options) er
 		return err
 	}
 	defer source.Close()
-	sink := source.sink()
+	sink := source.advising(source.sink(), matcher)
 	warnOfUsersStreams(ctx, c)
 	if o.Ready != nil {
 		o.Ready()
