@@ -26,6 +26,12 @@ type writtenRule struct {
 	Within   *time.Duration `yaml:"within"`
 	Stall    *time.Duration `yaml:"stall"`
 	Webhook  Secret         `yaml:"webhook"`
+
+	WebhookFormat string  `yaml:"webhook_format"`
+	MinFraction   float64 `yaml:"min_fraction"`
+	Target        string  `yaml:"target"`
+	MinMotifs     int     `yaml:"min_motifs"`
+	AcrossRuns    bool    `yaml:"across_runs"`
 }
 
 func (*Alerts) title() string { return liveTitle }
@@ -55,7 +61,10 @@ func (a *Alerts) validate() error {
 }
 
 func (w *writtenRule) rule() (Rule, error) {
-	rule := Rule{Name: w.Name, Motif: w.Motif, Sample: w.Sample, MinProb: w.MinProb, Webhook: w.Webhook}
+	rule := Rule{
+		Name: w.Name, Motif: w.Motif, Sample: w.Sample, MinProb: w.MinProb, Webhook: w.Webhook, WebhookFormat: w.WebhookFormat,
+		MinFraction: w.MinFraction, Target: w.Target, MinMotifs: w.MinMotifs, AcrossRuns: w.AcrossRuns,
+	}
 	var err error
 	if rule.Within, err = positiveTime("within", w.Within); err != nil {
 		return rule, err
@@ -63,9 +72,12 @@ func (w *writtenRule) rule() (Rule, error) {
 	if rule.Stall, err = positiveTime("stall", w.Stall); err != nil {
 		return rule, err
 	}
-	if w.MinReads != nil {
+	switch {
+	case w.MinReads != nil:
 		rule.MinReads = *w.MinReads
-	} else if w.Stall == nil {
+	case w.MinFraction > 0:
+		rule.MinReads = readsForFraction
+	case w.Stall == nil:
 		rule.MinReads = 1
 	}
 	return rule, rule.validate()

@@ -43,6 +43,9 @@ func FlagError(flags *pflag.FlagSet, err error) error {
 		return fmt.Errorf("%s: %w", flagName(flag), refusal(flag, refused.GetValue(), refused.Unwrap()))
 	}
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		if advice := seqkitAdvice(unknown.GetSpecifiedName()); advice != "" && flags.Lookup("pattern") != nil {
+			return fmt.Errorf("unknown flag %s; %s", flagName(&pflag.Flag{Name: unknown.GetSpecifiedName()}), advice)
+		}
 		if unknown.GetSpecifiedShortnames() != "" {
 			// The rest of the word may be a secret.
 			return fmt.Errorf("unknown flag -%s", unknown.GetSpecifiedName())
@@ -54,6 +57,25 @@ func FlagError(flags *pflag.FlagSet, err error) error {
 		}
 	}
 	return err
+}
+
+// seqkitAdvice says what to do here in place of a flag of seqkit's locate and grep.
+func seqkitAdvice(name string) string {
+	switch name {
+	case "d", "degenerate":
+		return "leave it out: IUPAC codes in a motif always stand for their letters"
+	case "i", "ignore-case":
+		return "leave it out: case is always ignored"
+	case "o", "out-file":
+		return "results go to standard output, so write > FILE, or | gzip > FILE.gz"
+	case "c", "circular":
+		return "a record is never read as a circle: to find a motif across the join, add the record's first bases, one fewer than the motif has, to its end"
+	case "P", "only-positive-strand":
+		return "use --strand forward"
+	case "invert-match":
+		return "use --invert --format fastq"
+	}
+	return ""
 }
 
 func flagName(flag *pflag.Flag) string {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -31,7 +32,11 @@ func readFile(path string, groups []Group) (layer, error) {
 }
 
 func parseFile(r io.Reader, path string, groups []Group) (layer, error) {
-	pairs, err := topLevel(r)
+	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
+	if err != nil {
+		return nil, err
+	}
+	pairs, err := topLevel(data)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +59,9 @@ func parseFile(r io.Reader, path string, groups []Group) (layer, error) {
 		case isNull(value):
 			continue
 		default:
-			err = given.fill(name, value)
+			if err = given.fill(name, value); err == nil && known.flags[name].Value.Type() == "stringArray" {
+				err = checkDashes(name, value, bytes.Split(data, []byte("\n")))
+			}
 		}
 		if err != nil {
 			return nil, err
@@ -65,11 +72,7 @@ func parseFile(r io.Reader, path string, groups []Group) (layer, error) {
 }
 
 // topLevel returns the keys and values of a file in turn.
-func topLevel(r io.Reader) ([]*yaml.Node, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
-	if err != nil {
-		return nil, err
-	}
+func topLevel(data []byte) ([]*yaml.Node, error) {
 	if len(data) > maxFileSize {
 		return nil, fmt.Errorf("a configuration file may have at most %d MiB", maxFileSize>>20)
 	}
@@ -112,6 +115,22 @@ func (s *setting) fill(name string, value *yaml.Node) error {
 			return fmt.Errorf("line %d: %s takes no nested keys or lists", item.Line, name)
 		}
 		s.Values = append(s.Values, item.Value)
+	}
+	return nil
+}
+
+// checkDashes refuses values on lines of their own without dashes, which YAML joins into one: two motifs would become a longer one.
+func checkDashes(name string, value *yaml.Node, lines [][]byte) error {
+	for _, item := range append([]*yaml.Node{value}, value.Content...) {
+		words := strings.Fields(item.Value)
+		for i := 1; i < len(words); i++ {
+			parted := strings.HasSuffix(words[i-1], ",") || strings.HasPrefix(words[i], ",")
+			line := bytes.ReplaceAll(lines[min(item.Line, len(lines))-1], []byte{0}, nil)
+			escaped := bytes.ContainsAny(line, `\'`) || !utf8.Valid(line)
+			if !parted && !escaped && !bytes.Contains(line, []byte(strings.TrimSpace(item.Value))) {
+				return fmt.Errorf(`line %d: %s goes on over several lines, which would be joined into one; for a list, put "- " before each item`, item.Line, name)
+			}
+		}
 	}
 	return nil
 }

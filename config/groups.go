@@ -15,6 +15,8 @@ func groups() []Group {
 		new(Follow),
 		new(Watch),
 		new(Output),
+		new(Count),
+		new(Explain),
 		new(NATS),
 		new(Serve),
 		new(Streams),

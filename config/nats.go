@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -18,6 +19,8 @@ type NATS struct {
 	URL Secret
 	// Prefix starts every subject.
 	Prefix string
+	// Domain is the JetStream domain, or empty for the server's own.
+	Domain string
 	// Wait is zero if it was not given.
 	Wait        time.Duration
 	Credentials Credentials
@@ -40,6 +43,7 @@ func (n *NATS) bind(flags *pflag.FlagSet) {
 	c := &n.Credentials
 	flags.Var(&n.URL, "nats", "`URL` of the NATS server, or several with commas (default: serve runs its own, and publish and tail use "+netaddr.DefaultListen+")")
 	flags.StringVar(&n.Prefix, "subject", naming.DefaultPrefix, "`PREFIX` of all subjects; each prefix has streams of its own")
+	flags.StringVar(&n.Domain, "nats-domain", "", "JetStream `DOMAIN` of the streams, when the server is a leaf node and they are on its hub")
 	flags.DurationVar(&n.Wait, "nats-wait", 0, "`TIME` to wait for the server at start (default: 15s; for ever in serve and publish --follow)")
 	flags.Var(&c.Token, "nats-token", "authenticate with this `TOKEN`")
 	flags.StringVar(&c.User, "nats-user", "", "authenticate as this `USER`")
@@ -58,6 +62,9 @@ func (n *NATS) validate() error {
 	}
 	if _, err := naming.New(n.Prefix); err != nil {
 		return invalid("subject", "%w", err)
+	}
+	if strings.ContainsAny(n.Domain, ". \t*>") {
+		return invalid("nats-domain", "must be one word, without dots or wildcards")
 	}
 	if n.Wait < 0 {
 		return invalid("nats-wait", "must not be negative")

@@ -14,12 +14,37 @@ import (
 
 // fillSection decodes a nested part of the file, strictly.
 func fillSection(name string, value *yaml.Node, target any) error {
+	unquote(value, reflect.TypeOf(target))
 	// Decoding comes first because it refuses runaway aliases, but the check words errors better.
 	err := value.Decode(target)
 	if _, mistyped := errors.AsType[*yaml.TypeError](err); err != nil && !mistyped {
 		return fmt.Errorf("line %d: %s: %w", value.Line, name, err)
 	}
 	return cmp.Or(checkNode(name, value, reflect.TypeOf(target)), err)
+}
+
+// unquote lets a number or a truth value stand in quotes, as templates and JSON writers put it.
+func unquote(node *yaml.Node, target reflect.Type) {
+	for target.Kind() == reflect.Pointer {
+		target = target.Elem()
+	}
+	switch zero := reflect.Zero(target); {
+	case target.Kind() == reflect.Slice:
+		for _, item := range node.Content {
+			unquote(item, target.Elem())
+		}
+	case target.Kind() == reflect.Struct && node.Kind == yaml.MappingNode:
+		keys, types := fieldsOf(target)
+		for pair := range slices.Chunk(node.Content, 2) {
+			if at := slices.Index(keys, pair[0].Value); at >= 0 {
+				unquote(pair[1], types[at])
+			} else if pair[0].ShortTag() == "!!merge" {
+				unquote(pair[1], target)
+			}
+		}
+	case node.Kind == yaml.ScalarNode && node.Value != "" && (zero.CanInt() || zero.CanFloat() || target.Kind() == reflect.Bool):
+		node.Style, node.Tag = 0, ""
+	}
 }
 
 // checkNode finds unknown keys and values of the wrong kind.
@@ -50,14 +75,17 @@ func isFraction(node *yaml.Node) bool {
 	return node.Decode(&number) == nil && number != float64(int64(number))
 }
 
-func checkKeys(mapping *yaml.Node, target reflect.Type) error {
-	var keys []string
-	var types []reflect.Type
+func fieldsOf(target reflect.Type) (keys []string, types []reflect.Type) {
 	for _, field := range reflect.VisibleFields(target) {
 		if key, _, _ := strings.Cut(field.Tag.Get("yaml"), ","); key != "" && key != "-" {
 			keys, types = append(keys, key), append(types, field.Type)
 		}
 	}
+	return keys, types
+}
+
+func checkKeys(mapping *yaml.Node, target reflect.Type) error {
+	keys, types := fieldsOf(target)
 	for i := 0; i < len(mapping.Content); i += 2 {
 		key, value := mapping.Content[i], mapping.Content[i+1]
 		var err error

@@ -3,6 +3,8 @@ package config
 import (
 	"cmp"
 
+	"github.com/motifwatch/motifwatch/internal/naming"
+
 	"github.com/spf13/pflag"
 
 	"github.com/motifwatch/motifwatch/internal/netaddr"
@@ -12,6 +14,8 @@ import (
 type Serve struct {
 	ReplacePanel bool
 	ReadsStream  string
+	// Relay is the prefix of the subjects to copy each hit to, or empty.
+	Relay string
 	// The rest is for the embedded server. Each is empty if it was not given.
 	Listen, Store     string
 	CertFile, KeyFile string
@@ -25,10 +29,14 @@ func (s *Serve) bind(flags *pflag.FlagSet) {
 	flags.StringVar(&s.CertFile, "listen-cert", "", "PEM `FILE` of the embedded server's certificate, which turns TLS on")
 	flags.StringVar(&s.KeyFile, "listen-key", "", "PEM `FILE` of that certificate's key")
 	flags.StringVar(&s.ReadsStream, "reads-stream", "", "take reads from the existing stream of this `NAME`, whatever its subjects")
+	flags.StringVar(&s.Relay, "relay", "", "copy each hit, with a message id, to `PREFIX`.<sample>.<motif> for a stream of your own")
 	flags.BoolVar(&s.ReplacePanel, "replace-panel", false, "take over from stopped workers that had other motifs or thresholds")
 }
 
 func (s *Serve) validate() error {
+	if _, err := naming.New(s.Relay); s.Relay != "" && err != nil {
+		return invalid("relay", "%w", err)
+	}
 	certificate, key := given{"listen-cert", s.CertFile}, given{"listen-key", s.KeyFile}
 	return cmp.Or(together(certificate, key), filesExist(certificate, key))
 }

@@ -18,6 +18,8 @@ type Origin struct {
 	Sample string
 	// Barcoded says that the input holds one barcode's reads, so the sample of their whole run does not name them.
 	Barcoded bool
+	// Path is where the input was when it was opened, with links resolved, if it is a file. It is not sent with a chunk.
+	Path string
 	// MateSource, if set, names a second input. Its records have the even numbers, and are the mates of those before them.
 	MateSource string
 }

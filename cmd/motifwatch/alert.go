@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -34,7 +35,7 @@ and to the live page. Its state is "test", and it changes no rule's counts.`,
 		}
 		var conn *bus.Conn
 		if server.URL != "" {
-			b, disconnect, err := setup.Connect(ctx, &server, setup.Connection{}, a.log)
+			b, disconnect, err := setup.Connect(ctx, &server, setup.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
 			if err != nil {
 				return err
 			}

@@ -21,14 +21,6 @@ import (
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// Both demos search for the same barcodes.
-const (
-	demoSeed        = 1
-	demoBarcodes    = 12
-	demoMotifLength = 24
-	demoZ           = 100_000
-)
-
 // demoKeep bounds the disk that a demo takes when it is left running.
 const demoKeep = 30 * time.Minute
 
@@ -40,14 +32,18 @@ func (a *app) demoCommand() *cobra.Command {
 		Short: "Run simulated reads through all of it",
 		Long: `Run simulated reads through all of it.
 
-The demo starts a NATS server on a free port, publishes compressed nanopore reads to it, and
-prints the hits that a worker stores, beside what an exact search finds. With --live it keeps
-a barcoded run going for the live page. Either way it leaves nothing behind.`,
+The demo starts a NATS server on a free port, publishes four nanopore samples to it, and prints
+the resistance alerts and the table of what each sample has. With --live it keeps a run going
+for the live page. Either way it leaves nothing behind. --write gives you its files to try.`,
 		Example: `  motifwatch demo
-  motifwatch demo --live`,
+  motifwatch demo --live
+  motifwatch demo --write tutorial`,
 		Args: cobra.NoArgs,
 	}
 	return a.command(cmd, func(ctx context.Context, _ []string) error {
+		if which.Write != "" {
+			return a.writeDemo(ctx, which.Write)
+		}
 		if which.Live {
 			return untilStopped(ctx, a.liveDemo(ctx, &page))
 		}
@@ -56,8 +52,8 @@ a barcoded run going for the live page. Either way it leaves nothing behind.`,
 }
 
 // serveDemo runs the service on a free port and a temporary store for as long as demo takes.
-func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, s service.Settings, demo func(context.Context, service.Running) error) error {
-	matcher, err := match.Compile(motifs, match.Options{Z: demoZ})
+func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, s service.Settings, log *slog.Logger, demo func(context.Context, service.Running) error) error {
+	matcher, err := match.Compile(motifs, match.Options{})
 	if err != nil {
 		return err
 	}
@@ -71,7 +67,7 @@ func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, s service.Set
 	serving, stop := context.WithCancel(ctx)
 	defer stop()
 	hooks := a.hooks()
-	hooks.Notices = slog.New(slog.DiscardHandler)
+	hooks.Log, hooks.Notices = log, slog.New(slog.DiscardHandler)
 	hooks.Beside = func(ctx context.Context, running service.Running) error {
 		err := demo(ctx, running)
 		if err == nil {
@@ -83,12 +79,12 @@ func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, s service.Set
 }
 
 // publishDemo feeds the worker a gzipped FASTQ file that exists only in memory.
-func publishDemo(ctx context.Context, b *nats.Bus, name string, reads []simulate.Read) error {
+func publishDemo(ctx context.Context, b *nats.Bus, sample, name string, reads []simulate.Read) error {
 	file := stream.NewReader(bytes.NewReader(simulate.Gzip(simulate.FASTQ(reads...))), name, stream.Options{})
 	defer file.Close()
 	var o nats.PublishOptions
 	cut := o.Window()
-	cut.Sample, cut.Repeatable = "demo", true
+	cut.Sample, cut.Repeatable = sample, true
 	_, err := b.Publish(ctx, connectors.NewSource(window.NewChunker(file, cut)), o)
 	return err
 }

@@ -1,15 +1,12 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"regexp"
 	"runtime"
-	"strings"
+	"slices"
 	"testing"
-
-	"github.com/motifwatch/motifwatch/internal/simulate"
 )
 
 // demoIn returns a demo that has one empty folder for its temporary files and its work, and a check that it is empty again.
@@ -24,7 +21,7 @@ func demoIn(t *testing.T, args ...string) (cmd *exec.Cmd, checkTidy func()) {
 	}
 }
 
-func TestDemoCountsWhatItPrints(t *testing.T) {
+func TestDemoAlertsOnTheResistantSamplesOnly(t *testing.T) {
 	t.Parallel()
 	cmd, checkTidy := demoIn(t)
 	out, err := cmd.CombinedOutput()
@@ -32,18 +29,17 @@ func TestDemoCountsWhatItPrints(t *testing.T) {
 		t.Fatalf("%v: %s", err, out)
 	}
 	checkTidy()
-	sequences := map[string]string{}
-	for _, m := range simulate.New(demoSeed).Panel("BC", demoBarcodes, demoMotifLength) {
-		sequences[m.Name] = m.Sequence
+	var alerted []string
+	for _, alert := range regexp.MustCompile(`(?m)^ALERT resistance: (\w+) is in .* of sample (\w+)`).FindAllStringSubmatch(string(out), -1) {
+		alerted = append(alerted, alert[2]+" "+alert[1])
 	}
-	rows, inexact := regexp.MustCompile(`(?m)^read\d+ +(BC\d+) .* ([ACGTacgt]{24}) `).FindAllStringSubmatch(string(out), -1), 0
-	for _, row := range rows {
-		if !strings.EqualFold(row[2], sequences[row[1]]) {
-			inexact++
+	if slices.Sort(alerted); !slices.Equal(alerted, []string{"mixed drugA_alt", "resistant drugA_alt", "resistant drugB_alt"}) {
+		t.Errorf("the alerts are %q in\n%s", alerted, out)
+	}
+	for _, row := range []string{`blank.*\n.*\n  drugA_ref +0 +0 +not covered`, `mixed.*\n.*\n.*\n  drugA_alt +\d+ +\d+ +(3[3-9]|4[0-7])% .* found`} {
+		if !regexp.MustCompile(row).Match(out) {
+			t.Errorf("want %s in\n%s", row, out)
 		}
-	}
-	if want := fmt.Sprintf("would have missed %d of these %d hits", inexact, len(rows)); inexact == 0 || !strings.Contains(string(out), want) {
-		t.Errorf("want %q in\n%s", want, out)
 	}
 }
 
@@ -54,7 +50,7 @@ func TestLiveDemoAlertsAndTidiesUp(t *testing.T) {
 	t.Parallel()
 	cmd, checkTidy := demoIn(t, "--live", "--http", "127.0.0.1:0")
 	demo := startPage(t, cmd)
-	demo.await(t, "api/run", "target is in 20 reads of sample barcode05")
+	demo.await(t, "api/run", "with 5 of the 5 motifs needed")
 	if err := cmd.Process.Signal(os.Interrupt); err != nil {
 		t.Fatal(err)
 	}

@@ -30,7 +30,9 @@ func readmeFiles(t *testing.T) string {
 	simulator, folder := simulate.New(1), t.TempDir()
 	panel := simulator.Panel("BC", 3, 24)
 	reads := simulate.Gzip(simulate.FASTQ(simulator.Reads(simulate.Library{Profile: simulate.Nanopore, Plant: panel}, 50)...))
+	vcf, genes := simulate.Variants(simulator.Amplicons("crt"))
 	for name, content := range map[string]string{
+		"sites.vcf": string(vcf), "genes.fa": string(genes),
 		"reads.fq.gz":                      string(reads),
 		"run/fastq_pass/barcode01/0.fq.gz": string(reads),
 		"barcodes.fa":                      string(simulate.FASTA(panel...)),
@@ -55,14 +57,15 @@ func TestReadmeCommands(t *testing.T) {
 	t.Parallel()
 	// What each must print. The test command is left out, since this is part of it.
 	wants := map[string]string{
-		"go run ./cmd/motifwatch demo":                            "would have missed",
-		"go run ./cmd/motifwatch scan -p GAATTC reads.fq.gz":      "GAATTC\tGAATTC\t+",
-		"go install ./cmd/motifwatch":                             "",
-		"motifwatch explain -f barcodes.fa --best":                "inserted or deleted",
-		"motifwatch scan -f barcodes.fa --best reads.fq.gz":       "\t24M\t",
-		"motifwatch scan -f motifs.jaspar --format bed genome.fa": "chr1\t100\t108\tM1",
-		"motifwatch serve -f barcodes.fa --watch run/":            "ready",
-		"motifwatch demo --live":                                  "http://127.0.0.1:",
+		"go run ./cmd/motifwatch demo":                                            "drugA_alt  65     170  38%       31% to 46%    found",
+		"motifwatch count --variants sites.vcf --reference genes.fa run/":         "\tbarcode01\tcrt_alt\t",
+		"motifwatch scan -p GAATTC reads.fq.gz":                                   "GAATTC\tGAATTC\t+",
+		"go install ./cmd/motifwatch":                                             "",
+		"motifwatch explain -f barcodes.fa --best":                                "inserted or deleted",
+		"motifwatch scan -f barcodes.fa --best reads.fq.gz":                       "\t24M\t",
+		"motifwatch scan -f motifs.jaspar --format bed genome.fa":                 "chr1\t100\t108\tM1",
+		"motifwatch serve --variants sites.vcf --reference genes.fa --watch run/": "ready",
+		"motifwatch demo --live":                                                  "http://127.0.0.1:",
 	}
 	folder, installed := readmeFiles(t), t.TempDir()
 	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(readPage(t, repository+"/README.md"), -1) {
@@ -84,6 +87,38 @@ func TestReadmeCommands(t *testing.T) {
 			cmd.Env = append(os.Environ(), "GOBIN="+installed, "MOTIFWATCH_LISTEN=127.0.0.1:0", "MOTIFWATCH_HTTP=127.0.0.1:0")
 			runUntil(t, cmd, want, strings.Contains(comment, "Ctrl-C"))
 		}
+	}
+}
+
+func TestTutorial(t *testing.T) {
+	if testing.Short() || runtime.GOOS == "windows" {
+		t.Skip("sends a signal")
+	}
+	t.Parallel()
+	wants := []string{"Wrote", "mixed\tdrugA_alt", "alert resistant", "mixed\tvirus", "\tgene1\t"}
+	folder := t.TempDir()
+	for _, block := range regexp.MustCompile("(?s)```(sh|yaml)\n(.*?)```").FindAllStringSubmatch(readPage(t, repository+"/docs/tutorial.md"), -1) {
+		if block[1] == "yaml" {
+			if err := os.WriteFile(filepath.Join(folder, "run.yaml"), []byte(block[2]), 0o600); err != nil {
+				t.Fatal(err)
+			}
+			continue
+		}
+		for line := range strings.Lines(block[2]) {
+			command, comment, _ := strings.Cut(line, "#")
+			words := strings.Fields(command)
+			if words[0] == "cd" {
+				folder = filepath.Join(folder, words[1])
+				continue
+			}
+			cmd := exec.Command(words[0], words[1:]...)
+			cmd.Dir, cmd.Env = folder, append(os.Environ(), "MOTIFWATCH_LISTEN=127.0.0.1:0", "MOTIFWATCH_HTTP=127.0.0.1:0")
+			runUntil(t, cmd, wants[0], strings.Contains(comment, "Ctrl-C"))
+			wants = wants[1:]
+		}
+	}
+	if len(wants) > 0 {
+		t.Errorf("no command printed %q", wants)
 	}
 }
 

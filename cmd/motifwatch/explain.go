@@ -1,11 +1,16 @@
 package main
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"runtime"
+
+	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/match/motif"
 
 	"github.com/spf13/cobra"
 
@@ -20,24 +25,41 @@ import (
 func (a *app) explainCommand() *cobra.Command {
 	var search config.Search
 	var input config.Input
+	var which config.Explain
 	cmd := &cobra.Command{
 		Use:   "explain [FILE|DIR|-]",
 		Short: "Say what these motifs and this threshold will do",
 		Long: `Say what the threshold tolerates, which engine will search for each motif, roughly how
 many hits to expect by chance, and how fast the search is here. Given reads, it goes by their first chunk.`,
 		Example: `  motifwatch explain -p GTGYCAGCMGCCGCGGTAA -z 1000
-  motifwatch explain -f barcodes.fa --best reads.fq.gz`,
+  motifwatch explain -f barcodes.fa --best reads.fq.gz
+  motifwatch explain -f order.xlsx --list`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	run := func(ctx context.Context, paths []string) error { return a.explain(ctx, &search, &input, paths) }
-	return a.command(cmd, run, &search, &input)
+	run := func(ctx context.Context, paths []string) error {
+		matcher, err := a.compile(ctx, &search)
+		if err != nil {
+			return err
+		}
+		if which.List {
+			return listMotifs(a.results(ctx), matcher.Motifs())
+		}
+		return a.explain(ctx, matcher, &input, paths)
+	}
+	return a.command(cmd, run, &search, &which, &input)
 }
 
-func (a *app) explain(ctx context.Context, search *config.Search, input *config.Input, paths []string) error {
-	matcher, err := a.compile(ctx, search)
-	if err != nil {
-		return err
+func listMotifs(w io.Writer, motifs []motif.Motif) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, "name\tsequence\tsite\ttarget")
+	for _, m := range motifs {
+		sequence := cmp.Or(m.Sequence, fmt.Sprintf("(a matrix of %d positions)", len(m.Counts)))
+		fmt.Fprintf(out, "%s\t%s\t%s\t%s\n", output.Cell(m.Name), output.Cell(sequence), output.Cell(m.Site), output.Cell(m.Target))
 	}
+	return out.Flush()
+}
+
+func (a *app) explain(ctx context.Context, matcher *match.Matcher, input *config.Input, paths []string) error {
 	sample := new(window.Chunk)
 	if len(paths) > 0 {
 		source, err := files.Open(paths, setup.Files(input, window.Options{}, a.log))

@@ -30,10 +30,10 @@ func TestImportsRunOneWay(t *testing.T) {
 		"internal/decode/", "stream/", "internal/texts", "internal/header", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
 		"internal/naming", "internal/netaddr", "config", "internal/panel",
 		"connectors", "internal/scenario", "internal/output",
-		"internal/samplesheet", "internal/filelist", "internal/pairs", "internal/watch", "connectors/files",
-		"internal/bus", "internal/bus/publish", "internal/bus/commit", "internal/bus/worker", "internal/bus/follow", "connectors/nats",
+		"internal/samplesheet", "internal/filelist", "internal/watch", "connectors/files",
+		"internal/bus", "internal/bus/publish", "internal/bus/commit", "internal/bus/worker", "internal/bus/follow", "internal/bus/relay", "connectors/nats",
 		"internal/bus/dial", "internal/bus/embedded", "internal/bus/bustest",
-		"internal/checkpoint", "internal/alerts", "internal/counts", "internal/page",
+		"internal/checkpoint", "internal/counts", "internal/report", "internal/alerts", "internal/page",
 		"internal/setup", "internal/service", "cmd/", "tools/",
 	}
 	layerOf := func(path string) int {

@@ -64,7 +64,7 @@ func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) e
 func (a *app) logPublished(p nats.Published, skippedRecords int64) {
 	a.log.Info(fmt.Sprintf("published %s (%s) in %s", counted(p.Records, "record"), inBases(float64(p.Bases)), counted(p.Chunks, "chunk")))
 	if p.Skipped > 0 {
-		a.log.Info("passed over " + counted(p.Skipped, "chunk") + " already published")
+		a.log.Info("passed over " + counted(p.Skipped, "chunk") + " already published; if their hits have expired or were purged, --resend searches them again")
 	}
 	a.logSkipped(skippedRecords)
 }

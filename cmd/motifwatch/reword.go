@@ -10,6 +10,7 @@ var flagOf = map[string]string{
 	"Options.Alphabet":          "--alphabet",
 	"Options.Background":        "--background",
 	"Options.Best":              "--best",
+	"Options.Domain":            "--nats-domain",
 	"Options.Gaps":              "--gaps",
 	"Options.IncludeFailed":     "--include-failed",
 	"Options.Interleaved":       "--interleaved",

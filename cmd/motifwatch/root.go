@@ -34,6 +34,7 @@ type app struct {
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.scanCommand(),
+		a.countCommand(),
 		a.serveCommand(),
 		a.publishCommand(),
 		a.tailCommand(),

@@ -14,6 +14,8 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
+	"github.com/motifwatch/motifwatch/internal/counts"
+	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/internal/setup"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -110,18 +112,24 @@ func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (d
 	if err != nil {
 		return nil, err
 	}
-	conn := (*bus.Conn)(b)
-	job.sinks = append(job.sinks, commit.NewSink(conn, job.matcher.Fingerprint()))
-	if !conn.Stores() {
-		return disconnect, nil
+	conn, id, done := (*bus.Conn)(b), recut.Sum, disconnect
+	if conn.Stores() {
+		counts.PanelOf(job.matcher).Store(ctx, conn, a.log)
+		aligned := publish.Align(ctx, conn, job.source, job.matcher.Overlap(), s.follow.Enabled)
+		job.source, id = aligned, aligned.ID
+		done = func() {
+			aligned.Close()
+			disconnect()
+			a.log.Info("stored " + counted(conn.Counters().Hits.Load(), "new hit") + " in NATS")
+		}
 	}
-	aligned := publish.Align(ctx, conn, job.source, job.matcher.Overlap(), s.follow.Enabled)
-	job.source = aligned
-	return func() {
-		aligned.Close()
-		disconnect()
-		a.log.Info("stored " + counted(conn.Counters().Hits.Load(), "new hit") + " in NATS")
-	}, nil
+	sink, err := commit.NewSink(ctx, conn, job.matcher.Fingerprint(), id)
+	if err != nil {
+		done()
+		return nil, err
+	}
+	job.sinks = append(job.sinks, sink)
+	return done, nil
 }
 
 func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error {

@@ -36,7 +36,8 @@ func (a *app) scanOutput(ctx context.Context, s *scanSettings, competing bool) (
 				err = cmp.Or(err, failure)
 			case <-ctx.Done():
 				select {
-				case <-closed:
+				case failure := <-closed:
+					err = cmp.Or(err, context.Cause(ctx), failure)
 				case <-time.After(time.Second):
 				}
 				err = cmp.Or(err, context.Cause(ctx))

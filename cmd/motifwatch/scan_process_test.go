@@ -47,7 +47,7 @@ func startPipedScan(t *testing.T, reads int) *pipedScan {
 }
 
 func (s *pipedScan) feed(reads int) {
-	_, _ = io.WriteString(s.in, strings.Repeat("@r\nGATTACA\n+\nIIIIIII\n", reads)) // The scan may end first.
+	_, _ = io.WriteString(s.in, strings.Repeat("@r\nGATTACA\n+\nIIIIIIJ\n", reads)) // The scan may end first.
 }
 
 func (s *pipedScan) endsQuietly(t *testing.T, status int) {

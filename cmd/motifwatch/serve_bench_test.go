@@ -4,8 +4,12 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,6 +24,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus/follow"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -143,17 +148,126 @@ func BenchmarkBusThroughput(b *testing.B) {
 	}
 }
 
-// BenchmarkBusStoredHits publishes short reads that each have a hit. Use -benchtime 3x.
+// watchedBy has serve run with a rule and the page, which is asked for its data once a second, as by a browser.
+func (s *lab) watchedBy(b *testing.B, rule string, args ...string) *process {
+	address := bustest.FreeAddress(b)
+	s.write("rules.yaml", []byte("alerts:\n- "+rule+"\n"))
+	p := s.start("motifwatch", append([]string{"serve", "--listen", s.url, "--config", "rules.yaml", "--http", address}, args...)...)
+	p.awaitLog("ready")
+	s.conn = bustest.Connect(b, s.url)
+	bustest.Background(b, func(ctx context.Context) error {
+		for bus.Sleep(ctx, time.Second) == nil {
+			for _, route := range []string{"run", "heatmap", "sites", "hits"} {
+				if response, err := http.Get("http://" + address + "/api/" + route); err == nil {
+					_, _ = io.Copy(io.Discard, response.Body) // The page is only a load here.
+					response.Body.Close()
+				}
+			}
+		}
+		return nil
+	})
+	return p
+}
+
+// reportCPU stops serve and reports the CPU time of its whole life, which other loads on the machine change little.
+func (p *process) reportCPU(b *testing.B, units float64, unit string) {
+	p.stop()
+	b.ReportMetric(units/(p.cmd.ProcessState.UserTime()+p.cmd.ProcessState.SystemTime()).Seconds(), unit+"/cpu-s")
+}
+
+// BenchmarkBusStoredHits publishes short reads that each have a hit, until the rule, if there is one, has
+// raised the alert of a last read. Use -benchtime 3x.
 func BenchmarkBusStoredHits(b *testing.B) {
-	s := newLab(b, benchMotifs)
-	path := s.write("reads.fq", s.reads(100_000))
-	hits := len(s.start("motifwatch", "scan", "-f", "panel.fa", "--format", "bed", path).lines())
-	s.serve()
-	s.publishEach(b, path)
-	if stored := s.awaitIdle().HitsSequence; stored < uint64(b.N*hits) {
-		b.Fatalf("only %d messages are stored", stored)
+	const reads = 100_000
+	for _, c := range []struct {
+		name            string
+		motifs, samples int
+		watched         bool
+	}{{"bare", benchMotifs, 1, false}, {"rule+page", benchMotifs, 1, true}, {"10000x96", 10_000, 96, true}} {
+		b.Run(c.name, func(b *testing.B) {
+			s := newLab(b, c.motifs)
+			var fastq []byte
+			for sample := range c.samples {
+				library := simulate.Library{Profile: simulate.Illumina, Plant: s.panel, Barcode: fmt.Sprintf("barcode%02d", sample+1)}
+				fastq = append(fastq, simulate.FASTQ(s.simulator.Reads(library, reads/c.samples)...)...)
+			}
+			path := s.write("reads.fq", fastq)
+			hits := len(s.start("motifwatch", "scan", "-f", "panel.fa", "--format", "bed", path).lines())
+			var serve *process
+			if !c.watched {
+				serve = s.serve()
+			} else {
+				// The first rule never fires, so it must count every hit.
+				serve = s.watchedBy(b, "{name: any, motif: '*', min_reads: 2000}\n- {name: last, motif: '*', sample: 'last*'}", "-f", "panel.fa")
+			}
+			for i := 0; b.Loop(); i++ {
+				s.publisher("--run", strconv.Itoa(i), s.write(fmt.Sprint(i, ".fq"), fastq)).wait()
+				s.awaitIdle()
+				if last := fmt.Sprint("last", i); c.watched {
+					s.must(s.conn.NATS().Publish("motifwatch.reads."+last, s.probe(0, i)))
+					serve.awaitLog("sample " + last)
+				}
+			}
+			if stored := s.awaitIdle().HitsSequence; stored < uint64(b.N*hits) {
+				b.Fatalf("only %d messages are stored", stored)
+			}
+			b.ReportMetric(float64(b.N*hits)/b.Elapsed().Seconds(), "hits/s")
+			serve.reportCPU(b, float64(b.N*hits), "hits")
+		})
 	}
-	b.ReportMetric(float64(b.N*hits)/b.Elapsed().Seconds(), "hits/s")
+}
+
+// BenchmarkBusWatchedVariants moves a run's gzip files into a watched folder, and waits until all their hits
+// are stored. The reads are R10, a fifth of them have one of ten variant sites, and a rule is on. Use -benchtime 3x.
+func BenchmarkBusWatchedVariants(b *testing.B) {
+	const samples, filesEach, fileReads, readsOfSite = 8, 8, 4000, 80
+	s := newLab(b, 1)
+	amplicons := s.simulator.Amplicons(strings.Fields("a b c d e f g h i j")...)
+	vcf, reference := simulate.Variants(amplicons)
+	s.must(os.Mkdir(filepath.Join(s.dir, "runs"), 0o700))
+	var files [samples][]byte
+	bases := 0
+	for sample := range files {
+		reads := s.simulator.Reads(simulate.Library{Profile: simulate.R10}, fileReads-len(amplicons)*readsOfSite)
+		for site, amplicon := range amplicons {
+			reads = append(reads, s.simulator.AmpliconReads(amplicon, float64((sample+site)%2), readsOfSite)...)
+		}
+		rand.New(rand.NewPCG(1, 2)).Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
+		for _, read := range reads {
+			bases += filesEach * len(read.Bases)
+		}
+		files[sample] = simulate.Gzip(simulate.FASTQ(reads...))
+	}
+	serve := s.watchedBy(b, "{name: resistant, motif: '*_alt', min_reads: 20, min_fraction: 0.2}",
+		"--variants", s.write("sites.vcf", vcf), "--reference", s.write("genes.fa", reference), "--watch", "runs")
+	var end bus.Position
+	for i := 0; b.Loop(); i++ {
+		b.StopTimer()
+		for n := range samples * filesEach {
+			s.write(fmt.Sprintf("staged/fastq_pass/barcode%02d/%d.fastq.gz", n%samples+1, n), files[n%samples])
+		}
+		b.StartTimer()
+		s.must(os.Rename(filepath.Join(s.dir, "staged"), filepath.Join(s.dir, "runs", fmt.Sprint("run", i))))
+		waiting := int64(samples * filesEach * fileReads)
+		_ = follow.Parts(b.Context(), s.conn, end, func(part *bus.Part) error {
+			for _, sample := range part.Samples {
+				waiting -= sample.Reads
+			}
+			if end = part.At; waiting > 0 {
+				return nil
+			}
+			return io.EOF
+		})
+		if waiting != 0 {
+			b.Fatalf("%d reads were not searched", waiting)
+		}
+	}
+	if alerts := strings.Count(serve.log(), "alert resistant"); alerts != samples*len(amplicons)/2 {
+		b.Fatalf("%d alerts", alerts)
+	}
+	b.ReportMetric(float64(b.N*bases)/1e6/b.Elapsed().Seconds(), "Mbase/s")
+	b.ReportMetric(float64(end.Sequence)/b.Elapsed().Seconds(), "messages/s")
+	serve.reportCPU(b, float64(b.N*bases)/1e6, "Mbase")
 }
 
 // BenchmarkBusRedo times from the last sign of life of a worker that is killed holding a chunk

@@ -3,9 +3,13 @@
 package main
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -19,16 +23,24 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 0, "faults for each arrangement of TestFaults (default: a few)")
+	faultCount = flag.Int("faults", 0, "faults that TestFaults causes in all (default: each kind once)")
 	faultSeed  = flag.Uint64("fault-seed", 1, "seed of TestFaults")
 )
+
+// trialFaults bounds the faults of one trial, since each change of the panel searches all its files again.
+const trialFaults = 20
 
 // A trial publishes one new file for each fault, and causes the fault while that is being searched.
 type trial struct {
 	*lab
 	random           *rand.Rand
 	servers, workers []*process
-	files            int
+	// The panel has the first few sites, and the reads have them all.
+	sites      []string
+	panelSites int
+	// The files are in a folder for each run, below this one.
+	folder     string
+	files, run int
 }
 
 type fault struct {
@@ -43,28 +55,32 @@ func TestFaults(t *testing.T) {
 	t.Parallel()
 	worker, publisher := fault{"worker killed", (*trial).killWorker}, fault{"publisher killed", (*trial).killPublisher}
 	paused, full := fault{"worker paused", (*trial).pauseWorker}, fault{"streams full", (*trial).fillStreams}
-	for _, arrangement := range []struct {
+	renamed, replaced, second := fault{"folder renamed", (*trial).rename}, fault{"panel changed", (*trial).addSite}, fault{"new run", (*trial).beginRun}
+	arrangements := []struct {
 		name         string
 		nodes, quick int
 		faults       []fault
 	}{
-		{"one server", 1, 5, []fault{full, publisher, worker, {"server killed", (*trial).killServer}, paused}},
-		{"three nodes", 3, 1, []fault{{"leader killed", (*trial).killLeader}, worker, publisher, full, paused}},
-	} {
-		t.Run(arrangement.name, func(t *testing.T) {
+		{"one server", 1, 6, []fault{full, publisher, second, worker, {"server killed", (*trial).killServer}, paused, renamed, replaced}},
+		{"small disk", 0, 4, []fault{{"disk full", (*trial).fillStore}, renamed, second, replaced, worker, publisher}},
+		{"three nodes", 3, 1, []fault{{"leader killed", (*trial).killLeader}, worker, publisher, full, paused, renamed, replaced, second}},
+	}
+	for n := range max(*faultCount/trialFaults, len(arrangements)) {
+		arrangement := arrangements[n%len(arrangements)]
+		t.Run(fmt.Sprint(arrangement.name, " ", n), func(t *testing.T) {
 			t.Parallel()
-			tr := newTrial(t, arrangement.nodes)
-			caused := map[string]int{}
-			for i := range max(*faultCount, arrangement.quick) {
+			tr, caused := newTrial(t, arrangement.nodes, uint64(n)), map[string]int{}
+			for i := range max(min(*faultCount, trialFaults), arrangement.quick) {
 				next := arrangement.faults[tr.random.IntN(len(arrangement.faults))]
-				if i < len(arrangement.faults) {
+				if i < arrangement.quick {
 					next = arrangement.faults[i]
 				}
 				next.cause(tr)
 				caused[next.name]++
 			}
-			t.Logf("%d hits stored, none lost or doubled, after %v", tr.wantHitsOfScan("reads"), caused)
-			for _, w := range tr.workers {
+			hits, alerts := tr.wantResultsOfFiles()
+			t.Logf("%d hits and %d alerts, none lost or doubled, after %v", hits, alerts, caused)
+			for _, w := range slices.Backward(tr.workers) {
 				w.awaitLog("ready")
 				w.stop()
 			}
@@ -72,8 +88,26 @@ func TestFaults(t *testing.T) {
 	}
 }
 
-func newTrial(t *testing.T, nodes int) *trial {
-	tr := &trial{lab: newLab(t, 12), random: rand.New(rand.NewPCG(*faultSeed, uint64(nodes)))}
+// newTrial has the first worker run the server, on a small disk, if there are no nodes.
+func newTrial(t *testing.T, nodes int, number uint64) *trial {
+	tr := &trial{lab: newLab(t, 0), random: rand.New(rand.NewPCG(*faultSeed, number)), panelSites: 4, folder: "reads"}
+	for i := range trialFaults + tr.panelSites {
+		amplicon := tr.simulator.Amplicons(fmt.Sprint("site", i))[0]
+		alleles := amplicon.Alleles()
+		tr.sites = append(tr.sites, fmt.Sprintf(">%s\n%s[%c/%c]%s\n", amplicon.Site, alleles[0].Sequence[:15], alleles[0].Sequence[15], alleles[1].Sequence[15], alleles[0].Sequence[16:]))
+		// Every other site has only its first allele, and must raise no alert.
+		if i < 12 {
+			tr.panel = append(tr.panel, alleles[:1+i%2]...)
+		}
+	}
+	tr.writePanel()
+	tr.write("rules.yaml", []byte("alerts:\n- {name: once, motif: '*_alt', min_reads: 50, min_fraction: 0.2}\n- {name: window, motif: '*_alt', min_reads: 50, within: 24h}\n"))
+	flags, options := []string{"-j", "1", "--config", "rules.yaml", "--replace-panel"}, bus.Options{Limits: bus.Limits{Replicas: nodes, HitsBytes: 1 << 30, ReadsBytes: 1 << 27}}
+	if nodes == 0 {
+		tr.smallDisk(128)
+		tr.workers = []*process{tr.serve(flags...), tr.worker(flags...)}
+		return tr
+	}
 	var clients, routes []string
 	for range nodes {
 		clients, routes = append(clients, bustest.FreeAddress(t)), append(routes, bustest.FreeAddress(t))
@@ -86,21 +120,105 @@ func newTrial(t *testing.T, nodes int) *trial {
 		tr.servers = append(tr.servers, tr.start("test-nats-server", "-c", tr.write(fmt.Sprintf("n%d.conf", i), []byte(config))))
 	}
 	tr.url = strings.Join(clients, ",")
-	tr.conn = bustest.ConnectWith(t, tr.url, bus.Options{Limits: bus.Limits{Replicas: nodes, HitsBytes: 1 << 30, ReadsBytes: 1 << 27}})
-	tr.workers = []*process{tr.worker("-j", "1"), tr.worker("-j", "1")}
+	tr.conn = bustest.ConnectWith(t, tr.url, options)
+	tr.workers = []*process{tr.worker(flags...), tr.worker(flags...)}
 	return tr
+}
+
+func (tr *trial) writePanel() {
+	tr.write("panel.fa", []byte(strings.Join(tr.sites[:tr.panelSites], "")))
+}
+
+// wantResultsOfFiles checks the stored hits, the counts and the alerts against what the files give, and returns how many there are.
+func (tr *trial) wantResultsOfFiles() (hits, alerts int) {
+	hits = tr.wantHitsOfScan(tr.folder)
+	tr.wantNoStrayHits(hits)
+	rows := tr.start("motifwatch", "count", "-f", "panel.fa", "--format", "jsonl", tr.folder).lines()
+	if stored := tr.start("motifwatch", "count", "--nats", tr.url, "--format", "jsonl").lines(); !slices.Equal(stored, rows) {
+		tr.Fatalf("the stored hits count as\n%s\nand the files as\n%s", stored, rows)
+	}
+	type result struct {
+		Rule, Run, Sample, Motif string
+		Reads                    int
+	}
+	describe := func(line string) (r result) {
+		tr.must(json.Unmarshal([]byte(line), &r))
+		return r
+	}
+	var want, got []string
+	for _, line := range rows {
+		if row := describe(line); strings.HasSuffix(row.Motif, "_alt") && row.Reads >= 50 {
+			want = append(want, fmt.Sprintln("once", row.Run, row.Sample, row.Motif), fmt.Sprintln("window", row.Run, row.Sample, row.Motif))
+		}
+	}
+	bustest.Await(tr, "the alerts are raised", func() bool { return tr.stream(tr.conn.Names().AlertsStream()).State.Msgs >= uint64(len(want)) })
+	for _, line := range tr.start("motifwatch", "tail", "--nats", tr.url, "--alerts", "--all", "--idle", "1s").lines() {
+		alert := describe(line)
+		got = append(got, fmt.Sprintln(alert.Rule, alert.Run, alert.Sample, alert.Motif))
+	}
+	if slices.Sort(got); len(got) == 0 || !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+		tr.Fatalf("the alerts are %q, want %q", got, want)
+	}
+	return hits, len(got)
+}
+
+func (tr *trial) latest() string {
+	return fmt.Sprintf("%s/run%d/fastq_pass/barcode0%d/%d.fq", tr.folder, tr.run, tr.files%3+1, tr.files)
 }
 
 // publishLatest picks a chunk size anew each time. The larger give more hits than one batch holds.
 func (tr *trial) publishLatest() *process {
-	size := 5000 << tr.random.IntN(7)
-	return tr.publisher("--chunk-size", strconv.Itoa(size+tr.random.IntN(size)), fmt.Sprintf("reads/%d.fq", tr.files))
+	size := 10_000 << tr.random.IntN(7)
+	return tr.publisher("--chunk-size", strconv.Itoa(size+tr.random.IntN(size)), tr.latest())
 }
 
 func (tr *trial) publishNew() *process {
 	tr.files++
-	tr.write(fmt.Sprintf("reads/%d.fq", tr.files), tr.reads(6000))
+	tr.write(tr.latest(), tr.reads(6000))
 	return tr.publishLatest()
+}
+
+func (tr *trial) beginRun() {
+	tr.run++
+	tr.publishNew().wait()
+}
+
+// rename moves the files from under a publisher.
+func (tr *trial) rename() {
+	publisher, old := tr.midway(), tr.folder
+	tr.folder += "_done"
+	tr.must(os.Rename(filepath.Join(tr.dir, old), filepath.Join(tr.dir, tr.folder)))
+	tr.publisher(tr.folder).wait()
+	publisher.wait()
+}
+
+// addSite kills the workers at their work, and has all the files searched again with a larger panel.
+func (tr *trial) addSite() {
+	publisher := tr.midway()
+	for _, w := range slices.Backward(tr.workers) {
+		w.kill()
+	}
+	tr.panelSites++
+	tr.writePanel()
+	for i, w := range tr.workers {
+		tr.workers[i] = w.again()
+		tr.workers[i].awaitLog("ready")
+	}
+	publisher.wait()
+	tr.publisher(tr.folder).wait()
+}
+
+// fillStore has another program fill the disk, and half of the time kills the server meanwhile.
+func (tr *trial) fillStore() {
+	publisher := tr.midway()
+	empty := tr.fillDisk()
+	time.Sleep(time.Duration(200+tr.random.IntN(500)) * time.Millisecond)
+	if tr.random.IntN(2) == 0 {
+		tr.restart(tr.workers, 0, func() {})
+		tr.workers[0].awaitLog("starts when there is room")
+	}
+	empty()
+	publisher.wait()
 }
 
 // attempts bounds how often a fault is set up in vain, because the work ended too soon.

@@ -91,8 +91,13 @@ func (s *lab) wantHitsOfScan(args ...string) int {
 	s.awaitIdle()
 	want := s.start("motifwatch", append([]string{"scan", "-f", "panel.fa", "--format", "jsonl"}, args...)...).lines()
 	got := s.start("motifwatch", "tail", "--nats", s.url, "--all", "--idle", "300ms", "--format", "jsonl").lines()
-	slices.Sort(want)
-	slices.Sort(got)
+	for _, lines := range [...][]string{got, want} {
+		for i, line := range lines {
+			// A folder may have been renamed since.
+			lines[i] = strings.ReplaceAll(line, "_done", "")
+		}
+		slices.Sort(lines)
+	}
 	if !slices.Equal(got, want) || len(want) == 0 {
 		s.Fatalf("%d hits are stored, %d of them distinct, and scan finds %d", len(got), len(slices.Compact(got)), len(want))
 	}

@@ -4,6 +4,8 @@ package main
 
 import (
 	"bytes"
+	"io"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -116,4 +118,43 @@ func TestAServerWithoutJetStream(t *testing.T) {
 		return len(scan.lines()) > 0 && strings.Contains(tail.output(), scan.output())
 	})
 	tail.stop()
+}
+
+func TestReadersMakeNothing(t *testing.T) {
+	t.Parallel()
+	s := newLab(t, 2)
+	s.serve()
+	early := s.start("motifwatch", "tail", "--nats", s.url, "--subject", "later", "--format", "bed")
+	early.awaitLog("waiting for serve or publish")
+	s.write("rules.yaml", []byte("alerts: [{name: r, stall: 1m}]"))
+	for _, args := range []string{"tail --idle 100ms", "tail --alerts --all --nats-wait 100ms", "count", "test-alert --config rules.yaml"} {
+		s.start("motifwatch", append(strings.Fields(args), "--nats", s.url, "--subject", "mistyped")...).wantExit(exitFailure, "check --subject")
+	}
+	for name := range s.conn.JetStream().StreamNames(t.Context()).Name() {
+		if !strings.HasPrefix(name, "MOTIFWATCH_") {
+			t.Errorf("a reader made %s", name)
+		}
+	}
+	// A tail that came before the streams misses no hit.
+	s.write("a.fq", s.reads(20))
+	want := s.start("motifwatch", "scan", "-f", "panel.fa", "--nats", s.url, "--subject", "later", "--format", "bed", "a.fq").lines()
+	bustest.Await(t, "tail has every hit", func() bool { return early.output() == strings.Join(want, "") })
+}
+
+func TestASubscriberThatIsCutOffIsLogged(t *testing.T) {
+	if testing.Short() {
+		t.Skip("sends 100 MB")
+	}
+	t.Parallel()
+	s := newLab(t, 1)
+	serve := s.serve()
+	slow, err := net.Dial("tcp", s.url)
+	s.must(err)
+	defer slow.Close()
+	_, err = io.WriteString(slow, "CONNECT {}\r\nSUB flood 1\r\n")
+	s.must(err)
+	bustest.Await(t, "the log tells of it", func() bool {
+		s.must(s.conn.NATS().Publish("flood", make([]byte, 1<<20)))
+		return strings.Contains(serve.log(), "WRN cut off a subscriber")
+	})
 }

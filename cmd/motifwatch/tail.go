@@ -49,7 +49,7 @@ func (a *app) tail(ctx context.Context, s *tailSettings) error {
 	if s.tail.Alerts && (format == output.TSV || format == output.BED) {
 		return config.Usage(fmt.Errorf("alerts have no %s format: use jsonl or table", format))
 	}
-	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{}, a.log)
+	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{ReadOnly: true, StreamsWait: cmp.Or(s.nats.Wait, s.tail.Idle)}, a.log)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
 	"path/filepath"
@@ -10,11 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/motifwatch/motifwatch/connectors/nats"
+
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
+	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -82,5 +86,56 @@ func TestAStoreOfTheLastReleaseOpensWholeAndGoesOn(t *testing.T) {
 	}
 	if current.stop(); strings.Contains(current.log(), "WRN") {
 		t.Error("the upgrade gave warnings")
+	}
+}
+
+func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
+	s := newUpgradeLab(t)
+	s.write("rules.yaml", []byte("alerts:\n- {name: fired, motif: '*', min_reads: 2}\n- {name: half, motif: '*', min_reads: 4}\n- {name: window, motif: '*', min_reads: 2, within: 1h}\n"))
+	added := s.simulator.Panel("added", 1, 24)[0]
+	write := func(run, name string) {
+		s.write("data/"+run+"/fastq_pass/barcode01/"+name+".fa", fmt.Appendf(nil, ">%[1]s1 runid=%[2]s\n%[3]s\n>%[1]s2 runid=%[2]s\n%[3]s\n", name, run, s.panel[0].Sequence))
+	}
+	serve := []string{"serve", "-f", "panel.fa", "--config", "rules.yaml", "--listen", s.url, "--watch", "data"}
+	wantAlerts := func(want string) {
+		t.Helper()
+		var got []string
+		for _, line := range s.start("motifwatch", "tail", "--nats", s.url, "--alerts", "--all", "--idle", "1s").lines() {
+			var alert nats.Alert
+			s.must(json.Unmarshal([]byte(line), &alert))
+			got = append(got, alert.Rule+":"+alert.Run)
+		}
+		if slices.Sort(got); strings.Join(got, " ") != want {
+			t.Fatalf("the alerts are %q, want %s", got, want)
+		}
+	}
+	write("monday", "a")
+	old := s.start(*released, serve...)
+	old.awaitLog("alert window")
+	old.stop()
+
+	write("monday", "b")
+	write("tuesday", "c")
+	current := s.start("motifwatch", serve...)
+	current.awaitLog("alert half")
+	current.awaitLog("run tuesday, within")
+	const all = "fired: fired:tuesday half: window: window:tuesday"
+	wantAlerts(all)
+	current.stop()
+
+	s.write("panel.fa", simulate.FASTA(s.panel[0], added))
+	current = s.start("motifwatch", append(serve, "--replace-panel")...)
+	current.awaitLog("ready")
+	s.conn = bustest.Connect(t, s.url)
+	want := s.start("motifwatch", "count", "-f", "panel.fa", "data").lines()
+	bustest.Await(t, "the stored hits count as the files do", func() bool {
+		return slices.Equal(s.start("motifwatch", "count", "--nats", s.url).lines(), want)
+	})
+	if wantAlerts(all); len(s.storedHits()) != 6 {
+		t.Errorf("%d hits are stored", len(s.storedHits()))
+	}
+	// A reader of the last release can still follow.
+	if lines := s.start(*released, "tail", "--nats", s.url, "--all", "--idle", "300ms", "--format", "jsonl").lines(); len(lines) != 6 {
+		t.Errorf("the last release reads %d hits", len(lines))
 	}
 }

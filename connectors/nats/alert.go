@@ -36,11 +36,26 @@ type Alert struct {
 	State AlertState `json:"state"`
 	Time  time.Time  `json:"time"`
 	// Text is one sentence for people.
-	Text   string `json:"text"`
+	Text string `json:"text"`
+	// Run is empty if the reads name none, or if the rule counts across runs.
+	Run    string `json:"run"`
 	Sample string `json:"sample,omitempty"`
+	// An alert about reads has either Motif or Target.
 	Motif  string `json:"motif,omitempty"`
+	Target string `json:"target,omitempty"`
 	// Reads is how many distinct reads count at Time.
-	Reads         int     `json:"reads"`
+	Reads int `json:"reads"`
+	// A rule with MinFraction gives the motif's site, the reads called there, their
+	// fraction that has the motif, and the 95% Wilson interval of that.
+	Site      string  `json:"site,omitempty"`
+	SiteReads int     `json:"site_reads,omitempty"`
+	Fraction  float64 `json:"fraction,omitempty"`
+	Low       float64 `json:"low,omitempty"`
+	High      float64 `json:"high,omitempty"`
+	// Motifs is how many of the target's motifs have been seen, counted up to MinMotifs.
+	Motifs        int     `json:"motifs,omitempty"`
+	MinMotifs     int     `json:"min_motifs,omitempty"`
+	MinFraction   float64 `json:"min_fraction,omitempty"`
 	MinReads      int     `json:"min_reads,omitempty"`
 	MinProb       float64 `json:"min_prob,omitempty"`
 	WithinSeconds float64 `json:"within_seconds,omitempty"`

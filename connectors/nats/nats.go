@@ -34,7 +34,9 @@ type Options struct {
 	Prefix string
 	// ReadsStream names an existing stream to take reads from, whatever its subjects.
 	ReadsStream string
-	Limits      Limits
+	// Domain is the JetStream domain of the streams, when the server is a leaf node and they are on its hub.
+	Domain string
+	Limits Limits
 	// Log, if set, is told of waits, rejected messages and weaker guarantees.
 	Log *slog.Logger
 }
@@ -43,7 +45,7 @@ type Options struct {
 type Limits struct {
 	// Replicas is the number of copies in a cluster. Default: 1.
 	Replicas int
-	// The sizes default to 1 GiB of waiting reads, 8 GiB of hits and 256 MiB of rejected messages.
+	// The sizes default to 1 GiB of waiting reads, 8 GiB of hits and 256 MiB of rejected messages, or the same shares of less storage.
 	ReadsBytes, HitsBytes, RejectedBytes int64
 	// Keep is the age at which hits and rejected messages are removed. Negative, the default, means never.
 	// Less than a minute is refused.
@@ -60,7 +62,7 @@ func Open(ctx context.Context, nc *natsio.Conn, o Options) (*Bus, error) {
 		// A marker must outlive the redelivery of its chunk, or the hits would be stored again.
 		return nil, fmt.Errorf("the age of hits (Limits.Keep) must be at least a minute, not %v", keep)
 	}
-	conn, err := bus.Open(ctx, nc, bus.Options{Prefix: o.Prefix, ReadsStream: o.ReadsStream, Limits: bus.Limits(o.Limits), Log: o.Log})
+	conn, err := bus.Open(ctx, nc, bus.Options{Prefix: o.Prefix, ReadsStream: o.ReadsStream, Domain: o.Domain, Limits: bus.Limits(o.Limits), Log: o.Log})
 	return (*Bus)(conn), err
 }
 

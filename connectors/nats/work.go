@@ -13,6 +13,7 @@ type WorkOptions struct {
 	// Workers is the number of chunks searched at once. Default: one for each core.
 	Workers int
 	// ReplacePanel takes the queue over from stopped workers that had other motifs or thresholds.
+	// Reads that are published again then add only the hits that are not stored yet.
 	ReplacePanel bool
 	// Phred and Alphabet say how to read messages of whole records. See [stream.Options].
 	Phred    int

@@ -55,7 +55,7 @@ func BenchmarkFullRule(b *testing.B) {
 	for b.Loop() {
 		w := newEvaluator(Rule{Name: "all", Motif: "*", MinReads: 20}, nil, slog.New(slog.DiscardHandler))
 		for i := range uint64(samples * motifs * readsEach) {
-			about := pair{fmt.Sprint("barcode", i%samples), fmt.Sprint("motif", i/samples%motifs)}
+			about := topic{"", fmt.Sprint("barcode", i%samples), fmt.Sprint("motif", i/samples%motifs)}
 			w.counter.add(about, countedRead{read: i, seq: i})
 			w.counter.evict()
 		}

@@ -2,32 +2,26 @@ package alerts
 
 import (
 	"cmp"
-	"hash/fnv"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/motifwatch/motifwatch/match"
 )
 
 // These bound what one rule remembers. 96 samples by 10,000 motifs fit.
 const (
-	maxPairs = 1 << 20
-	maxReads = 1 << 22
-	maxName  = 256
+	maxTopics = 1 << 20
+	maxReads  = 1 << 22
+	maxName   = 256
 )
 
 // indexAbove is the number of reads beyond which a set finds one sooner than a scan does.
 const indexAbove = 64
 
-// A pair is the sample and the motif that one alert is about. A stall rule has only the empty one.
-type pair struct {
+// A topic is what one alert is about: a motif, or a target, in a sample of a run. A stall rule has only the empty one.
+type topic struct {
+	Run    string `json:"run,omitempty"`
 	Sample string `json:"sample"`
 	Motif  string `json:"motif"`
-}
-
-func pairOf(hit *match.Hit) pair {
-	return pair{clip(hit.Sample), clip(hit.Motif)}
 }
 
 // clip shortens a name to maxName bytes and keeps it apart from others.
@@ -39,24 +33,15 @@ func clip(name string) string {
 	return strings.ToValidUTF8(name[:maxName-len(suffix)], "") + suffix
 }
 
-func (t pair) compare(other pair) int {
-	return cmp.Or(cmp.Compare(t.Sample, other.Sample), cmp.Compare(t.Motif, other.Motif))
+func (t topic) compare(other topic) int {
+	return cmp.Or(cmp.Compare(t.Run, other.Run), cmp.Compare(t.Sample, other.Sample), cmp.Compare(t.Motif, other.Motif))
 }
 
 // A countedRead is the latest hit in one read.
 type countedRead struct {
-	read uint64 // from readID
+	read uint64 // as in a brief
 	seq  uint64 // of the hit in its stream
 	at   int64  // when it was stored, in Unix nanoseconds
-}
-
-// readID tells reads apart. It takes in the source, since reads in different files can share a name.
-func readID(hit *match.Hit) uint64 {
-	hash := fnv.New64a()
-	hash.Write([]byte(hit.Source))
-	hash.Write([]byte{0})
-	hash.Write([]byte(hit.Record))
-	return hash.Sum64()
 }
 
 // A readSet holds distinct reads, oldest first.
@@ -97,23 +82,23 @@ func (s *readSet) dropOldest() {
 	s.reads = s.reads[1:]
 }
 
-// A counter counts distinct reads by pair, up to a threshold. It keeps only that many of the
+// A counter counts distinct reads by topic, up to a threshold. It keeps only that many of the
 // newest: the threshold is met for exactly as long as the oldest of them is in the window.
 type counter struct {
 	threshold int
 	within    time.Duration // 0: for ever
-	sets      map[pair]*readSet
+	sets      map[topic]*readSet
 	held      int // reads in all sets
 
-	pairLimit, readLimit int
+	topicLimit, readLimit int
 }
 
-func newCounter(r *Rule) *counter {
-	return &counter{threshold: r.MinReads, within: r.Within, sets: map[pair]*readSet{}, pairLimit: maxPairs, readLimit: maxReads}
+func newCounter(threshold int, within time.Duration) *counter {
+	return &counter{threshold: threshold, within: within, sets: map[topic]*readSet{}, topicLimit: maxTopics, readLimit: maxReads}
 }
 
-// add counts a read and returns the pair's reads.
-func (c *counter) add(about pair, seen countedRead) []countedRead {
+// add counts a read and returns the topic's reads.
+func (c *counter) add(about topic, seen countedRead) []countedRead {
 	set := c.sets[about]
 	if set == nil {
 		set = &readSet{}
@@ -128,8 +113,8 @@ func (c *counter) add(about pair, seen countedRead) []countedRead {
 	return set.reads
 }
 
-// count forgets the pair's reads that have left the window by now, and returns how many remain.
-func (c *counter) count(about pair, now time.Time) int {
+// count forgets the topic's reads that have left the window by now, and returns how many remain.
+func (c *counter) count(about topic, now time.Time) int {
 	return c.expire(about, c.sets[about], now)
 }
 
@@ -140,7 +125,7 @@ func (c *counter) expireAll(now time.Time) {
 	}
 }
 
-func (c *counter) expire(about pair, set *readSet, now time.Time) int {
+func (c *counter) expire(about topic, set *readSet, now time.Time) int {
 	if set == nil {
 		return 0
 	}
@@ -154,21 +139,34 @@ func (c *counter) expire(about pair, set *readSet, now time.Time) int {
 	return len(set.reads)
 }
 
-func (c *counter) forget(about pair) {
+func (c *counter) forget(about topic) {
 	if set := c.sets[about]; set != nil {
 		c.held -= len(set.reads)
 		delete(c.sets, about)
 	}
 }
 
+func (c *counter) forgetRun(run string) {
+	for about := range c.sets {
+		if about.Run == run {
+			c.forget(about)
+		}
+	}
+}
+
+// crowded reports whether three quarters of the room are taken.
+func (c *counter) crowded() bool {
+	return len(c.sets) > c.topicLimit/4*3 || c.held > c.readLimit/4*3
+}
+
 // evict enforces the limits, and returns how many reads that cost. It frees an eighth of the room
-// at once, from the pairs furthest from the threshold, the longest idle first.
+// at once, from the topics furthest from the threshold, the longest idle first.
 func (c *counter) evict() (lost int) {
-	if len(c.sets) <= c.pairLimit && c.held <= c.readLimit {
+	if len(c.sets) <= c.topicLimit && c.held <= c.readLimit {
 		return 0
 	}
 	type candidate struct {
-		about  pair
+		about  topic
 		reads  int
 		newest uint64
 	}
@@ -180,7 +178,7 @@ func (c *counter) evict() (lost int) {
 		return cmp.Or(cmp.Compare(a.reads, b.reads), cmp.Compare(a.newest, b.newest))
 	})
 	for _, next := range candidates {
-		if len(c.sets) <= c.pairLimit/8*7 && c.held <= c.readLimit/8*7 {
+		if len(c.sets) <= c.topicLimit/8*7 && c.held <= c.readLimit/8*7 {
 			break
 		}
 		c.forget(next.about)

@@ -50,6 +50,15 @@ func deciding(rule *Rule, events []event) (sequences []uint64) {
 	return sequences
 }
 
+func partOf(at bus.Position, hits ...match.Hit) *bus.Part {
+	part := &bus.Part{Marker: bus.Marker{Listed: true, Samples: []bus.SampleCount{{Run: hits[0].Run, Name: hits[0].Sample}}}, At: at}
+	for i := range hits {
+		part.Hits = append(part.Hits, bus.BriefOf(&hits[i]))
+		part.Hits[i].At = at
+	}
+	return part
+}
+
 // A replica is a rule in one worker, which a test moves by hand through the hits.
 type replica struct {
 	*rig
@@ -78,10 +87,10 @@ func (p *replica) step(random *rand.Rand) {
 	}
 	e := p.events[p.next]
 	p.next++
-	if !p.wants(pairOf(&e.hit), e.at) {
+	if p.read.Covers(e.at) {
 		return
 	}
-	err := p.observe(p.Context(), &e.hit, e.at)
+	err := p.observe(p.Context(), partOf(e.at, e.hit))
 	if err == nil && p.next < len(p.events) && random.IntN(3) == 0 {
 		lull := p.events[p.next].at.Time.Sub(e.at.Time)
 		reached := bus.Position{Sequence: e.at.Sequence + uint64(random.IntN(2)), Time: e.at.Time}
@@ -145,10 +154,10 @@ func TestARuleOutOfRoomSaysSo(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, bustest.Start(t))
 	p := r.replica(Rule{Name: "any", Motif: "*", MinReads: 1}, nil, nil)
-	p.counter.pairLimit = 8
+	p.counter.topicLimit = 8
 	for i := range uint64(10) {
 		hit := bustest.Hit(fmt.Sprint(i), "BC01", "r")
-		if err := p.observe(t.Context(), &hit, bus.Position{Sequence: i + 1, Time: time.Now()}); err != nil {
+		if err := p.observe(t.Context(), partOf(bus.Position{Sequence: i + 1, Time: time.Now()}, hit)); err != nil {
 			t.Fatal(err)
 		}
 	}

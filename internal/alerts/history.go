@@ -15,21 +15,27 @@ import (
 // An outcome is what a rule's stored alerts add up to.
 type outcome struct {
 	// firing has the time of each alert that has not resolved, in Unix nanoseconds.
-	firing map[pair]int64
+	firing map[topic]int64
 	// evaluated is the furthest that any worker had read when it sent an alert. A worker sends its
 	// alerts in order, so all that were due before this point have been sent.
 	evaluated bus.Position
 	// last is the latest message on the rule's subject.
 	last uint64
+	// origins has the topics that a release without runs counted or alerted on.
+	origins map[topic]*origin
 }
 
-func (l *outcome) isFiring(about pair) bool {
+func newOutcome() outcome {
+	return outcome{firing: map[topic]int64{}, origins: map[topic]*origin{}}
+}
+
+func (l *outcome) isFiring(about topic) bool {
 	_, firing := l.firing[about]
 	return firing
 }
 
 // due reports whether an alert would be news.
-func (l *outcome) due(state nats.AlertState, about pair, at bus.Position) bool {
+func (l *outcome) due(state nats.AlertState, about topic, at bus.Position) bool {
 	if state == nats.AlertFiring {
 		return !l.isFiring(about) && !l.evaluated.Covers(at)
 	}
@@ -38,21 +44,26 @@ func (l *outcome) due(state nats.AlertState, about pair, at bus.Position) bool {
 	return l.isFiring(about) && !l.evaluated.Covers(at)
 }
 
-func (l *outcome) record(alert *nats.Alert) {
-	switch alert.State {
+func (j *history) topicOf(alert *nats.Alert) topic {
+	return topic{j.rule.scope(alert.Run), alert.Sample, alert.Motif + alert.Target}
+}
+
+func (j *history) record(alert *nats.Alert) {
+	switch about := j.topicOf(alert); alert.State {
 	case nats.AlertFiring:
-		l.firing[pair{alert.Sample, alert.Motif}] = alert.Time.UnixNano()
+		j.firing[about] = alert.Time.UnixNano()
 	case nats.AlertResolved:
-		delete(l.firing, pair{alert.Sample, alert.Motif})
+		delete(j.firing, about)
 	default:
 		return
 	}
-	l.evaluated = l.evaluated.Furthest(bus.Position{Sequence: alert.Sequence, Time: alert.Time})
+	j.evaluated = j.evaluated.Furthest(bus.Position{Sequence: alert.Sequence, Time: alert.Time})
 }
 
 // A history is a rule's subject in the alerts stream, which all workers append to.
 type history struct {
 	outcome
+	rule              *Rule
 	conn              *bus.Conn
 	stream            jetstream.Stream
 	subject, revision string
@@ -64,8 +75,8 @@ func (j *history) append(ctx context.Context, alert *nats.Alert) (stored bool, e
 	if err != nil {
 		return false, err
 	}
-	err = j.conn.Retry(ctx, "store an alert", func(ctx context.Context) error {
-		for j.due(alert.State, pair{alert.Sample, alert.Motif}, bus.Position{Sequence: alert.Sequence, Time: alert.Time}) {
+	err = j.conn.Insist(ctx, "store an alert", func(ctx context.Context) error {
+		for j.due(alert.State, j.topicOf(alert), bus.Position{Sequence: alert.Sequence, Time: alert.Time}) {
 			ack, err := j.conn.JetStream().Publish(ctx, j.subject, data,
 				jetstream.WithExpectLastSequencePerSubject(j.last), jetstream.WithRetryAttempts(0))
 			if bus.Overtaken(err) {
@@ -110,7 +121,9 @@ func (j *history) readNew(ctx context.Context) error {
 		}
 		var alert nats.Alert
 		if json.Unmarshal(msg.Data, &alert) == nil && alert.Revision == j.revision {
-			j.record(&alert)
+			if j.record(&alert); alert.State == nats.AlertFiring && alert.Kind == nats.KindReads && predatesRuns(msg.Data) {
+				j.origins[j.topicOf(&alert)] = originOf(&alert)
+			}
 		}
 		j.last = msg.Sequence
 	}

@@ -3,11 +3,13 @@ package alerts
 import (
 	"context"
 	"log/slog"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/checkpoint"
+	"github.com/motifwatch/motifwatch/internal/counts"
 	"github.com/motifwatch/motifwatch/internal/naming"
 )
 
@@ -18,7 +20,7 @@ type Monitor struct {
 }
 
 // NewMonitor takes rules that have passed [Rule.Check], and have different names.
-func NewMonitor(conn *bus.Conn, rules []Rule, panel Panel, log *slog.Logger) *Monitor {
+func NewMonitor(conn *bus.Conn, rules []Rule, panel []counts.Motif, log *slog.Logger) *Monitor {
 	m := &Monitor{conn: conn}
 	for _, rule := range rules {
 		e := newEvaluator(rule, panel, log.With("rule", rule.Name))
@@ -32,10 +34,20 @@ func NewMonitor(conn *bus.Conn, rules []Rule, panel Panel, log *slog.Logger) *Mo
 	return m
 }
 
-func newEvaluator(rule Rule, panel Panel, log *slog.Logger) *evaluator {
-	e := &evaluator{
-		rule: rule, motifs: rule.motifsIn(panel), log: log, counter: newCounter(&rule),
-		history: history{outcome: outcome{firing: map[pair]int64{}}, revision: rule.revision()},
+func newEvaluator(rule Rule, panel []counts.Motif, log *slog.Logger) *evaluator {
+	e := &evaluator{rule: rule, log: log, names: map[string]string{}, sites: map[string]string{}, state: newState(&rule)}
+	e.history = history{outcome: newOutcome(), rule: &e.rule, revision: rule.revision()}
+	watched := map[string]bool{}
+	for _, m := range rule.motifsIn(panel) {
+		if e.names[m.Name] = clip(m.Name); rule.Target != "" {
+			e.names[m.Name] = clip(m.Target)
+		}
+		watched[m.Site] = rule.MinFraction > 0
+	}
+	for _, m := range panel {
+		if m.Competes && watched[m.Site] {
+			e.sites[clip(m.Name)] = clip(m.Site)
+		}
 	}
 	e.shown.Store(e.progress())
 	return e
@@ -53,7 +65,8 @@ func (m *Monitor) Run(ctx context.Context) error {
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	for _, r := range newReaders(m.conn, counting) {
+	if len(counting) > 0 {
+		r := newReader(m.conn, counting)
 		after := r.position()
 		group.Go(func() error { return r.run(ctx, after) })
 		group.Go(func() error { return r.keepTime(ctx) })
@@ -88,6 +101,11 @@ func (m *Monitor) resume(ctx context.Context, e *evaluator) (err error) {
 		}
 	}
 	return e.history.catchUp(ctx)
+}
+
+// HasJudged reports whether, as of their last sweep, the rules had raised the alerts of all hits up to a position.
+func (m *Monitor) HasJudged(at bus.Position) bool {
+	return !slices.ContainsFunc(m.evaluators, func(e *evaluator) bool { return e.rule.Stall == 0 && !e.shown.Load().read.Covers(at) })
 }
 
 // Progress returns each rule's progress as of its last sweep. It never waits.

@@ -38,7 +38,7 @@ func TestTwoWorkersCountDistinctReadsAndAlertOnce(t *testing.T) {
 		r.store("s 1", "Ahr::Arnt", "x")
 		r.settle(a, b)
 		r.expect()
-		if got, want := b.Progress()[0].Leaders[0], (Leader{pair{"s 1", "Ahr::Arnt"}, 2, false, 2}); got != want {
+		if got, want := b.Progress()[0].In("").Leaders[0], (Leader{topic: topic{"", "s 1", "Ahr::Arnt"}, Reads: 2, rank: 2}); got != want {
 			t.Errorf("the leader is %v, want %v", got, want)
 		}
 

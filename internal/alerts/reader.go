@@ -2,9 +2,7 @@ package alerts
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"net/url"
 	"sync"
 	"time"
 
@@ -12,62 +10,34 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/match"
 )
 
 const (
-	// Beyond this many filters, one reader of all hits costs the server less.
-	maxReaders = 8
-
 	sweepInterval = 250 * time.Millisecond
-	// A sweep of many pairs holds up counting for at most one part in so many of the time.
+	// A sweep of many topics holds up counting for at most one part in so many of the time.
 	sweepRestFactor = 20
 	// A hit can be read this long, at most, after the time that it is stamped with.
 	commitMargin = 250 * time.Millisecond
 )
 
-// A reader shows the hits that pass one subject filter to the rules that want them.
+// A reader shows each stored part to the rules.
 type reader struct {
 	conn       *bus.Conn
-	filter     string
 	evaluators []*evaluator
-	byMotif    map[string][]*evaluator // by subject token
 
 	mu      sync.Mutex
 	reached bus.Position
 }
 
-// newReaders gives the rules on one motif a filter of their own, unless all hits must be read anyway.
-func newReaders(conn *bus.Conn, evaluators []*evaluator) []*reader {
-	all := conn.Names().HitFilter("", "")
-	groups := map[string][]*evaluator{}
+// newReader starts where the rule that is furthest behind left off.
+func newReader(conn *bus.Conn, evaluators []*evaluator) *reader {
+	r := &reader{conn: conn, evaluators: evaluators, reached: evaluators[0].read}
 	for _, e := range evaluators {
-		filter := all
-		if len(e.motifs) == 1 {
-			for name := range e.motifs {
-				filter = conn.Names().HitFilter("", name)
-			}
+		if r.reached.Covers(e.read) {
+			r.reached = e.read
 		}
-		groups[filter] = append(groups[filter], e)
 	}
-	if groups[all] != nil || len(groups) > maxReaders {
-		groups = map[string][]*evaluator{all: evaluators}
-	}
-	var readers []*reader
-	for filter, group := range groups {
-		r := &reader{conn: conn, filter: filter, evaluators: group, byMotif: map[string][]*evaluator{}, reached: group[0].read}
-		for _, e := range group {
-			for name := range e.motifs {
-				r.byMotif[naming.Token(name)] = append(r.byMotif[naming.Token(name)], e)
-			}
-			if r.reached.Covers(e.read) {
-				r.reached = e.read
-			}
-		}
-		readers = append(readers, r)
-	}
-	return readers
+	return r
 }
 
 func (r *reader) position() bus.Position {
@@ -85,40 +55,15 @@ func (r *reader) reach(at bus.Position) {
 }
 
 func (r *reader) run(ctx context.Context, after bus.Position) error {
-	return follow.Resume(ctx, r.conn, r.filter, after, func(stored follow.Entry) error {
-		err := r.show(ctx, stored)
-		if err == nil {
-			r.reach(stored.Position())
-		}
-		return err
-	})
-}
-
-func (r *reader) show(ctx context.Context, stored follow.Entry) error {
-	sample, motif := naming.HitTokens(stored.Subject)
-	var hit *match.Hit
-	for _, e := range r.byMotif[motif] {
-		if !e.wants(pair{nameOf(sample), nameOf(motif)}, stored.Position()) {
-			continue
-		}
-		if hit == nil {
-			hit = new(match.Hit)
-			if err := json.Unmarshal(stored.Data, hit); err != nil {
-				e.log.Warn("passing over a stored message that is not a hit", "error", err, "sequence", stored.Sequence)
-				return nil
+	return follow.Parts(ctx, r.conn, after, func(part *bus.Part) error {
+		for _, e := range r.evaluators {
+			if err := e.observe(ctx, part); err != nil {
+				return err
 			}
 		}
-		if err := e.observe(ctx, hit, stored.Position()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// nameOf undoes [naming.Token]. It is wrong for very long names, whose hits are then decoded needlessly.
-func nameOf(token string) string {
-	name, _ := url.PathUnescape(token)
-	return name
+		r.reach(part.At)
+		return nil
+	})
 }
 
 // keepTime moves the rules' clocks on, also while no hits come.
@@ -146,23 +91,19 @@ func (r *reader) keepTime(ctx context.Context) error {
 }
 
 // clock returns how far the reader has come and the time there, which is the present only
-// if no hit is waiting. So a worker that lags never takes its own delay for a lull.
+// if no part is waiting. So a worker that lags never takes its own delay for a lull.
 func (r *reader) clock(ctx context.Context) (bus.Position, time.Time, error) {
 	stream, err := r.conn.JetStream().Stream(ctx, r.conn.Names().HitsStream())
 	if err != nil {
 		return bus.Position{}, time.Time{}, err
 	}
 	info := stream.CachedInfo()
-	end, reached := bus.Position{Sequence: info.State.LastSeq, Time: info.State.LastTime}, r.position()
-	if end.Sequence != reached.Sequence {
-		next, err := stream.GetMsg(ctx, reached.Next(info), jetstream.WithGetMsgSubject(r.filter))
-		if err == nil && next.Sequence <= end.Sequence {
-			return reached, reached.Time, nil
+	reached := r.position()
+	if next := reached.Next(info); next <= info.State.LastSeq {
+		_, err := stream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(r.conn.Names().Markers()))
+		if !errors.Is(err, jetstream.ErrMsgNotFound) {
+			return reached, reached.Time, err
 		}
-		if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
-			return bus.Position{}, time.Time{}, err
-		}
-		r.reach(end)
 	}
-	return end, bus.Clock(info).Add(-commitMargin), nil
+	return reached, bus.Clock(info).Add(-commitMargin), nil
 }

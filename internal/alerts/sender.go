@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -82,9 +83,9 @@ func (s *sender) run(ctx context.Context) error {
 		}
 		// Silence and trouble alike lead back to a look at whether the queue is still there.
 		for err == nil {
-			err = s.deliverNext(ctx, queue)
+			err = cmp.Or(s.conn.Denied(), s.deliverNext(ctx, queue))
 		}
-		if err := bus.Sleep(ctx, 10*time.Millisecond); err != nil {
+		if err := bus.Sleep(ctx, 100*time.Millisecond); err != nil {
 			return err
 		}
 	}
@@ -100,7 +101,7 @@ func (s *sender) deliverNext(ctx context.Context, queue jetstream.Consumer) erro
 	var alert nats.Alert
 	// Whoever sends a test alert posts it too.
 	if json.Unmarshal(msg.Data(), &alert) == nil && alert.State != nats.AlertTest {
-		release := hold(msg)
+		release := bus.Hold(msg, takeoverAfter)
 		err = s.deliver(ctx, &alert)
 		release()
 	}
@@ -108,18 +109,6 @@ func (s *sender) deliverNext(ctx context.Context, queue jetstream.Consumer) erro
 		return errors.Join(err, msg.Nak())
 	}
 	return msg.Ack()
-}
-
-// hold keeps a message from being handed to another worker until it is released.
-func hold(msg jetstream.Msg) (release func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	var holder sync.WaitGroup
-	holder.Go(func() {
-		for bus.Sleep(ctx, takeoverAfter/4) == nil {
-			_ = msg.InProgress() // If it is lost, the webhook gets the alert twice, under one key.
-		}
-	})
-	return func() { cancel(); holder.Wait() }
 }
 
 // deliver posts an alert until that works or there is no point in trying again. It fails only when ctx ends.

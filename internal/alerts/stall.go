@@ -40,12 +40,12 @@ func (e *evaluator) evaluateStall(ctx context.Context, now bus.Position, lastRea
 	var err error
 	quiet := min(now.Time.Sub(lastRead), now.Time.Sub(started))
 	switch fired := e.history.evaluated; {
-	case !e.history.isFiring(pair{}):
+	case !e.history.isFiring(topic{}):
 		if quiet >= e.rule.Stall {
-			err = e.send(ctx, e.rule.newAlert(nats.AlertFiring, pair{}, 0, now))
+			err = e.send(ctx, e.rule.newAlert(nats.AlertFiring, topic{}, evidence{}, now))
 		}
 	case now.Sequence != fired.Sequence && lastRead.After(fired.Time.Add(-e.rule.Stall)):
-		err = e.send(ctx, e.rule.newAlert(nats.AlertResolved, pair{}, 0, now))
+		err = e.send(ctx, e.rule.newAlert(nats.AlertResolved, topic{}, evidence{}, now))
 	default:
 		quiet = max(quiet, now.Time.Sub(fired.Time)+e.rule.Stall)
 	}

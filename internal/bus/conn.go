@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"sync/atomic"
 
 	"github.com/nats-io/nats.go"
@@ -15,7 +16,10 @@ import (
 )
 
 // ErrNoJetStream means that the server, or the account, has JetStream turned off.
-var ErrNoJetStream = errors.New("the NATS server has no JetStream: start it with -js")
+var ErrNoJetStream = errors.New("the NATS server has no JetStream: start it with -js, or, if it is a leaf node, give its hub's domain as Options.Domain")
+
+// ErrNoStreams means that a connection which may make nothing has found nothing.
+var ErrNoStreams = errors.New("nothing is stored under this subject prefix")
 
 // headerRoom is enough for the headers and the subject of any message of ours.
 const headerRoom = 512
@@ -26,8 +30,18 @@ type Options struct {
 	Prefix string
 	// ReadsStream names an existing stream to take reads from, whatever its subjects.
 	ReadsStream string
-	Limits      Limits
-	Log         *slog.Logger
+	// Domain is the JetStream domain, if the streams are beyond the server that is connected to.
+	Domain string
+	Limits Limits
+	// ReadOnly makes and changes no stream.
+	ReadOnly bool
+	// Awaited says that the streams were not there a moment ago, so all that they hold is new.
+	Awaited bool
+	// Room, if set, returns how many more bytes the server's disk can take.
+	Room func() int64
+	// Relay is the prefix of any other subjects that are published to.
+	Relay string
+	Log   *slog.Logger
 }
 
 // A Conn is a connection to NATS whose streams exist. It is safe for concurrent use.
@@ -41,6 +55,12 @@ type Conn struct {
 	log      *slog.Logger
 	layout   atomic.Pointer[Layout]
 	counters Counters
+	// account is what the server said of itself and its limits.
+	account *jetstream.AccountInfo
+	// before is the connection's last error from before it was ours.
+	before error
+	// troubles has a *trouble for each task that keeps failing.
+	troubles sync.Map
 }
 
 // Open finds or makes the streams. It also succeeds on a server without JetStream: see [Conn.Stores].
@@ -53,7 +73,12 @@ func Open(ctx context.Context, nc *nats.Conn, o Options) (*Conn, error) {
 		return nil, fmt.Errorf("the subject prefix (Options.Prefix) %w", err)
 	}
 	c := &Conn{nc: nc, names: names, options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler))}
-	if c.js, err = jetstream.New(nc); err != nil {
+	if c.before = nc.LastError(); o.Domain == "" {
+		c.js, err = jetstream.New(nc)
+	} else {
+		c.js, err = jetstream.NewWithDomain(nc, o.Domain)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if err := c.retry(ctx, "prepare the streams", c.prepare); err != nil {
@@ -79,6 +104,9 @@ func (c *Conn) Counters() *Counters { return &c.counters }
 
 // Stores reports whether the server has JetStream.
 func (c *Conn) Stores() bool { return c.Layout() != nil }
+
+// Awaited returns [Options.Awaited].
+func (c *Conn) Awaited() bool { return c.options.Awaited }
 
 // Layout describes the streams as they were last seen. It is nil without JetStream.
 func (c *Conn) Layout() *Layout { return c.layout.Load() }

@@ -9,6 +9,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
@@ -17,6 +20,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
 	"github.com/motifwatch/motifwatch/internal/filelist"
+	"github.com/motifwatch/motifwatch/internal/naming"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -64,7 +68,13 @@ func TestStoredFormats(t *testing.T) {
 	chunk, _, err := open().Read(r.ctx)
 	r.must(err)
 	hit := match.Hit{Record: "r1", Motif: "Eco.RI", Strand: match.Plus, Start: 3, End: 8, Prob: 0.5, Matched: "GAATTC", Source: "stdin", Sample: "barcode01"}
-	r.must(commit.NewSink(r.conn, "0123abcd").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: []match.Hit{hit}, Last: true}))
+	aligned := publish.Align(r.ctx, r.conn, open(), 5, false)
+	defer aligned.Close()
+	_, _, err = aligned.Read(r.ctx)
+	r.must(err)
+	sink, err := commit.NewSink(r.ctx, r.conn, "0123abcd", aligned.ID)
+	r.must(err)
+	r.must(sink.Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: []match.Hit{hit}, Last: true}))
 	got += r.dump(r.conn.Names().HitsStream(), true)
 
 	r.must(r.stream(r.conn.Layout().ReadsStream()).Purge(r.ctx))
@@ -73,15 +83,14 @@ func TestStoredFormats(t *testing.T) {
 	r.await("the message is rejected", func(s bus.Status) bool { return s.Backlog == 0 })
 	got += r.dump(r.conn.Names().RejectedStream(), true)
 
-	const golden = "testdata/streams-v1.golden"
-	if *update {
-		r.must(os.WriteFile(golden, []byte(got), 0o600))
-	}
-	want, err := os.ReadFile(golden)
+	// Fields may be added to what the first release stored, and nothing else.
+	first, err := os.ReadFile("testdata/streams-v1.golden")
 	r.must(err)
-	if got != string(want) {
-		t.Errorf("got\n%s\nwant\n%s", got, want)
+	if without := regexp.MustCompile(`,"listed":.*"|  Motifwatch-After.*\n`).ReplaceAllString(got, ""); without != string(first) {
+		t.Errorf("got\n%s\nwant\n%s", without, first)
 	}
+
+	r.wantGolden("streams-listed-v1.golden", got)
 }
 
 func TestAMarkerOfAnotherVersionIsNotMisread(t *testing.T) {
@@ -91,4 +100,43 @@ func TestAMarkerOfAnotherVersionIsNotMisread(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "version 2") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func (r *rig) lastCut(containing string) *jetstream.RawStreamMsg {
+	cuts := r.stream(r.conn.Names().CutsStream())
+	messages, err := r.conn.Messages(r.ctx, cuts, bus.Before(cuts.CachedInfo().State.LastSeq+1, 100))
+	r.must(err)
+	at := slices.IndexFunc(messages, func(msg *jetstream.RawStreamMsg) bool { return strings.Contains(string(msg.Data), containing) })
+	if at < 0 {
+		r.Fatalf("no cut has %s", containing)
+	}
+	return messages[at]
+}
+
+func (r *rig) wantGolden(name, got string) {
+	r.Helper()
+	if *update {
+		r.must(os.WriteFile("testdata/"+name, []byte(got), 0o600))
+	}
+	if want, err := os.ReadFile("testdata/" + name); err != nil || got != string(want) {
+		r.Errorf("%s would now be (%v)\n%s", name, err, got)
+	}
+}
+
+func TestTheListsBesideTheCutsKeepTheirFormats(t *testing.T) {
+	r := newRig(t)
+	for _, panel := range []string{"aa", "bb", "aa"} {
+		_, err := r.conn.BeginSearch(r.ctx, "workers", panel, "first")
+		r.must(err)
+	}
+	searches := r.lastCut(`"ids"`)
+	r.wantGolden("searches-v1.json", fmt.Sprintf("{%q:%s}\n", searches.Subject, searches.Data))
+
+	path := r.file("monday/fastq_pass/barcode01/a.fq", []byte("@r\nGAATTC\n+\nIIIII5\n"))
+	r.must(os.Chtimes(path, time.Unix(1e9, 0), time.Unix(1e9, 0)))
+	r.publish(0, path)
+	r.publish(0, r.move("monday", "done"))
+	places := r.lastCut(`"files"`)
+	folder := strings.TrimSuffix(naming.RealPath(r.file("x", nil)), "/x")
+	r.wantGolden("places-v1.json", fmt.Sprintf("{%q:%s}\n", places.Subject, strings.ReplaceAll(string(places.Data), folder, "/data")))
 }

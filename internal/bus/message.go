@@ -3,14 +3,23 @@ package bus
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// HeaderChunk carries the id of a published chunk.
-const HeaderChunk = "Motifwatch-Chunk"
+const (
+	// HeaderChunk carries the id of a published chunk.
+	HeaderChunk = "Motifwatch-Chunk"
+	// HeaderAfter carries the id of the chunk before, if the two share a record.
+	HeaderAfter = "Motifwatch-After"
+	// HeaderWhole marks a piece of a chunk that the server no longer takes whole, and carries that chunk's id.
+	HeaderWhole = "Motifwatch-Whole"
+	// HeaderBatchID is the same in all messages of an atomic batch, and is stored with them.
+	HeaderBatchID = "Nats-Batch-Id"
+)
 
 // Send publishes one message and waits until a stream has stored it. It does not retry.
 func Send(ctx context.Context, js jetstream.JetStream, msg *nats.Msg) (*jetstream.PubAck, error) {
@@ -50,4 +59,16 @@ func Flush(nc *nats.Conn) {
 	if nc.IsConnected() {
 		_ = nc.FlushTimeout(time.Second)
 	}
+}
+
+// Hold keeps a message from being handed to another worker until it is released.
+func Hold(msg jetstream.Msg, ackWait time.Duration) (release func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var holder sync.WaitGroup
+	holder.Go(func() {
+		for Sleep(ctx, ackWait/4) == nil {
+			_ = msg.InProgress() // If it is lost, the work is done twice under one id.
+		}
+	})
+	return func() { cancel(); holder.Wait() }
 }

@@ -1,9 +1,17 @@
 package bus
 
 import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/internal/naming"
 )
 
 // The description of the workers' consumer is panelLabel and the panel's fingerprint, and then
@@ -13,16 +21,97 @@ const (
 	replacesLabel = " replaces "
 )
 
-// DescribePanel returns the description of the first panel's consumer.
-func DescribePanel(panel string) string { return panelLabel + panel }
-
-// DescribeReplacement returns the description of a consumer that one panel took over from another.
-func DescribeReplacement(panel, replaced string) string {
-	return DescribePanel(panel) + replacesLabel + replaced
+// DescribePanel returns the description of a panel's consumer. Replaced is empty for the first panel.
+func DescribePanel(panel, replaced string) string {
+	if replaced == "" {
+		return panelLabel + panel
+	}
+	return panelLabel + panel + replacesLabel + replaced
 }
 
-// PanelOf returns a consumer's fingerprint, and whether it took over from another.
-func PanelOf(info *jetstream.ConsumerInfo) (panel string, replacement bool) {
-	panel, _, replacement = strings.Cut(strings.TrimPrefix(info.Config.Description, panelLabel), replacesLabel)
-	return panel, replacement
+// PanelOf undoes [DescribePanel].
+func PanelOf(info *jetstream.ConsumerInfo) (panel, replaced string) {
+	panel, replaced, _ = strings.Cut(strings.TrimPrefix(info.Config.Description, panelLabel), replacesLabel)
+	return panel, replaced
+}
+
+const (
+	searchesVersion = 1
+	// maxSearches bounds the look-ups that each chunk costs.
+	maxSearches = 32
+)
+
+// Searches are the panels that have had their turn at the same chunks. They are stored as JSON among the cuts.
+type Searches struct {
+	Version int `json:"version"`
+	// Panel is the fingerprint of the current one.
+	Panel string `json:"panel"`
+	// IDs go into the ids of markers, and have the current search first. A search's id is its panel's
+	// fingerprint, unless the panel has had an earlier turn.
+	IDs []string `json:"ids"`
+}
+
+// BeginSearch makes a panel the current one of the workers, or of scans, and returns their searches. Known names
+// the panels of a release that kept no list, latest first. So does the last marker.
+func (c *Conn) BeginSearch(ctx context.Context, of, panel string, known ...string) (searches Searches, err error) {
+	subject := c.searchesSubject(of)
+	err = c.Retry(ctx, "note the panel in "+c.names.CutsStream(), func(ctx context.Context) error {
+		stored, err := LastMessage(ctx, c.js, c.names.CutsStream(), subject)
+		if err != nil {
+			return err
+		}
+		if stored == nil {
+			stored = new(jetstream.RawStreamMsg)
+			searches, err = c.unlistedSearches(ctx, panel, known)
+		} else if json.Unmarshal(stored.Data, &searches) != nil || searches.Version != searchesVersion || len(searches.IDs) == 0 {
+			return Final(fmt.Errorf("message %d is not a list of searches of version %d", stored.Sequence, searchesVersion))
+		} else if searches.Panel == panel {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		id := panel
+		if slices.Contains(searches.IDs, id) {
+			id = naming.Digest(panel, searches.IDs[0])
+		}
+		searches = Searches{searchesVersion, panel, append([]string{id}, searches.IDs[:min(len(searches.IDs), maxSearches-1)]...)}
+		data, err := json.Marshal(searches)
+		if err != nil {
+			return err
+		}
+		header := nats.Header{jetstream.ExpectedLastSubjSeqHeader: {strconv.FormatUint(stored.Sequence, 10)}}
+		if _, err = Send(ctx, c.js, &nats.Msg{Subject: subject, Header: header, Data: data}); Overtaken(err) {
+			return errRaced
+		}
+		return err
+	})
+	return searches, err
+}
+
+func (c *Conn) searchesSubject(of string) string { return c.names.Cut("searches-of-" + of) }
+
+// CurrentSearch returns the id of the latest search to begin, or "".
+func (c *Conn) CurrentSearch(ctx context.Context, of string) (string, error) {
+	var searches Searches
+	stored, err := LastMessage(ctx, c.js, c.names.CutsStream(), c.searchesSubject(of))
+	if stored == nil || json.Unmarshal(stored.Data, &searches) != nil || len(searches.IDs) == 0 {
+		return "", err
+	}
+	return searches.IDs[0], nil
+}
+
+func (c *Conn) unlistedSearches(ctx context.Context, panel string, known []string) (searches Searches, _ error) {
+	last, err := LastMessage(ctx, c.js, c.names.HitsStream(), c.names.Markers())
+	if last != nil {
+		if marker, err := ParseMarker(last.Data); err == nil && !marker.Listed {
+			known = append(known, marker.Panel)
+		}
+	}
+	for _, id := range known {
+		if id != "" && id != panel && !slices.Contains(searches.IDs, id) {
+			searches.IDs = append(searches.IDs, id)
+		}
+	}
+	return searches, err
 }

@@ -146,7 +146,7 @@ func TestChunksShrinkToFitTheServer(t *testing.T) {
 	t.Parallel()
 	small := bustest.StartWith(t, func(o *server.Options) { o.JetStream, o.MaxPayload, o.JetStreamMaxStore = true, 8<<10, 100<<20 })
 	r := rigOn(t, small, bus.Options{})
-	r.awaitLog("little storage")
+	r.awaitLog("storage is short")
 	r.work()
 	data := r.reads(300)
 	if published := r.publish(0, r.file("s.fq", data)); published.Chunks < 3 {
@@ -189,7 +189,9 @@ func TestScanningAgainAddsNoHits(t *testing.T) {
 	for _, scan := range []struct{ bytes, size int }{{5000, 700}, {len(data), 1300}, {len(data), 0}} {
 		source := r.open(window.Options{Size: scan.size, Overlap: r.matcher.Overlap()}, r.file("s.fa", data[:scan.bytes]))
 		aligned := publish.Align(r.ctx, r.conn, source, r.matcher.Overlap(), false)
-		r.must(connectors.Run(r.ctx, aligned, r.matcher, commit.NewSink(r.conn, r.matcher.Fingerprint()), connectors.Options{}))
+		sink, err := commit.NewSink(r.ctx, r.conn, r.matcher.Fingerprint(), aligned.ID)
+		r.must(err)
+		r.must(connectors.Run(r.ctx, aligned, r.matcher, sink, connectors.Options{}))
 		aligned.Close()
 		r.wantStored(r.scan("s", data[:scan.bytes]))
 	}

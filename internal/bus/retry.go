@@ -24,17 +24,23 @@ const (
 const (
 	codeAccountFull     jetstream.ErrorCode = 10002
 	codeNoPeers         jetstream.ErrorCode = 10005
+	codeServerFull      jetstream.ErrorCode = 10023
 	codeStorageExceeded jetstream.ErrorCode = 10047
 	codeNotClustered    jetstream.ErrorCode = 10074
 	codeStoreFailed     jetstream.ErrorCode = 10077
 	codeHeaderTooLarge  jetstream.ErrorCode = 10097
+	codeNeedsMaxBytes   jetstream.ErrorCode = 10113
 	codeMaxBytesTooHigh jetstream.ErrorCode = 10122
 	codeIDInProcess     jetstream.ErrorCode = 10158
 	codeBatchIncomplete jetstream.ErrorCode = 10176
+	codeBatchTooLarge   jetstream.ErrorCode = 10199
 )
 
 // ErrTooLarge means that a message could never be stored.
 var ErrTooLarge = errors.New("message is larger than the server or the stream allows")
+
+// errRaced is no reason to stop: the next attempt finds what the other process did.
+var errRaced = errors.New("another process was quicker")
 
 // Final marks an error that trying again cannot cure.
 func Final(err error) error { return final{err} }
@@ -47,8 +53,10 @@ func (f final) Unwrap() error { return f.error }
 func (c *Conn) retry(ctx context.Context, task string, attempt func(context.Context) error) error {
 	var complained time.Time
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
-		err := Attempt(ctx, attempt)
-		switch {
+		err := c.Attempt(ctx, attempt)
+		switch denied := c.Denied(); {
+		case denied != nil:
+			return denied
 		case err == nil:
 			if !complained.IsZero() {
 				c.log.Info(fmt.Sprintf("able to %s again", task))
@@ -86,7 +94,7 @@ func (c *Conn) Retry(ctx context.Context, task string, attempt func(context.Cont
 
 func (c *Conn) complain(task string, err error) {
 	if Full(err) {
-		c.log.Warn(fmt.Sprintf("cannot %s: the stream is full; waiting for room, and nothing is lost", task), "error", err)
+		c.log.Warn(fmt.Sprintf("cannot %s: the stream is full, or its disk; waiting for room, and nothing is lost", task), "error", err)
 		return
 	}
 	c.log.Warn(fmt.Sprintf("cannot %s yet; trying again", task), "error", err)
@@ -124,7 +132,16 @@ func HeadersDoNotFit(err error) bool {
 
 // Full reports whether a message was refused for lack of room.
 func Full(err error) bool {
-	return hasCode(err, codeAccountFull) || hasCode(err, codeStoreFailed) && strings.Contains(err.Error(), "maximum")
+	return errors.Is(err, errDiskFull) || hasCode(err, codeAccountFull) || hasCode(err, codeServerFull) ||
+		hasCode(err, codeStoreFailed) && (strings.Contains(err.Error(), "maximum") || strings.Contains(err.Error(), "no space"))
+}
+
+// BatchTooLarge reports whether an atomic batch had more messages than the server takes.
+func BatchTooLarge(err error) bool { return hasCode(err, codeBatchTooLarge) }
+
+// TooManyConsumers reports whether a stream has all the consumers that the account may have.
+func TooManyConsumers(err error) bool {
+	return hasCode(err, jetstream.JSErrCodeMaximumConsumersLimit)
 }
 
 func hasCode(err error, code jetstream.ErrorCode) bool {
@@ -132,10 +149,15 @@ func hasCode(err error, code jetstream.ErrorCode) bool {
 	return errors.As(err, &api) && api.ErrorCode == code
 }
 
-// Attempt calls do once, with the deadline of one attempt.
-func Attempt(ctx context.Context, do func(context.Context) error) error {
+// Attempt calls do once, with the deadline of one attempt. It does not wait that long for an answer that is denied.
+func (c *Conn) Attempt(ctx context.Context, do func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
+	defer time.AfterFunc(longestPause, func() {
+		if c.Denied() != nil {
+			cancel()
+		}
+	}).Stop()
 	return do(ctx)
 }
 

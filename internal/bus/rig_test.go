@@ -244,9 +244,9 @@ func (r *rig) stream(name string) jetstream.Stream {
 	return stream
 }
 
-// subscribe makes a plain subscription.
-func (r *rig) subscribe(subject string) *nats.Subscription {
-	subscription, err := r.conn.NATS().SubscribeSync(subject)
+// subscribe makes a plain subscription to the hits.
+func (r *rig) subscribe() *nats.Subscription {
+	subscription, err := r.conn.NATS().SubscribeSync("motifwatch.hits.>")
 	r.must(errors.Join(err, r.conn.NATS().Flush()))
 	return subscription
 }

@@ -68,8 +68,8 @@ func TestSinks(t *testing.T) {
 			t.Parallel()
 			scenario.TestSink(t, func(t *testing.T, m *match.Matcher) (connectors.Sink, func(int) []match.Hit) {
 				r := rigOn(t, start(t), bus.Options{})
-				subscription := r.subscribe("motifwatch.hits.>")
-				return commit.NewSink(r.conn, m.Fingerprint()), func(expected int) []match.Hit {
+				subscription := r.subscribe()
+				return bustest.Sink(t, r.conn, m.Fingerprint()), func(expected int) []match.Hit {
 					hits := r.receive(subscription, expected)
 					if expected > 0 && r.conn.Stores() {
 						r.wantSame(r.stored(), hits)

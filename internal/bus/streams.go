@@ -6,22 +6,16 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
 // ownStream describes the streams that this package made, and so may change. Its number versions their layout.
 const ownStream = "motifwatch v1"
 
-const (
-	// MinStreamBytes leaves room for the largest message and the largest batch.
-	MinStreamBytes = 2 << 20
-	// duplicateWindow is the server's default, which it refuses to have longer than a stream's age limit.
-	duplicateWindow = 2 * time.Minute
-)
+// MinStreamBytes leaves room for the largest message and the largest batch.
+const MinStreamBytes = 2 << 20
 
 // A Layout describes the two streams on which the search depends.
 type Layout struct {
@@ -42,10 +36,12 @@ type plan struct {
 	config jetstream.StreamConfig
 	bytes  int64
 	keep   time.Duration
+	// least is the smallest that the stream is made on a server with little storage.
+	least int64
 }
 
 func newPlan(name string, defaultBytes int64, subjects ...string) plan {
-	return plan{config: jetstream.StreamConfig{
+	return plan{least: MinStreamBytes, config: jetstream.StreamConfig{
 		Name:        name,
 		Description: ownStream,
 		Subjects:    subjects,
@@ -74,7 +70,7 @@ func (c *Conn) hitsPlan() plan {
 // of a marker, so by the time that the oldest must make way, its marker has gone too.
 func (c *Conn) cutsPlan() plan {
 	p := newPlan(c.names.CutsStream(), DefaultHitsBytes/2, c.names.All("stored.cuts"))
-	p.config.MaxMsgsPerSubject, p.config.Discard = 1, jetstream.DiscardOld
+	p.config.MaxMsgsPerSubject, p.config.Discard, p.least = 1, jetstream.DiscardOld, MinStreamBytes/4
 	if bytes := c.options.Limits.HitsBytes; bytes > 0 {
 		p.bytes = max(bytes/2, MinStreamBytes)
 	}
@@ -91,18 +87,22 @@ func (c *Conn) rejectedPlan() plan {
 func (c *Conn) alertsPlan() plan {
 	p := newPlan(c.names.AlertsStream(), alertsBytes, c.names.StoredAlerts())
 	p.config.RePublish = &jetstream.RePublish{Source: c.names.StoredAlerts(), Destination: c.names.All("alerts")}
-	p.config.Discard = jetstream.DiscardOld
+	p.config.Discard, p.least = jetstream.DiscardOld, MinStreamBytes/8
 	return p
 }
 
 // prepare finds or makes every stream, and gives existing ones the limits that were asked for.
 // Without JetStream it leaves the layout nil.
-func (c *Conn) prepare(ctx context.Context) error {
-	_, err := c.js.AccountInfo(ctx)
-	if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
+func (c *Conn) prepare(ctx context.Context) (err error) {
+	c.account, err = c.js.AccountInfo(ctx)
+	absent := errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount)
+	switch {
+	case absent && c.options.Domain != "":
+		// The link to the hub may be down just now.
+		return fmt.Errorf("no JetStream answers in the domain %q", c.options.Domain)
+	case absent:
 		return nil
-	}
-	if err != nil {
+	case err != nil:
 		return err
 	}
 	return c.ensureAll(ctx, true)
@@ -110,24 +110,30 @@ func (c *Conn) prepare(ctx context.Context) error {
 
 // Repair makes the streams that are missing. It leaves the others alone, as their limits may have been raised since.
 func (c *Conn) Repair(ctx context.Context) error {
+	if c.options.ReadOnly {
+		return nil
+	}
 	return c.ensureAll(ctx, false)
 }
 
 func (c *Conn) ensureAll(ctx context.Context, update bool) error {
-	hits, err := c.ensure(ctx, c.hitsPlan(), update)
+	plans := []plan{c.hitsPlan(), c.cutsPlan(), c.rejectedPlan(), c.alertsPlan()}
+	reads, err := c.usersReads(ctx)
 	if err != nil {
 		return err
 	}
-	reads, err := c.ensureReads(ctx, update)
+	if reads == nil {
+		plans = append(plans, c.readsPlan())
+	}
+	streams, err := c.findOrMake(ctx, plans)
+	for i := 0; err == nil && update && i < len(plans); i++ {
+		streams[i], err = c.applyLimits(ctx, plans[i], streams[i])
+	}
 	if err != nil {
 		return err
 	}
-	for _, p := range []plan{c.cutsPlan(), c.rejectedPlan(), c.alertsPlan()} {
-		if _, err := c.ensure(ctx, p, update); err != nil {
-			return err
-		}
-	}
-	c.layout.Store(&Layout{Reads: reads, Hits: hits, ReadsFilter: c.readsFilter(&reads.Config)})
+	reads = cmp.Or(reads, streams[len(streams)-1])
+	c.layout.Store(&Layout{Reads: reads, Hits: streams[0], ReadsFilter: c.readsFilter(&reads.Config)})
 	return nil
 }
 
@@ -139,15 +145,14 @@ func (c *Conn) readsFilter(reads *jetstream.StreamConfig) string {
 	return all
 }
 
-// ensureReads prefers the stream that the user named, then one that already takes the reads' subjects.
-func (c *Conn) ensureReads(ctx context.Context, update bool) (*jetstream.StreamInfo, error) {
-	p := c.readsPlan()
+// usersReads returns the stream that the user named, or else one of theirs that already takes the reads' subjects, or nil.
+func (c *Conn) usersReads(ctx context.Context) (*jetstream.StreamInfo, error) {
 	name := c.options.ReadsStream
 	if name == "" {
 		var err error
 		name, err = c.js.StreamNameBySubject(ctx, c.names.All("reads"))
-		if errors.Is(err, jetstream.ErrStreamNotFound) || name == p.config.Name {
-			return c.ensure(ctx, p, update)
+		if errors.Is(err, jetstream.ErrStreamNotFound) || name == c.readsPlan().config.Name {
+			return nil, nil
 		}
 		if err != nil {
 			return nil, err
@@ -160,51 +165,39 @@ func (c *Conn) ensureReads(ctx context.Context, update bool) (*jetstream.StreamI
 	return stream.CachedInfo(), nil
 }
 
-func (c *Conn) ensure(ctx context.Context, p plan, update bool) (*jetstream.StreamInfo, error) {
-	stream, err := c.js.Stream(ctx, p.config.Name)
-	switch {
-	case errors.Is(err, jetstream.ErrStreamNotFound):
-		stream, err = c.create(ctx, p)
-	case err == nil && update && stream.CachedInfo().Config.Description == ownStream:
-		if held := stream.CachedInfo().State.Bytes; p.bytes > 0 && uint64(p.bytes) < held {
-			c.log.Warn("the stream holds more than its new limit allows, so it keeps the old one and loses nothing", "stream", p.config.Name, "bytes", held)
-			p.bytes = 0
-		}
-		if config, changed := c.limit(p, stream.CachedInfo().Config); changed {
-			stream, err = c.js.UpdateStream(ctx, config)
-		}
+// find returns nil for a stream that is not there.
+func (c *Conn) find(ctx context.Context, name string) (*jetstream.StreamInfo, error) {
+	stream, err := c.js.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil, nil
 	}
 	if err != nil {
-		return nil, fmt.Errorf("stream %s: %w", p.config.Name, err)
+		return nil, fmt.Errorf("stream %s: %w", name, err)
 	}
 	return stream.CachedInfo(), nil
 }
 
-// create makes a stream. A server sets aside a stream's whole size, so a default size
-// is halved until it fits, and once more to leave room for the others.
-func (c *Conn) create(ctx context.Context, p plan) (jetstream.Stream, error) {
-	config, _ := c.limit(p, p.config)
-	for {
-		stream, err := c.js.CreateStream(ctx, config)
-		switch {
-		case errors.Is(err, jetstream.ErrStreamNameAlreadyInUse):
-			return nil, errors.New("another process is making it")
-		case noSpace(err) && p.bytes == 0 && config.MaxBytes > MinStreamBytes:
-			config.MaxBytes /= 2
-			continue
-		case err == nil && p.bytes == 0 && config.MaxBytes < p.config.MaxBytes:
-			config.MaxBytes = max(config.MaxBytes/2, MinStreamBytes)
-			c.log.Warn("the server has little storage, so this stream is smaller than usual", "stream", config.Name, "bytes", config.MaxBytes)
-			return c.js.UpdateStream(ctx, config)
-		}
-		return stream, err
+// applyLimits gives a stream of ours the limits that were asked for.
+func (c *Conn) applyLimits(ctx context.Context, p plan, stream *jetstream.StreamInfo) (*jetstream.StreamInfo, error) {
+	if c.options.ReadOnly || stream.Config.Description != ownStream {
+		return stream, nil
 	}
+	if held := stream.State.Bytes; p.bytes > 0 && uint64(p.bytes) < held {
+		c.log.Warn("the stream holds more than its new limit allows, so it keeps the old one and loses nothing", "stream", p.config.Name, "bytes", held)
+		p.bytes = 0
+	}
+	if config, changed := c.limit(p, stream.Config); changed {
+		return c.update(ctx, config)
+	}
+	return stream, nil
 }
 
-func noSpace(err error) bool {
-	var api *jetstream.APIError
-	return hasCode(err, codeStorageExceeded) || hasCode(err, codeMaxBytesTooHigh) ||
-		errors.As(err, &api) && api.ErrorCode == codeNoPeers && strings.Contains(api.Description, "insufficient storage")
+func (c *Conn) update(ctx context.Context, config jetstream.StreamConfig) (*jetstream.StreamInfo, error) {
+	stream, err := c.js.UpdateStream(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("stream %s: %w", config.Name, err)
+	}
+	return stream.CachedInfo(), nil
 }
 
 // limit applies what the user asked for to a stream's configuration.
@@ -213,20 +206,35 @@ func (c *Conn) limit(p plan, old jetstream.StreamConfig) (config jetstream.Strea
 	config.MaxBytes = cmp.Or(p.bytes, old.MaxBytes)
 	config.Replicas = cmp.Or(c.options.Limits.Replicas, old.Replicas)
 	if p.keep != 0 {
-		config.MaxAge = max(p.keep, 0)
-		config.Duplicates = min(cmp.Or(config.MaxAge, duplicateWindow), duplicateWindow)
+		// The server picks a window for message ids that fits the age, and its own limit.
+		config.MaxAge, config.Duplicates = max(p.keep, 0), 0
 	}
-	// A server may refuse a field that it does not know. Once it is upgraded, its stream gains batches.
-	config.AllowAtomicPublish = p.config.AllowAtomicPublish && ServerIsAtLeast(c.nc, 2, 12)
+	// A server may refuse a field that it does not know. Once it is upgraded, its stream gains batches. The level
+	// is that of the server with the streams, which need not be the one that is connected to.
+	const batchesLevel = 2
+	config.AllowAtomicPublish = p.config.AllowAtomicPublish && c.account.API.Level >= batchesLevel
 	return config, config.MaxBytes != old.MaxBytes || config.Replicas != old.Replicas ||
 		config.MaxAge != old.MaxAge || config.AllowAtomicPublish != old.AllowAtomicPublish
 }
 
-// ServerIsAtLeast takes a server of unknown version to be new.
-func ServerIsAtLeast(nc *nats.Conn, wantMajor, wantMinor int) bool {
-	var major, minor int
-	_, err := fmt.Sscanf(nc.ConnectedServerVersion(), "%d.%d", &major, &minor)
-	return err != nil || major > wantMajor || major == wantMajor && minor >= wantMinor
+// StateStream finds or makes the stream of checkpoints. Those bound their own size, so it has a limit only where one is required.
+func (c *Conn) StateStream(ctx context.Context) (jetstream.Stream, error) {
+	config := jetstream.StreamConfig{
+		Name: c.names.Stream("STATE"), Subjects: []string{c.names.All("state")},
+		Storage: jetstream.FileStorage, Discard: jetstream.DiscardNew, Replicas: c.Layout().Hits.Config.Replicas,
+	}
+	stream, err := c.js.Stream(ctx, config.Name)
+	if !errors.Is(err, jetstream.ErrStreamNotFound) || c.options.ReadOnly {
+		return stream, err
+	}
+	if stream, err = c.js.CreateStream(ctx, config); hasCode(err, codeNeedsMaxBytes) {
+		config.MaxBytes = max(c.Layout().Hits.Config.MaxBytes/8, MinStreamBytes)
+		return c.createShrinking(ctx, config, MinStreamBytes/8)
+	}
+	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+		return nil, errRaced
+	}
+	return stream, err
 }
 
 // Stream waits for one of the bus's streams, whose CachedInfo is then fresh.

@@ -12,7 +12,6 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
-	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
@@ -32,7 +31,7 @@ func onEachServer(t *testing.T, o bus.Options, test func(*rig)) {
 
 func TestAPlainSubscriberGetsEachHitOnce(t *testing.T) {
 	onEachServer(t, bus.Options{}, func(r *rig) {
-		subscription := r.subscribe("motifwatch.hits.>")
+		subscription := r.subscribe()
 		r.work()
 		if weaker := strings.Contains(r.log.String(), "at least once"); weaker == r.conn.Layout().Atomic() {
 			r.Errorf("atomic is %v, and the log says: %s", r.conn.Layout().Atomic(), r.log)
@@ -87,14 +86,14 @@ func TestPartsDoNotDependOnBatches(t *testing.T) {
 	hits := r.scan("s", data)
 	chunk, _, err := r.open(window.Options{}, r.file("s.fa", data)).Read(r.ctx)
 	r.must(err)
-	r.must(commit.NewSink(r.conn, "panel").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: hits[:1500]}))
+	r.must(bustest.Sink(t, r.conn, "panel").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: hits[:1500]}))
 	r.wantSame(r.stored(), hits[:999])
-	sink := commit.NewSink(r.conn, "panel")
+	sink := bustest.Sink(t, r.conn, "panel")
 	for batch := range slices.Chunk(hits, 333) {
 		r.must(sink.Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: batch}))
 	}
 	r.must(sink.Write(r.ctx, connectors.Batch{Chunk: chunk, Last: true}))
-	r.must(commit.NewSink(r.conn, "panel").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: hits, Last: true}))
+	r.must(bustest.Sink(t, r.conn, "panel").Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: hits, Last: true}))
 	r.wantSame(r.stored(), hits)
 }
 
@@ -131,7 +130,7 @@ func TestAStoppingWorkerFinishesWhatItHolds(t *testing.T) {
 	r := newRig(t)
 	data := r.reads(2000)
 	published := r.publish(2000, r.file("s.fq", data))
-	subscription := r.subscribe("motifwatch.hits.>")
+	subscription := r.subscribe()
 	stop := r.work()
 	r.receive(subscription, 1)
 	stop()
@@ -158,7 +157,7 @@ func TestPanelsDoNotShareAConsumer(t *testing.T) {
 		stop()
 		r.workWith(worker.Options{ReplacePanel: true})
 		r.publish(0, path)
-		r.wantStored(first, r.scan("s", data))
+		r.wantStored(first)
 	})
 }
 

@@ -52,20 +52,7 @@ type Slot struct {
 
 // New returns the slot of a name, which must be a valid subject.
 func New(conn *bus.Conn, name string, log *slog.Logger) *Slot {
-	return &Slot{conn: conn, subject: subjectPrefix(conn) + name, log: log.With("checkpoint", name)}
-}
-
-func subjectPrefix(conn *bus.Conn) string { return conn.Names().Prefix() + ".state." }
-
-func (s *Slot) stream(ctx context.Context) (jetstream.Stream, error) {
-	name := s.conn.Names().Stream("STATE")
-	stream, err := s.conn.JetStream().Stream(ctx, name)
-	if !errors.Is(err, jetstream.ErrStreamNotFound) {
-		return stream, err
-	}
-	return s.conn.JetStream().CreateStream(ctx, jetstream.StreamConfig{
-		Name: name, Subjects: []string{subjectPrefix(s.conn) + ">"}, Storage: jetstream.FileStorage, Replicas: s.conn.Layout().Hits.Config.Replicas,
-	})
+	return &Slot{conn: conn, subject: conn.Names().Prefix() + ".state." + name, log: log.With("checkpoint", name)}
 }
 
 // Load hands the latest snapshot, if there is one, to restore. A snapshot that cannot be
@@ -97,7 +84,10 @@ func (s *Slot) load(ctx context.Context, restore func(*json.Decoder) error) erro
 }
 
 func (s *Slot) fetch(ctx context.Context) ([]byte, error) {
-	stream, err := s.stream(ctx)
+	stream, err := s.conn.StateStream(ctx)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -140,7 +130,7 @@ func (s *Slot) Keep(ctx context.Context, take func() Snapshot) {
 		if fresh := take(); fresh != nil {
 			unsaved = fresh
 		}
-		if unsaved == nil || !s.conn.NATS().IsConnected() {
+		if unsaved == nil || !s.conn.NATS().IsConnected() || s.conn.Writable() != nil {
 			return nil
 		}
 		ctx, cancel := context.WithTimeout(ctx, limit)
@@ -166,12 +156,25 @@ func (s *Slot) Keep(ctx context.Context, take func() Snapshot) {
 	}
 }
 
+// Save stores one snapshot, and waits for the server for as long as that takes.
+func (s *Slot) Save(ctx context.Context, snapshot Snapshot) error {
+	stored, err := compress(snapshot)
+	if err != nil {
+		return err
+	}
+	return s.conn.Retry(ctx, "save "+s.subject, func(ctx context.Context) error { return s.store(ctx, stored) })
+}
+
 func (s *Slot) save(ctx context.Context, snapshot Snapshot) error {
 	stored, err := compress(snapshot)
 	if err != nil {
 		return err
 	}
-	stream, err := s.stream(ctx)
+	return s.store(ctx, stored)
+}
+
+func (s *Slot) store(ctx context.Context, stored []byte) error {
+	stream, err := s.conn.StateStream(ctx)
 	if err != nil {
 		return err
 	}

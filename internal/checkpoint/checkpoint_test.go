@@ -61,7 +61,7 @@ func TestLargeSnapshotsReplaceEachOther(t *testing.T) {
 			if a, b := load(t, slot), load(t, neighbour); string(a) != "small" || string(b) != "kept" {
 				t.Errorf("the slots hold %.20q and %.20q", a, b)
 			}
-			stream, err := slot.stream(t.Context())
+			stream, err := slot.conn.StateStream(t.Context())
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -106,7 +106,7 @@ func TestHeadFormat(t *testing.T) {
 	var logged strings.Builder
 	slot := New(conn, "a", slog.New(slog.NewTextHandler(&logged, nil)))
 	save(t, slot, []byte("x"))
-	stream, err := slot.stream(t.Context())
+	stream, err := slot.conn.StateStream(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
+	"flag"
 	"fmt"
 	"log/slog"
 	"os"
@@ -19,23 +21,49 @@ import (
 )
 
 var (
-	panel = []string{"BC01", "BC02", "BC021", "adapter"}
+	update = flag.Bool("update", false, "write the golden files of this release")
+	panel  = Panel{"f1", []Motif{
+		{Name: "BC01", Competes: true, Site: "kit"}, {Name: "BC02", Competes: true, Site: "kit"}, {Name: "BC021", Target: "t"}, {Name: "adapter", Target: "t"},
+	}}
 	began = time.Date(2030, 1, 2, 3, 4, 5, 0, time.UTC)
 )
 
-func (t *Table) addAt(second int, samples ...bus.SampleCount) {
-	t.add(&bus.Marker{Samples: samples}, bus.Position{Sequence: t.read.Sequence + 1, Time: began.Add(time.Duration(second) * time.Second)})
+// hitsOf gives so many reads, numbered from some number on, one hit each.
+func hitsOf(run, sample, motif string, from, reads uint64) (hits []bus.Brief) {
+	for read := range reads {
+		hits = append(hits, bus.Brief{Run: run, Sample: sample, Motif: motif, Read: Key(fmt.Sprint(from + read))})
+	}
+	return hits
 }
 
-func example() *Table {
-	t := New(panel)
-	t.addAt(0, bus.SampleCount{Name: "s1", Hits: map[string]int{"BC02": 4, "BC01": 1}})
-	t.addAt(2, bus.SampleCount{Name: "s1", Reads: 10, Bases: 900, Hits: map[string]int{"BC02": 3}}, bus.SampleCount{Name: "s2", Reads: 2, Bases: 100})
-	return t
+func (l *Live) addAt(second int, hits []bus.Brief, samples ...bus.SampleCount) {
+	at := bus.Position{Sequence: l.read.Sequence + 1, Time: began.Add(time.Duration(second) * time.Second)}
+	l.add(&bus.Part{Marker: bus.Marker{Panel: panel.Fingerprint, Listed: true, Samples: samples}, Hits: hits, At: at})
+}
+
+func example(run string) *Live {
+	l := NewLive(panel)
+	l.addAt(0, append(hitsOf(run, "s1", "BC02", 0, 4), hitsOf(run, "s1", "BC01", 4, 1)...), bus.SampleCount{Run: run, Name: "s1"})
+	l.addAt(2, hitsOf(run, "s1", "BC02", 5, 3), bus.SampleCount{Run: run, Name: "s1", Reads: 10, Bases: 900}, bus.SampleCount{Run: run, Name: "s2", Reads: 2, Bases: 100})
+	return l
+}
+
+// rowsOf returns every row of every kind.
+func rowsOf(t *Table) map[string]Row {
+	rows := map[string]Row{}
+	for _, sample := range t.Samples() {
+		for _, kind := range []Kind{ByMotif, BySite, ByTarget} {
+			for i := range t.Columns(kind) {
+				row := t.Row(sample, kind, i, Thresholds{Reads: 2})
+				rows[fmt.Sprint(sample, " ", row.Name)] = row
+			}
+		}
+	}
+	return rows
 }
 
 func TestSummary(t *testing.T) {
-	got := example().Summary(began.Add(4 * time.Second))
+	got := example("").Summary(nil, began.Add(4*time.Second))
 	if got.Totals != (Counts{12, 1000, 8}) || got.Rates != (Rates{3, 250, 2}) || got.Idle != 2 || got.Samples != 2 {
 		t.Errorf("got %+v", got)
 	}
@@ -43,37 +71,32 @@ func TestSummary(t *testing.T) {
 	if recent := got.Recent.Rates; !slices.Equal(got.Whole.Rates, want) || !slices.Equal(recent[len(recent)-4:], want) {
 		t.Errorf("the curves are %v and %v", got.Whole, got.Recent)
 	}
-	if later := example().Summary(began.Add(1000 * time.Hour)); later.Rates != (Rates{}) || len(later.Whole.Rates) > 20 {
+	if later := example("").Summary(nil, began.Add(1000*time.Hour)); later.Rates != (Rates{}) || len(later.Whole.Rates) > 20 {
 		t.Errorf("long after, got %+v", later)
-	}
-}
-
-func TestHeatmap(t *testing.T) {
-	want := Heatmap{Motifs: []string{"BC02", "BC01"}, Matching: 3, Peak: 7, Rows: []Row{{"s1", 10, []int64{7, 1}}, {"s2", 2, []int64{0, 0}}}}
-	if got := example().Heatmap("", "bc", 0, 2); !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v", got)
-	}
-	want = Heatmap{Motifs: []string{"adapter"}, Offset: 3, Matching: 4, Peak: 7, Rows: []Row{{"s2", 2, []int64{0}}}}
-	if got := example().Heatmap("2", "", 3, 2); !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v", got)
 	}
 }
 
 func TestIdentify(t *testing.T) {
 	for text, want := range map[string]string{"BC02": "BC02", "ADA": "adapter", "BC": "", "none": "", "": ""} {
-		if _, got := example().Identify("", text); got != want {
+		if _, got := example("").Identify(nil, "", text); got != want {
 			t.Errorf("%q stands for %q, want %q", text, got, want)
 		}
 	}
 }
 
-func TestTooManySamplesCountInTheTotals(t *testing.T) {
-	table := New(panel)
+func TestALiveTableIsBounded(t *testing.T) {
+	l := NewLive(panel)
 	for i := range 2 * maxSamples {
-		table.addAt(0, bus.SampleCount{Name: fmt.Sprint(i), Hits: map[string]int{"BC01": 1}})
+		l.addAt(0, hitsOf("crowded", fmt.Sprint(i), "BC01", 0, 1))
 	}
-	if m := table.Heatmap("", "", 0, 1); len(m.Rows) != maxSamples || !m.Incomplete || table.Totals().Hits != 2*maxSamples {
-		t.Errorf("%d rows, incomplete %v, totals %v", len(m.Rows), m.Incomplete, table.Totals())
+	if got := l.Summary(nil, began); got.Samples != maxSamples || !got.Incomplete || got.Totals.Hits != 2*maxSamples {
+		t.Errorf("got %+v", got)
+	}
+	for day := range 365 {
+		l.addAt(86400*(day+1), hitsOf(fmt.Sprint("run", day), "s", "BC01", 0, 1))
+	}
+	if got := l.Summary(nil, began); len(got.Runs) != maxRuns || got.Run != "run364" || l.table.cells != 2*maxRuns {
+		t.Errorf("a year on it has %d runs and %d cells, and shows %s", len(got.Runs), l.table.cells, got.Run)
 	}
 }
 
@@ -104,23 +127,53 @@ func TestSeriesPutEachHitInItsBucket(t *testing.T) {
 	})
 }
 
-func TestSnapshotFormat(t *testing.T) {
-	golden, err := os.ReadFile("testdata/tally-v1.jsonl")
-	if err != nil {
+func restore(snapshot []byte, of Panel) (*Live, error) {
+	l := NewLive(of)
+	return l, l.restore(json.NewDecoder(bytes.NewReader(snapshot)))
+}
+
+func readGolden(t *testing.T, name string, now []byte) []byte {
+	t.Helper()
+	if *update && now != nil {
+		if err := os.WriteFile("testdata/"+name, now, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	golden, err := os.ReadFile("testdata/" + name)
+	if err != nil || now != nil && !bytes.Equal(now, golden) {
+		t.Fatalf("%s would now be (%v)\n%s", name, err, now)
+	}
+	return golden
+}
+
+func TestSnapshotFormats(t *testing.T) {
+	var got bytes.Buffer
+	if err := example("monday").snapshot()(json.NewEncoder(&got)); err != nil {
 		t.Fatal(err)
 	}
-	var got bytes.Buffer
-	if err := example().snapshot()(json.NewEncoder(&got)); err != nil || !bytes.Equal(got.Bytes(), golden) {
-		t.Fatalf("a snapshot is now (%v)\n%s", err, &got)
+	golden := readGolden(t, "tally-v2.jsonl", got.Bytes())
+	if l, err := restore(golden, panel); err != nil || !reflect.DeepEqual(rowsOf(l.table), rowsOf(example("monday").table)) || !reflect.DeepEqual(l.histories, example("monday").histories) {
+		t.Errorf("version 2 restores (%v) as %+v", err, l.state)
 	}
-	restored := New(panel)
-	for _, bad := range [][]byte{golden[:len(golden)-10], bytes.Replace(golden, []byte(`"version":1`), []byte(`"version":2`), 1)} {
-		if err := restored.restore(json.NewDecoder(bytes.NewReader(bad))); err == nil || restored.Totals() != (Counts{}) {
+	for _, bad := range [][]byte{golden[:len(golden)-10], bytes.Replace(golden, []byte(`"version":2`), []byte(`"version":3`), 1)} {
+		if l, err := restore(bad, panel); err == nil || l.Totals() != (Counts{}) {
 			t.Errorf("restored from %s", bad)
 		}
 	}
-	if err := restored.restore(json.NewDecoder(bytes.NewReader(golden))); err != nil || !reflect.DeepEqual(restored.state, example().state) {
-		t.Errorf("the golden snapshot restores (%v) as %+v", err, restored.state)
+	if l, err := restore(golden, Panel{"f2", panel.Motifs}); err != nil || l.read.Sequence != 0 {
+		t.Errorf("another panel does not count afresh (%v)", err)
+	}
+	l, err := restore(readGolden(t, "tally-v1.jsonl", nil), panel)
+	if got := l.Summary(nil, began); err != nil || got.Totals != (Counts{12, 1000, 8}) || got.Caveat == "" || rowsOf(l.table)["{ s1 10} BC02"].Hits != 7 {
+		t.Errorf("version 1 restores (%v) as %+v", err, got)
+	}
+}
+
+func TestPanelFormat(t *testing.T) {
+	now, err := json.Marshal(storedPanel{panelVersion, panel})
+	var got Panel
+	if err := errors.Join(err, got.restore(json.NewDecoder(bytes.NewReader(readGolden(t, "panel-v1.json", now))))); err != nil || !reflect.DeepEqual(got, panel) {
+		t.Errorf("it restores (%v) as %+v", err, got)
 	}
 }
 
@@ -128,7 +181,7 @@ func TestRunOutlivesAWorkerAndTheHits(t *testing.T) {
 	conn := bustest.Connect(t, bustest.Start(t).URL())
 	runUntil := func(want Counts) {
 		t.Helper()
-		table := New(panel)
+		table := NewLive(panel)
 		stop := bustest.Background(t, func(ctx context.Context) error { return table.Run(ctx, conn, slog.New(slog.DiscardHandler)) })
 		bustest.Await(t, "the hits are counted", func() bool { return table.Totals().Hits >= want.Hits })
 		if stop(); table.Totals() != want {

@@ -1,8 +1,9 @@
 package counts
 
 import (
-	"cmp"
+	"maps"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -16,107 +17,151 @@ type Rates struct {
 	Hits  float64 `json:"hits"`
 }
 
-// A Summary is the run as a whole.
+// A RunName is a run as a list shows it.
+type RunName struct {
+	Name  string    `json:"name"`
+	Began time.Time `json:"began"`
+}
+
+// A Summary is one run as a whole.
 type Summary struct {
-	Motifs  int    `json:"motifs"`
-	Samples int    `json:"samples"`
-	Totals  Counts `json:"totals"`
-	Rates   Rates  `json:"rates"`
+	Run string `json:"run"`
+	// Runs lists all that the table holds, the latest to begin first.
+	Runs    []RunName `json:"runs"`
+	Motifs  int       `json:"motifs"`
+	Sites   int       `json:"sites"`
+	Targets int       `json:"targets"`
+	Samples int       `json:"samples"`
+	Totals  Counts    `json:"totals"`
+	Rates   Rates     `json:"rates"`
 	// Idle is how many seconds ago reads were last searched.
 	Idle   float64 `json:"idle"`
 	Whole  Curve   `json:"whole"`
 	Recent Curve   `json:"recent"`
+	// Caveat says why the counts of reads are not to be relied on, if so.
+	Caveat     string `json:"caveat"`
+	Incomplete bool   `json:"-"`
 }
 
-// Totals returns the run's counts so far.
-func (t *Table) Totals() Counts {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.totals
+// Totals returns the counts of all runs so far.
+func (l *Live) Totals() Counts {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.totals
 }
 
-// Summary describes the run at a time on the server's clock.
-func (t *Table) Summary(now time.Time) Summary {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	summary := Summary{Motifs: len(t.panel), Samples: len(t.samples.names), Totals: t.totals}
+// chosen returns the named run, or for nil the latest to begin. A run that is not there is empty.
+func (l *Live) chosen(run *string) *history {
+	switch {
+	case run != nil && l.history(*run) != nil:
+		return l.history(*run)
+	case run != nil:
+		return &history{Name: *run}
+	case len(l.histories) > 0:
+		return l.histories[len(l.histories)-1]
+	}
+	return &history{}
+}
+
+func (l *Live) caveat(h *history) string {
+	switch {
+	case slices.ContainsFunc(l.table.samplesOf(h.Name), l.table.Outdated):
+		return "Some of these reads have been searched only with earlier motifs or thresholds, so a zero proves nothing until they are published again."
+	case h.FromHits:
+		return "An earlier release counted this run's hits and not its reads, so a read may count more than once."
+	case h.Incomplete:
+		return "The table is full, so some samples or motifs are not counted."
+	case l.table.MatesApart:
+		return "Mates came far apart, so some pairs may count twice. Publish them as paired input."
+	}
+	return ""
+}
+
+// Summary describes a run, or for nil the latest, at a time on the server's clock.
+func (l *Live) Summary(run *string, now time.Time) Summary {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	h := l.chosen(run)
+	summary := Summary{Run: h.Name, Totals: h.Totals, Caveat: l.caveat(h), Incomplete: h.Incomplete}
+	summary.Motifs, summary.Sites, summary.Targets = l.table.Columns(ByMotif), l.table.Columns(BySite), l.table.Columns(ByTarget)
+	if r := l.table.runs[h.Name]; r != nil {
+		summary.Samples = len(r.samples)
+	}
+	for _, other := range slices.Backward(l.histories) {
+		summary.Runs = append(summary.Runs, RunName{other.Name, time.Unix(other.Whole.Start, 0).UTC()})
+	}
 	second := now.Unix()
 	var lately Counts
 	for ago := range int64(rateSeconds) {
-		lately.add(t.recent.bucket(second - 1 - ago - t.recent.Start))
+		lately.add(h.Recent.bucket(second - 1 - ago - h.Recent.Start))
 	}
-	span := float64(max(min(rateSeconds, second-t.whole.Start), 1))
+	span := float64(max(min(rateSeconds, second-h.Whole.Start), 1))
 	summary.Rates = Rates{float64(lately.Reads) / span, float64(lately.Bases) / span, float64(lately.Hits) / span}
-	if !t.read.Time.IsZero() {
-		summary.Idle = max(now.Sub(t.read.Time).Seconds(), 0)
+	if !h.Last.Time.IsZero() {
+		summary.Idle = max(now.Sub(h.Last.Time).Seconds(), 0)
 	}
 	// A run that has ended gets a short tail, and is not squeezed by the days since.
 	const tail = 10
-	summary.Whole = t.whole.curve(t.whole.Start, min(second, t.whole.Start+t.whole.Step*int64(len(t.whole.Buckets)+tail)))
-	summary.Recent = t.recent.curve(second-maxBuckets+1, second)
+	summary.Whole = h.Whole.curve(h.Whole.Start, min(second, h.Whole.Start+h.Whole.Step*int64(len(h.Whole.Buckets)+tail)))
+	summary.Recent = h.Recent.curve(second-maxBuckets+1, second)
 	return summary
 }
 
-// A Heatmap is some columns of the sample by motif table.
-type Heatmap struct {
-	// Motifs are those from Offset on, by falling number of hits, of the Matching that pass the filter.
-	Motifs   []string `json:"motifs"`
-	Offset   int      `json:"offset"`
-	Matching int      `json:"matching"`
-	Rows     []Row    `json:"rows"`
-	// Peak is the most hits in any cell of the whole table.
-	Peak int64 `json:"peak"`
-	// Incomplete says that the table had no room for some samples or cells.
-	Incomplete bool `json:"incomplete"`
+// End returns the sequence number of a run's latest marker, or 0.
+func (l *Live) End(run string) uint64 {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.chosen(&run).Last.Sequence
 }
 
-// A Row is one sample's hits for each motif of its [Heatmap].
-type Row struct {
-	Sample string  `json:"sample"`
-	Reads  int64   `json:"reads"`
-	Hits   []int64 `json:"hits"`
+// View calls look with the table and the samples of a run, or for nil of the latest. Counting waits meanwhile.
+func (l *Live) View(run *string, look func(*Table, []Sample)) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	look(l.table, l.table.samplesOf(l.chosen(run).Name))
 }
 
-// Heatmap returns up to limit columns, for the samples and motifs whose names have the given text in them.
-func (t *Table) Heatmap(sampleText, motifText string, offset, limit int) Heatmap {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	motifs := t.motifs.containing(motifText)
-	slices.SortFunc(motifs, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(t.motifs.counts[b].Hits, t.motifs.counts[a].Hits), cmp.Compare(a, b))
-	})
-	if offset >= len(motifs) {
-		offset = 0
-	}
-	m := Heatmap{Offset: offset, Matching: len(motifs), Peak: t.peak, Incomplete: t.incomplete}
-	motifs = motifs[offset:min(offset+limit, len(motifs))]
-	for _, motif := range motifs {
-		m.Motifs = append(m.Motifs, t.motifs.names[motif])
-	}
-	for _, sample := range t.samples.containing(sampleText) {
-		row := Row{Sample: t.samples.names[sample], Reads: t.samples.counts[sample].Reads, Hits: make([]int64, len(motifs))}
-		for i, motif := range motifs {
-			row.Hits[i] = t.cells[cell{sample, motif}]
+// Copy returns a table of one run that no longer changes.
+func (l *Live) Copy(run string) *Table {
+	copied := NewTable(l.panel)
+	l.View(&run, func(t *Table, samples []Sample) {
+		for _, of := range samples {
+			from, to := t.sample(of.Run, of.Name), copied.sample(of.Run, of.Name)
+			to.Counts, to.secondMates, to.outdated = from.Counts, from.secondMates, from.outdated
+			for number, c := range from.cells {
+				*copied.cell(to, number) = *c
+			}
 		}
-		m.Rows = append(m.Rows, row)
-	}
-	return m
+	})
+	return copied
 }
 
-// Identify returns the sample and the motif that some text stands for: the one of that
+// Identify returns the sample of a run and the motif that some text stands for: the one of that
 // name, or else the only one with the text in its name. Otherwise it returns "".
-func (t *Table) Identify(sampleText, motifText string) (sample, motif string) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.samples.identify(sampleText), t.motifs.identify(motifText)
+func (l *Live) Identify(run *string, sampleText, motifText string) (sample, motif string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if r := l.table.runs[l.chosen(run).Name]; r != nil {
+		sample = identify(slices.Collect(maps.Keys(r.samples)), sampleText)
+	}
+	motifs := make([]string, len(l.panel.Motifs))
+	for i := range motifs {
+		motifs[i] = l.panel.Motifs[i].Name
+	}
+	return sample, identify(motifs, motifText)
 }
 
-func (a *axis) identify(text string) string {
-	if _, known := a.index[text]; known || text == "" {
+func identify(names []string, text string) string {
+	if text == "" || slices.Contains(names, text) {
 		return text
 	}
-	if found := a.containing(text); len(found) == 1 {
-		return a.names[found[0]]
+	if names = slices.DeleteFunc(names, func(name string) bool { return !Has(name, text) }); len(names) == 1 {
+		return names[0]
 	}
 	return ""
+}
+
+// Has reports whether a name has some text in it, in either case.
+func Has(name, text string) bool {
+	return text == "" || strings.Contains(strings.ToLower(name), strings.ToLower(text))
 }

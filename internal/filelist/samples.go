@@ -9,6 +9,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/header"
+	"github.com/motifwatch/motifwatch/internal/naming"
 	"github.com/motifwatch/motifwatch/internal/samplesheet"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -48,6 +49,9 @@ func (s *Samples) Chunks(records window.Records, mates string) connectors.Source
 		o.Sample = SampleOf(path)
 	}
 	o.Origin = window.Origin{Run: cmp.Or(o.Origin.Run, runOf(path)), FixedRun: o.Origin.Run != "", MateSource: mates}
+	if resolved := naming.RealPath(path); path != StdinName && filepath.IsAbs(resolved) {
+		o.Origin.Path = resolved
+	}
 	stem := stemOf(path)
 	if mates != "" {
 		stem = pairStem(stem, stemOf(mates))

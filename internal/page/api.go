@@ -1,7 +1,6 @@
 package page
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -18,7 +17,7 @@ import (
 )
 
 const (
-	shownAlerts     = 3
+	shownAlerts     = 5
 	shownRejections = 5
 	mostColumns     = 100
 )
@@ -44,9 +43,18 @@ func number(query url.Values, name string, most uint64) uint64 {
 	return min(n, most)
 }
 
+// runIn returns the run that a query names, or nil for the latest. The empty name is a run too.
+func runIn(query url.Values) *string {
+	if !query.Has("run") {
+		return nil
+	}
+	return new(query.Get("run"))
+}
+
 type runView struct {
 	counts.Summary
 	Subject      string            `json:"subject"`
+	Stalled      string            `json:"stalled"`
 	Backlog      uint64            `json:"backlog"`
 	BacklogBytes uint64            `json:"backlog_bytes"`
 	Rejected     uint64            `json:"rejected"`
@@ -65,16 +73,20 @@ type alertView struct {
 	State nats.AlertState `json:"state"`
 	Time  time.Time       `json:"time"`
 	Text  string          `json:"text"`
+	Run   string          `json:"run"`
 }
 
-func (w *workerState) run(ctx context.Context, _ url.Values) (view runView, err error) {
+func (w *workerState) run(ctx context.Context, query url.Values) (view runView, err error) {
 	status, err := w.conn.Status(ctx)
 	if err != nil {
 		return view, err
 	}
 	view = runView{
-		Summary: w.counts.Summary(status.Now), Subject: w.conn.Names().Prefix(), Rules: w.monitor.Progress(),
-		Backlog: status.Backlog, BacklogBytes: status.BacklogBytes, Rejected: status.Rejected,
+		Summary: w.counts.Summary(runIn(query), status.Now), Subject: w.conn.Names().Prefix(), Rules: w.monitor.Progress(),
+		Stalled: w.stalled(), Backlog: status.Backlog, BacklogBytes: status.BacklogBytes, Rejected: status.Rejected,
+	}
+	for i, rule := range view.Rules {
+		view.Rules[i] = rule.In(view.Run)
 	}
 	if view.Alerts, err = w.alerts.get(ctx); err != nil {
 		return view, err
@@ -91,9 +103,4 @@ func viewAlert(msg *jetstream.RawStreamMsg) (view alertView, ok bool) {
 func (w *workerState) viewRejection(msg *jetstream.RawStreamMsg) (rejectionView, bool) {
 	rejection, ok := worker.ParseRejection(w.conn.Names(), msg)
 	return rejectionView{rejection.Time, rejection.Sample, w.reword(rejection.Cause)}, ok
-}
-
-func (w *workerState) heatmap(_ context.Context, query url.Values) (counts.Heatmap, error) {
-	offset, limit := number(query, "offset", uint64(1)<<30), number(query, "limit", mostColumns)
-	return w.counts.Heatmap(query.Get("sample"), query.Get("motif"), int(offset), int(cmp.Or(limit, mostColumns))), nil
 }

@@ -8,6 +8,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
+
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -134,4 +140,56 @@ func TestPageInChromium(t *testing.T) {
 	server.Restart()
 	bustest.StoreHits(t, s.conn, scored)
 	b.sees("#status, #outage, #hits", "Live|5")
+}
+
+// search stores the hits of reads that each have one sequence.
+func (s *site) search(matcher *match.Matcher, run, sample string, reads map[string]int) {
+	var fastq strings.Builder
+	for sequence, count := range reads {
+		for i := range count {
+			fmt.Fprintf(&fastq, "@%s%d runid=%s\n%s\n+\n%s\n", sequence, i, run, sequence, strings.Repeat("5", len(sequence)))
+		}
+	}
+	reader := stream.NewReader(strings.NewReader(fastq.String()), run+sample, stream.Options{})
+	defer reader.Close()
+	source := connectors.NewSource(window.NewChunker(reader, window.Options{Sample: sample, FixedSample: true, Overlap: matcher.Overlap()}))
+	if err := connectors.Run(s.Context(), source, matcher, bustest.Sink(s, s.conn, matcher.Fingerprint()), connectors.Options{}); err != nil {
+		s.Fatal(err)
+	}
+}
+
+func TestSitesTargetsAndRunsInChromium(t *testing.T) {
+	const ref, alt, marker = "GATTACAGGCTAGCTTAGGCATCGATTGACC", "GATTACAGGCTAGCTAAGGCATCGATTGACC", "TTGACGGATCCATGCAAGTCCGTAGCTAGGA"
+	b := openTab(t)
+	matcher, err := match.Compile([]motif.Motif{
+		{Name: "crt_ref", Sequence: ref, Site: "crt", Allele: true}, {Name: "crt_alt", Sequence: alt, Site: "crt", Allele: true},
+		{Name: "m1", Sequence: marker, Target: "<b>virus"}, {Name: "m2", Sequence: "CCATGGTTAACGTACGGATATCCGGTTAAGC", Target: "<b>virus"},
+	}, match.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := startSiteOf(t, bustest.Start(t), matcher, "")
+	s.search(matcher, "monday", "=cmd", map[string]int{ref: 30, alt: 10})
+	s.search(matcher, "monday", "blank", map[string]int{marker: 12})
+	b.do(chromedp.EmulateViewport(1280, 1400), chromedp.Navigate(s.url))
+	b.sees("#sites-grid tbody td", "alt25%10 of 40 reads|not covered0 reads")
+	b.sees("#targets-grid thead th, #targets-grid tbody td", "Sample|<b>virus|not found0 of 2 markers|found12 reads1 of 2 markers")
+
+	t.Log("a cell lists its hits, and a hit shows its rival")
+	b.do(chromedp.Click("#sites-grid td.found"))
+	b.sees("#hit-list details:first-child summary > :nth-child(-n+2)", "=cmd|crt_alt")
+	b.do(chromedp.Click("#hit-list details:first-child summary"))
+	bustest.Await(t, "the rival is shown", func() bool {
+		return strings.Contains(b.evaluate(`document.querySelector("#hit-list details[open]")?.textContent`), "crt_ref")
+	})
+
+	t.Log("the page moves on to a new run, and the chooser goes back")
+	s.search(matcher, "tuesday", "=cmd", map[string]int{ref: 20})
+	b.sees("#reads, #sites-grid tbody td", "20|alt0%0 of 20 reads")
+	b.do(chromedp.Focus("#run"), chromedp.KeyEvent(kb.ArrowDown))
+	b.sees("#reads, #sites-grid td.found", "52|alt25%10 of 40 reads")
+	s.await(b.evaluate(`document.getElementById("download").getAttribute("href")`), 200, "\nmonday\t'=cmd\tcrt_alt\t10\tcrt\t40\t0.25\t")
+
+	s.trouble.Store("the disk is full")
+	b.sees("#status, #outage", "Stalled|The search has stalled, and no alert can be raised: the disk is full.")
 }

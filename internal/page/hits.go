@@ -6,11 +6,11 @@ import (
 	"errors"
 	"math"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/motifwatch/motifwatch/internal/counts"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -32,12 +32,13 @@ type hitsView struct {
 }
 
 type hitView struct {
-	Time time.Time `json:"time"`
-	Hit  match.Hit `json:"hit"`
+	Time     time.Time `json:"time"`
+	Sequence uint64    `json:"sequence"`
+	Hit      match.Hit `json:"hit"`
 }
 
 // hits reads the latest hits from their stream. The server picks out a sample or a motif
-// that the query identifies, over the whole run; any other text is looked for here.
+// that the query identifies, over the whole stream; any other text is looked for here.
 func (w *workerState) hits(ctx context.Context, query url.Values) (hitsView, error) {
 	stream, err := w.conn.JetStream().Stream(ctx, w.conn.Names().HitsStream())
 	if err != nil {
@@ -48,12 +49,17 @@ func (w *workerState) hits(ctx context.Context, query url.Values) (hitsView, err
 	if after := number(query, "after", math.MaxInt64); after <= state.LastSeq {
 		first = max(first, after+1)
 	}
+	run := runIn(query)
+	if run != nil {
+		state.LastSeq = min(state.LastSeq, w.counts.End(*run))
+	}
 	sample, motif, record := query.Get("sample"), query.Get("motif"), query.Get("record")
 	view, examined, size := hitsView{Cursor: state.LastSeq}, 0, 0
-	walk := backwards{stream, w.conn.Names().HitFilter(w.counts.Identify(sample, motif)), func(msg *jetstream.RawStreamMsg) bool {
+	walk := backwards{stream, w.conn.Names().HitFilter(w.counts.Identify(run, sample, motif)), func(msg *jetstream.RawStreamMsg) bool {
 		var hit match.Hit
-		if json.Unmarshal(msg.Data, &hit) == nil && has(hit.Sample, sample) && has(hit.Motif, motif) && has(hit.Record, record) {
-			view.Hits = append(view.Hits, hitView{msg.Time, hit})
+		if json.Unmarshal(msg.Data, &hit) == nil && (run == nil || hit.Run == *run) &&
+			counts.Has(hit.Sample, sample) && counts.Has(hit.Motif, motif) && counts.Has(hit.Record, record) {
+			view.Hits = append(view.Hits, hitView{msg.Time, msg.Sequence, hit})
 		}
 		examined, size = examined+1, size+len(msg.Data)
 		view.Partial = examined == mostExamined || size >= mostHitsBytes
@@ -65,10 +71,6 @@ func (w *workerState) hits(ctx context.Context, query url.Values) (hitsView, err
 		view.Partial, err = true, nil
 	}
 	return view, err
-}
-
-func has(name, text string) bool {
-	return strings.Contains(strings.ToLower(name), strings.ToLower(text))
 }
 
 // backwards visits the messages that pass a filter, newest first, for as long as visit returns

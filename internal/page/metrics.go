@@ -31,6 +31,11 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		}
 	}
 	m.gauge("nats_up", "1 if JetStream answers, else 0.", up, nil)
+	stalled := 0.0
+	if c.server.trouble() != "" {
+		stalled = 1
+	}
+	m.gauge("stalled", "1 while hits or alerts cannot be stored, as on a full disk, else 0.", stalled, nil)
 }
 
 func (w *workerState) emitCounts(m emitter) {

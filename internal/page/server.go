@@ -2,6 +2,7 @@
 package page
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
@@ -15,6 +16,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/counts"
+	"github.com/motifwatch/motifwatch/match"
 )
 
 //go:embed static
@@ -29,10 +31,11 @@ const (
 
 // A Server answers from the moment that it starts, so that a worker which still waits for NATS is seen to be alive.
 type Server struct {
-	url    string
-	http   *http.Server
-	log    *slog.Logger
-	worker atomic.Pointer[workerState] // nil unless Show is running
+	url     string
+	http    *http.Server
+	log     *slog.Logger
+	trouble func() string
+	worker  atomic.Pointer[workerState] // nil unless Show is running
 }
 
 // A workerState is what the page shows.
@@ -40,14 +43,17 @@ type workerState struct {
 	conn       *bus.Conn
 	monitor    *alerts.Monitor
 	reword     func(string) string
-	counts     *counts.Table
+	stalled    func() string
+	counts     *counts.Live
+	matcher    *match.Matcher
 	alerts     latest[alertView]
 	rejections latest[rejectionView]
 }
 
 // Start listens on a host:port, or on [Auto]. A token is demanded of every request
 // but the health checks, and without one the address must be on loopback.
-func Start(address, token string, log *slog.Logger) (*Server, error) {
+// Trouble says why nothing is being stored, or returns "".
+func Start(address, token string, trouble func() string, log *slog.Logger) (*Server, error) {
 	page, err := fs.Sub(static, "static")
 	if err != nil {
 		return nil, err
@@ -56,7 +62,7 @@ func Start(address, token string, log *slog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{url: urlOf(listener), log: log}
+	s := &Server{url: urlOf(listener), trouble: trouble, log: log}
 	s.http = &http.Server{
 		Handler: s.routes(page, token), ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 		ReadTimeout: clientTimeout, WriteTimeout: clientTimeout, MaxHeaderBytes: 64 << 10,
@@ -75,10 +81,10 @@ func (s *Server) URL() string { return s.url }
 // Close stops listening and drops every connection.
 func (s *Server) Close() error { return s.http.Close() }
 
-// Show makes the server ready, and has it show a run with the named motifs until ctx ends.
+// Show makes the server ready, and has it show the hits of a search until ctx ends.
 // Reword is applied to the causes of rejected messages, which may name options.
-func (s *Server) Show(ctx context.Context, conn *bus.Conn, motifs []string, monitor *alerts.Monitor, reword func(string) string) error {
-	w := &workerState{conn: conn, monitor: monitor, reword: reword, counts: counts.New(motifs)}
+func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, monitor *alerts.Monitor, reword func(string) string) error {
+	w := &workerState{conn: conn, monitor: monitor, reword: reword, stalled: s.stalled, matcher: matcher, counts: counts.NewLive(counts.PanelOf(matcher))}
 	w.alerts = latest[alertView]{conn: conn, stream: conn.Names().AlertsStream(), most: shownAlerts, view: viewAlert}
 	w.rejections = latest[rejectionView]{conn: conn, stream: conn.Names().RejectedStream(), most: shownRejections, view: w.viewRejection}
 	s.worker.Store(w)
@@ -91,6 +97,10 @@ func (s *Server) routes(page fs.FS, token string) http.Handler {
 	guarded.Handle("GET /", http.FileServerFS(page))
 	guarded.Handle("GET /api/run", answer(s, (*workerState).run))
 	guarded.Handle("GET /api/heatmap", answer(s, (*workerState).heatmap))
+	guarded.Handle("GET /api/sites", answer(s, grid(counts.BySite)))
+	guarded.Handle("GET /api/targets", answer(s, grid(counts.ByTarget)))
+	guarded.HandleFunc("GET /api/counts", s.download)
+	guarded.Handle("GET /api/rivals", answer(s, (*workerState).rivals))
 	guarded.Handle("GET /api/hits", answer(s, (*workerState).hits))
 	guarded.Handle("GET /metrics", s.metrics())
 
@@ -98,6 +108,10 @@ func (s *Server) routes(page fs.FS, token string) http.Handler {
 	all.Handle("/", guard(token, guarded))
 	all.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	all.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		if trouble := s.stalled(); trouble != "" {
+			http.Error(w, trouble, http.StatusServiceUnavailable)
+			return
+		}
 		ready := s.ask(w, r, func(ctx context.Context, at *workerState) error {
 			_, err := at.conn.Status(ctx)
 			return err
@@ -107,6 +121,14 @@ func (s *Server) routes(page fs.FS, token string) http.Handler {
 		}
 	})
 	return withPolicy(all)
+}
+
+// stalled returns a sentence, or "" if all is well.
+func (s *Server) stalled() string {
+	if trouble := s.trouble(); trouble != "" {
+		return "The search has stalled, and no alert can be raised: " + trouble + "."
+	}
+	return ""
 }
 
 // ask runs a question that needs NATS. If that fails, it replies with a sentence that says why.
@@ -124,6 +146,6 @@ func (s *Server) ask(w http.ResponseWriter, r *http.Request, question func(conte
 	} else {
 		return true
 	}
-	http.Error(w, reason, http.StatusServiceUnavailable)
+	http.Error(w, cmp.Or(s.stalled(), reason), http.StatusServiceUnavailable)
 	return false
 }

@@ -11,34 +11,51 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+
+	"github.com/motifwatch/motifwatch/match/motif"
 
 	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/counts"
 	"github.com/motifwatch/motifwatch/match"
 )
 
 // A site is the page of a worker whose hits the test stores by hand.
 type site struct {
 	*testing.T
-	conn *bus.Conn
-	url  string
+	conn    *bus.Conn
+	url     string
+	trouble atomic.Value
 }
 
 func startSite(t *testing.T, server *bustest.Server, token string, rules ...alerts.Rule) *site {
-	page, err := Start("127.0.0.1:0", token, slog.New(slog.DiscardHandler))
+	matcher, err := match.Compile([]motif.Motif{
+		{Name: "BC01", Sequence: "GAATTC"}, {Name: "MA0004.1", Sequence: "CACGTG"},
+	}, match.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return startSiteOf(t, server, matcher, token, rules...)
+}
+
+func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, token string, rules ...alerts.Rule) *site {
+	s := &site{T: t, conn: bustest.Connect(t, server.URL())}
+	s.trouble.Store("")
+	page, err := Start("127.0.0.1:0", token, func() string { return s.trouble.Load().(string) }, slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { page.Close() })
-	s := &site{t, bustest.Connect(t, server.URL()), page.URL()}
+	s.url = page.URL()
 	s.await("healthz", 200, "ok")
 	s.await("readyz", 503, "waiting for NATS")
-	monitor := alerts.NewMonitor(s.conn, rules, alerts.Panel{"BC01": false, "MA0004.1": false}, slog.New(slog.DiscardHandler))
+	monitor := alerts.NewMonitor(s.conn, rules, counts.PanelOf(matcher).Motifs, slog.New(slog.DiscardHandler))
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
-		return page.Show(ctx, s.conn, []string{"BC01", "MA0004.1"}, monitor, strings.Clone)
+		return page.Show(ctx, s.conn, matcher, monitor, strings.Clone)
 	})
 	s.await("readyz", 200, "ready")
 	return s
@@ -94,7 +111,7 @@ func TestAccess(t *testing.T) {
 		{locked, authorization("Bearer s3cret"), 200},
 		{locked, func(r *http.Request) { r.SetBasicAuth("anyone", "s3cret"); r.Host = "lab.example" }, 200},
 	} {
-		for _, path := range []string{"", "main.js", "api/run", "api/heatmap", "api/hits", "metrics"} {
+		for _, path := range []string{"", "main.js", "api/run", "api/heatmap", "api/hits", "api/sites", "api/targets", "api/counts", "metrics"} {
 			if status, _ := c.site.get(path, c.change); status != c.want {
 				t.Errorf("case %d, /%s: status %d, want %d", i, path, status, c.want)
 			}

@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
+	"github.com/motifwatch/motifwatch/internal/counts"
 	"github.com/motifwatch/motifwatch/internal/netaddr"
 	"github.com/motifwatch/motifwatch/internal/page"
-	"github.com/motifwatch/motifwatch/match"
 )
 
 const defaultStore = "motifwatch-store"
@@ -23,6 +24,9 @@ func serverOptions(s *config.Serve, n *config.NATS) (*embedded.Options, error) {
 			return nil, errors.New("--listen, --listen-cert and --store are for the embedded server, which does not run with --nats")
 		}
 		return nil, nil
+	}
+	if n.Domain != "" {
+		return nil, errors.New("--nats-domain needs --nats; the embedded server has its own JetStream")
 	}
 	if n.Credentials.CredsFile != "" {
 		return nil, errors.New("--nats-creds needs --nats; the embedded server takes --nats-token, --nats-user or --nats-nkey")
@@ -40,9 +44,18 @@ func serverOptions(s *config.Serve, n *config.NATS) (*embedded.Options, error) {
 	return o, nil
 }
 
+// checkRelay refuses subjects on which the copies would be searched, stored again, or reach plain subscribers a second time.
+func checkRelay(relay, prefix string) error {
+	for _, kind := range [...]string{"reads", "hits", "alerts", "rejected", "stored", "state"} {
+		if relay != "" && (relay == prefix || strings.HasPrefix(relay+".", prefix+"."+kind+".")) {
+			return fmt.Errorf("--relay: %s is among motifwatch's own subjects; choose another, such as %s.relayed", relay, prefix)
+		}
+	}
+	return nil
+}
+
 // checkRules refuses a rule that does not fit the motifs.
-func checkRules(settings []config.Rule, matcher *match.Matcher) (rules []alerts.Rule, _ error) {
-	panel := alerts.PanelOf(matcher)
+func checkRules(settings []config.Rule, panel []counts.Motif) (rules []alerts.Rule, _ error) {
 	for _, setting := range settings {
 		rule := alerts.Rule(setting)
 		if err := rule.Check(panel); err != nil {
@@ -53,8 +66,8 @@ func checkRules(settings []config.Rule, matcher *match.Matcher) (rules []alerts.
 	return rules, nil
 }
 
-func startPage(settings *config.Page, log *slog.Logger) (*page.Server, error) {
-	server, err := page.Start(settings.Address, string(settings.Token), log)
+func startPage(settings *config.Page, trouble func() string, log *slog.Logger) (*page.Server, error) {
+	server, err := page.Start(settings.Address, string(settings.Token), trouble, log)
 	switch {
 	case errors.Is(err, page.ErrExposed):
 		return nil, config.Usage(fmt.Errorf("--http: %w", err))

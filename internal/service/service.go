@@ -3,9 +3,14 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
+	"sync"
+
+	"github.com/motifwatch/motifwatch/internal/bus/relay"
 
 	"golang.org/x/sync/errgroup"
 
@@ -14,6 +19,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
+	"github.com/motifwatch/motifwatch/internal/counts"
 	"github.com/motifwatch/motifwatch/internal/page"
 	"github.com/motifwatch/motifwatch/internal/setup"
 	"github.com/motifwatch/motifwatch/match"
@@ -48,6 +54,8 @@ type Hooks struct {
 type Running struct {
 	Bus                *nats.Bus
 	ServerURL, PageURL string
+	Panel              counts.Panel
+	Monitor            *alerts.Monitor
 }
 
 type service struct {
@@ -57,73 +65,126 @@ type service struct {
 	matcher *match.Matcher
 	rules   []alerts.Rule
 	page    *page.Server // nil without a page
+	tasks   *errgroup.Group
+
+	mu       sync.Mutex
+	troubles []func() string
 }
 
 // Run serves until ctx ends or a task fails. It starts things in an order that lets bad settings fail
 // before a store is made, and lets the page answer health checks while NATS is still away.
 func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks Hooks) error {
-	s := &service{Settings: settings, Hooks: hooks, matcher: matcher}
+	s := &service{Settings: settings, Hooks: hooks, matcher: matcher, Running: Running{Panel: counts.PanelOf(matcher)}}
 	own, err := serverOptions(&s.Serve, &s.NATS)
 	if err != nil {
 		return config.Usage(err)
 	}
-	if s.rules, err = checkRules(s.Alerts.Rules, matcher); err != nil {
+	if err := checkRelay(s.Serve.Relay, s.NATS.Prefix); err != nil {
+		return config.Usage(err)
+	}
+	if s.rules, err = checkRules(s.Alerts.Rules, s.Panel.Motifs); err != nil {
 		return config.Usage(err)
 	}
 	if s.Page.Address != "" {
-		if s.page, err = startPage(&s.Page, s.Log); err != nil {
+		if s.page, err = startPage(&s.Page, s.trouble, s.Log); err != nil {
 			return err
 		}
 		defer s.page.Close()
 		s.PageURL = s.page.URL()
 		s.Notices.Info("the live page is at " + s.PageURL)
 	}
-	connection := setup.Connection{Unattended: true, Streams: s.Streams, ReadsStream: s.Serve.ReadsStream}
-	if own != nil {
-		own.Log = s.Log
-		server, err := embedded.Start(*own)
-		if err != nil {
+	s.tasks, ctx = errgroup.WithContext(ctx)
+	for _, rule := range s.rules {
+		s.start(ctx, func(ctx context.Context) error { return rule.Alarm(ctx, s.trouble, s.Log) })
+	}
+	var closers []func()
+	s.start(ctx, func(ctx context.Context) error {
+		if err := s.connect(ctx, own, func(closer func()) { closers = append(closers, closer) }); err != nil {
 			return err
 		}
-		defer server.Close()
-		connection.InProcess, s.ServerURL = server, server.URL()
+		return s.work(ctx, func() { s.startOthers(ctx) })
+	})
+	err = s.tasks.Wait()
+	for _, closer := range slices.Backward(closers) {
+		closer()
+	}
+	return err
+}
+
+// connect starts the embedded server, if there are options for it, and opens the bus. AtEnd takes what must be closed.
+func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func(func())) (err error) {
+	connection := setup.Connection{Unattended: true, Streams: s.Streams, ReadsStream: s.Serve.ReadsStream, Relay: s.Serve.Relay}
+	var server *embedded.Server
+	if own != nil {
+		disk := embedded.Disk(own.Store)
+		s.watchFor(disk.Trouble)
+		if err := disk.AwaitStart(ctx, s.Log); err != nil {
+			return err
+		}
+		own.Log = s.Log
+		if server, err = embedded.Start(*own); err != nil {
+			return err
+		}
+		atEnd(server.Close)
+		s.watchFor(server.Trouble)
+		connection.InProcess, connection.Room, s.ServerURL = server, disk.Room, server.URL()
 		s.Notices.Info("the NATS server is listening", "url", s.ServerURL, "store", own.Store)
 	}
 	var disconnect func()
 	if s.Bus, disconnect, err = setup.Connect(ctx, &s.NATS, connection, s.Log); err != nil {
 		return err
 	}
-	defer disconnect()
-	return s.runTasks(ctx)
+	atEnd(disconnect)
+	// The guard comes after the streams, whose limits cannot be changed while it refuses writes.
+	if s.watchFor(s.conn().Trouble); server != nil {
+		s.start(ctx, server.Guard)
+	}
+	return nil
 }
 
-// runTasks starts the other tasks only once the worker has joined. One that is refused
+func (s *service) watchFor(trouble func() string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.troubles = append(s.troubles, trouble)
+}
+
+// trouble returns the deepest reason why nothing is being stored, or "".
+func (s *service) trouble() (text string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, trouble := range s.troubles {
+		text = cmp.Or(text, trouble())
+	}
+	return text
+}
+
+func (s *service) start(ctx context.Context, task func(context.Context) error) {
+	s.tasks.Go(func() error {
+		if err := task(ctx); ctx.Err() == nil || !errors.Is(err, context.Canceled) {
+			return err
+		}
+		return nil
+	})
+}
+
+// startOthers is called only once the worker has joined. One that is refused
 // for its panel must raise no alerts, and must not mark any reads as published.
-func (s *service) runTasks(ctx context.Context) error {
-	group, ctx := errgroup.WithContext(ctx)
-	start := func(task func(context.Context) error) {
-		group.Go(func() error {
-			if err := task(ctx); ctx.Err() == nil || !errors.Is(err, context.Canceled) {
-				return err
-			}
-			return nil
-		})
+func (s *service) startOthers(ctx context.Context) {
+	s.Monitor = alerts.NewMonitor(s.conn(), s.rules, s.Panel.Motifs, s.Log)
+	s.start(ctx, func(ctx context.Context) error { s.Panel.Store(ctx, s.conn(), s.Log); return nil })
+	s.start(ctx, s.Monitor.Run)
+	if s.page != nil {
+		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Monitor, s.Reword) })
 	}
-	ready := func() {
-		monitor := alerts.NewMonitor(s.conn(), s.rules, alerts.PanelOf(s.matcher), s.Log)
-		start(monitor.Run)
-		if s.page != nil {
-			start(func(ctx context.Context) error { return s.show(ctx, monitor) })
-		}
-		if len(s.Watch.Folders) > 0 {
-			start(s.watch)
-		}
-		if s.Beside != nil {
-			start(func(ctx context.Context) error { return s.Beside(ctx, s.Running) })
-		}
+	if len(s.Watch.Folders) > 0 {
+		s.start(ctx, s.watch)
 	}
-	start(func(ctx context.Context) error { return s.work(ctx, ready) })
-	return group.Wait()
+	if s.Serve.Relay != "" {
+		s.start(ctx, func(ctx context.Context) error { return relay.Run(ctx, s.conn(), s.Serve.Relay) })
+	}
+	if s.Beside != nil {
+		s.start(ctx, func(ctx context.Context) error { return s.Beside(ctx, s.Running) })
+	}
 }
 
 func (s *service) conn() *bus.Conn { return (*bus.Conn)(s.Bus) }

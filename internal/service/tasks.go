@@ -8,7 +8,6 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
-	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/setup"
 )
 
@@ -32,14 +31,6 @@ func (s *service) work(ctx context.Context, ready func()) error {
 		s.Notices.Info("stopped", "chunks", done.Chunks.Load(), "hits", done.Hits.Load(), "rejected", done.Rejected.Load())
 	}
 	return err
-}
-
-func (s *service) show(ctx context.Context, monitor *alerts.Monitor) error {
-	var names []string
-	for _, m := range s.matcher.Motifs() {
-		names = append(names, m.Name)
-	}
-	return s.page.Show(ctx, s.conn(), names, monitor, s.Reword)
 }
 
 // watch publishes the reads in the watched folders. When their run ends, the other tasks carry on.

@@ -3,7 +3,10 @@ package setup
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"log/slog"
+	"math"
 	"time"
 
 	natsio "github.com/nats-io/nats.go"
@@ -26,6 +29,12 @@ type Connection struct {
 	InProcess   natsio.InProcessConnProvider
 	Streams     config.Streams
 	ReadsStream string
+	// ReadOnly makes no streams. It waits StreamsWait for another process to, or for ever if that is 0.
+	ReadOnly    bool
+	StreamsWait time.Duration
+	// Room and Relay are as in [bus.Options].
+	Room  func() int64
+	Relay string
 }
 
 // Connect waits for the server and opens the bus. Call disconnect when done with it.
@@ -38,10 +47,35 @@ func Connect(ctx context.Context, n *config.NATS, c Connection, log *slog.Logger
 	if err != nil {
 		return nil, nil, err
 	}
-	b, err := nats.Open(ctx, nc, nats.Options{Prefix: n.Prefix, ReadsStream: c.ReadsStream, Limits: nats.Limits(c.Streams), Log: log})
+	conn, err := open(ctx, nc, o.Wait, c.StreamsWait, bus.Options{
+		Prefix: n.Prefix, Domain: n.Domain, ReadsStream: c.ReadsStream, Limits: bus.Limits(c.Streams),
+		ReadOnly: c.ReadOnly, Room: c.Room, Relay: c.Relay, Log: log,
+	})
 	if err != nil {
 		nc.Close()
 		return nil, nil, err
 	}
-	return b, func() { bus.Flush(nc); nc.Close() }, nil
+	return (*nats.Bus)(conn), func() { bus.Flush(nc); nc.Close() }, nil
+}
+
+func open(parent context.Context, nc *natsio.Conn, wait, streamsWait time.Duration, o bus.Options) (*bus.Conn, error) {
+	for began := time.Now(); ; {
+		// Even a short wait leaves time to make the streams, or to hear a refusal.
+		ctx, cancel := context.WithTimeout(parent, max(cmp.Or(wait, math.MaxInt64), 5*time.Second))
+		conn, err := bus.Open(ctx, nc, o)
+		switch cancel(); {
+		case errors.Is(err, context.DeadlineExceeded) && parent.Err() == nil:
+			return nil, fmt.Errorf("JetStream was not ready within %v", wait)
+		case !errors.Is(err, bus.ErrNoStreams):
+			return conn, err
+		case streamsWait > 0 && time.Since(began) >= streamsWait:
+			return nil, fmt.Errorf("%w, %s: check --subject, or start serve or publish", bus.ErrNoStreams, o.Prefix)
+		case !o.Awaited && streamsWait == 0:
+			o.Log.Warn("nothing is stored under the subject " + o.Prefix + " yet; waiting for serve or publish")
+		}
+		o.Awaited = true
+		if err := bus.Sleep(parent, 200*time.Millisecond); err != nil {
+			return nil, err
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package motif
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -9,6 +10,33 @@ import (
 func (t *table) labelColumn(heading string) int {
 	column := max(t.heading.find([]string{heading}), t.commented.find([]string{heading}))
 	if t.holdsSequences(column) {
+		return -1
+	}
+	return column
+}
+
+// geneColumn returns the third column of a guide library in MAGeCK's layout, which is name, sequence and gene, or -1.
+// Without a heading, genes are known by being text, of which there are several, and some have several guides.
+func (t *table) geneColumn() int {
+	const column = 2
+	if !slices.Equal(t.sequences, []int{1}) || t.holdsSequences(column) || len(t.rows[0].cells) != column+1 {
+		return -1
+	}
+	if heading := cmp.Or(t.heading.cell(column), t.commented.cell(column)); heading != "" {
+		if hasWord(heading, []string{"gene"}) {
+			return column
+		}
+		return -1
+	}
+	genes := map[string]bool{}
+	for i := range t.rows {
+		gene := t.rows[i].cell(column)
+		if len(gene) < 2 || len(t.rows[i].cell(1)) < 17 || len(t.rows[i].cell(1)) > 25 {
+			return -1
+		}
+		genes[gene] = true
+	}
+	if len(genes) < 2 || len(genes) == len(t.rows) || countNumbers(t.rows[0].cells[column:]) > 0 {
 		return -1
 	}
 	return column

@@ -44,7 +44,12 @@ func (t *table) place(o *Options) error {
 		return cmp.Or(err, errNoTable)
 	}
 	t.site = resolve(stated.Site, func() int { return t.labelColumn("site") })
-	t.target = resolve(stated.Target, func() int { return t.labelColumn("target") })
+	t.target = resolve(stated.Target, func() int {
+		if column := t.labelColumn("target"); column >= 0 {
+			return column
+		}
+		return t.geneColumn()
+	})
 	t.name = resolve(stated.Name, func() int { return t.nameColumn(o.NumberRepeats) })
 	if len(stated.Sequences) == 0 && len(t.sequences) > 1 {
 		// A column that the user calls a label is none of the sequences, whatever it looks like.

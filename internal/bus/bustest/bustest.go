@@ -68,6 +68,17 @@ func StartWith(t testing.TB, configure func(*server.Options)) *Server {
 	})
 }
 
+// StartConfigured runs a server with JetStream, and the settings that a configuration file would have just then.
+func StartConfigured(t testing.TB, text func() string) *Server {
+	t.Helper()
+	return StartWith(t, func(o *server.Options) {
+		o.JetStream = true
+		if err := o.ProcessConfigString(text()); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
 // StartOld runs Debian's nats-server 2.9, which has no atomic batches, or skips the test.
 func StartOld(t testing.TB) *Server {
 	t.Helper()

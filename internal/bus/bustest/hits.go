@@ -10,6 +10,8 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
@@ -27,13 +29,23 @@ func Hit(sample, motif, record string) match.Hit {
 func StoreHits(t testing.TB, conn *bus.Conn, hits ...match.Hit) {
 	t.Helper()
 	chunk := &window.Chunk{
-		Source: rand.Text(), Sample: hits[0].Sample,
+		Source: rand.Text(), Sample: hits[0].Sample, Origin: window.Origin{Run: hits[0].Run},
 		Text:     stream.Text{Alphabet: stream.DNA, Letters: []byte("GAATTC")},
 		Segments: []window.Segment{{End: 6, Record: 1, Last: true}},
 	}
-	if err := commit.NewSink(conn, "test").Write(t.Context(), connectors.Batch{Chunk: chunk, Hits: hits, Last: true}); err != nil {
+	if err := Sink(t, conn, "test").Write(t.Context(), connectors.Batch{Chunk: chunk, Hits: hits, Last: true}); err != nil {
 		t.Fatal(err)
 	}
+}
+
+// Sink stores hits as a scan would, and knows a chunk by its source and text.
+func Sink(t testing.TB, conn *bus.Conn, panel string) connectors.Sink {
+	t.Helper()
+	sink, err := commit.NewSink(t.Context(), conn, panel, func(chunk *window.Chunk) string { return naming.Digest(chunk.Source, chunk.Sample, recut.Sum(chunk)) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sink
 }
 
 // Background runs a service until stop is called or the test ends.

@@ -14,108 +14,133 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/match"
 )
 
-// These headers make an atomic batch. The client library leaves them to its caller.
+// With [bus.HeaderBatchID], these headers make an atomic batch. The client library leaves them to its caller.
 const (
-	headerBatchID       = "Nats-Batch-Id"
 	headerBatchSequence = "Nats-Batch-Sequence"
 	headerBatchCommit   = "Nats-Batch-Commit"
 )
 
-// batchMessages is the most that a server takes in a batch.
+// batchMessages is the most that a server takes in a batch, unless it is set up otherwise.
 const batchMessages = 1000
 
-// errCommitted means that a part's marker is already there.
-var errCommitted = errors.New("already stored")
-
-// A message is a hit that is ready to send.
-type message struct {
-	subject string
-	data    []byte
-	// stored is set by storeSingly.
-	stored bool
+// A store commits parts. It is not safe for concurrent use.
+type store struct {
+	conn *bus.Conn
+	// batch is the most messages that the server is thought to take in a batch.
+	batch int
+	// sound says that no batch has failed since the last look for a torn one, at which the connection had been remade so often.
+	sound      bool
+	reconnects uint64
 }
 
-// A part is some of a chunk's hits, and their marker.
-type part struct {
-	hits   []message
-	marker bus.Marker
-	// id and data are the marker's.
-	id   string
-	data []byte
-	// values are the hits again, kept only for a [Queue] that passes them on.
-	values []match.Hit
-}
-
-func (p *part) count(n *bus.Counters) {
-	n.Hits.Add(int64(len(p.hits)))
-	for _, sample := range p.marker.Samples {
-		n.Bases.Add(sample.Bases)
-	}
-	if p.marker.Last {
-		n.Chunks.Add(1)
-	}
-}
+func newStore(c *bus.Conn) *store { return &store{conn: c, batch: batchMessages} }
 
 // markerMessage returns a message that can be stored only once.
-func markerMessage(c *bus.Conn, p *part) *nats.Msg {
+func markerMessage(c *bus.Conn, p *piece) *nats.Msg {
 	return &nats.Msg{Subject: c.Names().Marker(p.id), Data: p.data, Header: nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}}}
 }
 
 // commitAll stores parts that fit one batch. If that is refused, as when one of them is there already, each goes alone.
-func commitAll(ctx context.Context, c *bus.Conn, parts []*part) error {
-	if len(parts) > 1 && c.Layout().Atomic() && bus.Attempt(ctx, func(ctx context.Context) error { return sendBatch(ctx, c, parts) }) == nil {
-		for _, p := range parts {
-			p.count(c.Counters())
+func (s *store) commitAll(ctx context.Context, parts []*part) error {
+	var pieces []*piece
+	for _, p := range parts {
+		if p.first.marker.Next == 0 {
+			pieces = append(pieces, p.first)
 		}
+	}
+	together := len(parts) > 1 && len(pieces) == len(parts) && s.conn.Layout().Atomic() && s.conn.Writable() == nil
+	if together && s.conn.Attempt(ctx, func(ctx context.Context) error { return s.send(ctx, pieces...) }) == nil {
 		return nil
 	}
 	for _, p := range parts {
-		if err := commit(ctx, c, p); err != nil {
+		if err := s.commit(ctx, p); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// commit stores a part, unless that has been done before.
-func commit(ctx context.Context, c *bus.Conn, p *part) error {
-	return c.Retry(ctx, "store hits in "+c.Names().HitsStream(), func(ctx context.Context) error {
-		var err error
-		if len(p.hits) > 0 && c.Layout().Atomic() {
-			err = sendBatch(ctx, c, []*part{p})
-		} else if err = storeSingly(ctx, c, p.hits, p.id); err == nil {
-			_, err = bus.Send(ctx, c.JetStream(), markerMessage(c, p))
+// commit stores what is not yet stored of a part. It goes on from wherever a stored piece ends, whoever cut that.
+func (s *store) commit(ctx context.Context, p *part) error {
+	c, from := s.conn, 0
+	return c.Insist(ctx, "store hits in "+c.Names().HitsStream(), func(ctx context.Context) (err error) {
+		for {
+			next, limit := p.first, bus.PayloadLimit(c.NATS())
+			if from > 0 || len(next.hits) >= s.batch || len(next.data) > limit {
+				if next, err = p.cut(from, s.batch, limit); err != nil {
+					return err
+				}
+			}
+			stored, err := s.storeOnce(ctx, next)
+			if bus.BatchTooLarge(err) && len(next.hits) > 1 {
+				// The server tells its limit only in words, so it is found by halving.
+				s.batch = len(next.hits)/2 + 1
+				continue
+			}
+			if err != nil || stored.Next == 0 {
+				return err
+			}
+			if from = stored.Next; from >= len(p.hits) {
+				return nil
+			}
 		}
-		switch {
-		case err == nil:
-			p.count(c.Counters())
-		case bus.Full(err):
-			// A full stream must not hold up a part that needs no room.
-			err = errors.Join(err, checkUncommitted(ctx, c, p.id))
-		}
-		if errors.Is(err, errCommitted) || bus.Overtaken(err) {
-			return nil
-		}
-		return err
 	})
 }
 
-// sendBatch stores all of the parts or none: the server holds their messages back until it has accepted every marker.
-func sendBatch(ctx context.Context, c *bus.Conn, parts []*part) error {
+// storeOnce returns the piece's marker, or the one that was there before.
+func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Marker, error) {
+	err := s.send(ctx, p)
+	if !bus.Overtaken(err) && !bus.Full(err) {
+		return &p.marker, err
+	}
+	// A full stream must not hold up a piece that needs no room.
+	stored, lookErr := storedMarker(ctx, s.conn, p.id)
+	switch {
+	case stored != nil:
+		return stored, nil
+	case bus.Full(err):
+		s.conn.Grow(ctx)
+		return nil, err
+	}
+	return nil, errors.Join(errors.New("another worker is storing the same hits"), lookErr)
+}
+
+func (s *store) send(ctx context.Context, pieces ...*piece) error {
+	err := s.mend(ctx)
+	switch first := pieces[0]; {
+	case err != nil:
+	case s.conn.Layout().Atomic() && len(pieces)+len(first.hits) > 1:
+		err = sendBatch(ctx, s.conn, pieces)
+	default:
+		if err = storeSingly(ctx, s.conn, first.hits, first.id); err == nil {
+			_, err = bus.Send(ctx, s.conn.JetStream(), markerMessage(s.conn, first))
+		}
+	}
+	if err != nil {
+		s.sound = s.sound && bus.Overtaken(err)
+		return err
+	}
+	for _, p := range pieces {
+		p.count(s.conn.Counters())
+	}
+	return nil
+}
+
+// sendBatch stores all of the pieces or none: the server holds their messages back until it has accepted every marker.
+func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
 	// Each attempt has its own id, or the server would take it for the rest of an earlier one.
 	id, sequence, count := []string{rand.Text()[:13]}, []string{""}, 0
 	numbered := func(msg *nats.Msg) *nats.Msg {
 		count++
 		sequence[0] = strconv.Itoa(count)
-		msg.Header[headerBatchID], msg.Header[headerBatchSequence] = id, sequence
+		msg.Header[bus.HeaderBatchID], msg.Header[headerBatchSequence] = id, sequence
 		return msg
 	}
 	hit := &nats.Msg{Header: nats.Header{}}
 	var marker *nats.Msg
-	for _, p := range parts {
+	for _, p := range pieces {
 		if marker != nil {
 			if err := c.NATS().PublishMsg(marker); err != nil {
 				return err
@@ -134,66 +159,15 @@ func sendBatch(ctx context.Context, c *bus.Conn, parts []*part) error {
 	return err
 }
 
-// storeSingly stands in for a batch on an older server. If it is cut short, only the
-// server's window for message ids keeps another worker from storing a hit again.
-func storeSingly(ctx context.Context, c *bus.Conn, hits []message, id string) error {
-	if len(hits) == 0 {
-		return nil
+// storedMarker returns nil if there is no marker with the id.
+func storedMarker(ctx context.Context, c *bus.Conn, id string) (*bus.Marker, error) {
+	msg, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Marker(id))
+	if msg == nil {
+		return nil, err
 	}
-	if err := checkUncommitted(ctx, c, id); err != nil {
-		return err
-	}
-	// A client of its own takes with it the futures that a lost connection leaves unanswered.
-	js, err := jetstream.New(c.NATS())
+	marker, err := bus.ParseMarker(msg.Data)
 	if err != nil {
-		return err
+		return nil, bus.Final(err)
 	}
-	defer js.CleanupPublisher()
-	futures := make([]jetstream.PubAckFuture, len(hits))
-	for i, hit := range hits {
-		if hit.stored {
-			continue
-		}
-		futures[i], err = js.PublishAsync(hit.subject, hit.data,
-			jetstream.WithMsgID(id+"."+strconv.Itoa(i)), jetstream.WithRetryAttempts(0))
-		if err != nil {
-			return err
-		}
-	}
-	for i, future := range futures {
-		if future == nil {
-			continue
-		}
-		select {
-		case <-future.Ok():
-			hits[i].stored = true
-		case err = <-future.Err():
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	return err
-}
-
-func checkUncommitted(ctx context.Context, c *bus.Conn, id string) error {
-	marker, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Marker(id))
-	if marker != nil {
-		return errCommitted
-	}
-	return err
-}
-
-// broadcast publishes hits on a server without JetStream, and waits until the server has seen them.
-func broadcast(ctx context.Context, c *bus.Conn, hits []message) error {
-	if len(hits) == 0 {
-		return nil
-	}
-	return c.Retry(ctx, "publish hits", func(ctx context.Context) error {
-		for ; len(hits) > 0; hits = hits[1:] {
-			if err := c.NATS().Publish(hits[0].subject, hits[0].data); err != nil {
-				return err
-			}
-		}
-		return c.NATS().FlushWithContext(ctx)
-	})
+	return marker, nil
 }

@@ -15,7 +15,8 @@ const queuedTasks = 64
 // A Queue stores a worker's parts in order, in the background. A batch costs the server several
 // writes to disk whatever its size, so parts that have piled up share one.
 type Queue struct {
-	conn   *bus.Conn
+	store  *store
+	check  func(context.Context) error
 	stored func(context.Context, match.Hit) error
 	tasks  chan task
 	ended  chan struct{}
@@ -38,7 +39,7 @@ func (t task) messages() int {
 // so fail must end the contexts that are given to its methods. If stored is not nil, it gets each hit
 // once the server has it, even if that was so before.
 func StartQueue(ctx context.Context, c *bus.Conn, stored func(context.Context, match.Hit) error, fail func(error)) *Queue {
-	q := &Queue{conn: c, stored: stored, tasks: make(chan task, queuedTasks), ended: make(chan struct{})}
+	q := &Queue{store: newStore(c), stored: stored, tasks: make(chan task, queuedTasks), ended: make(chan struct{})}
 	go func() {
 		defer close(q.ended)
 		if err := q.run(ctx); err != nil {
@@ -48,9 +49,10 @@ func StartQueue(ctx context.Context, c *bus.Conn, stored func(context.Context, m
 	return q
 }
 
-// Sink returns a sink whose hits wait in the queue. Identify returns a chunk's id.
-func (q *Queue) Sink(panel string, identify func(*window.Chunk) string) connectors.Sink {
-	s := newSink(q.conn, panel, identify, func(ctx context.Context, p *part) error { return q.add(ctx, task{part: p}) })
+// Sink returns a sink whose hits wait in the queue. They are stored only for as long as check succeeds. Call it once.
+func (q *Queue) Sink(searches bus.Searches, identify func(*window.Chunk) Identity, check func(context.Context) error) connectors.Sink {
+	q.check = check
+	s := newSink(q.store.conn, searches, identify, func(ctx context.Context, p *part) error { return q.add(ctx, task{part: p}) })
 	s.keepsValues = q.stored != nil
 	return s
 }
@@ -79,7 +81,7 @@ func (q *Queue) run(ctx context.Context) error {
 	var group []task
 	messages := 0
 	for next := range q.tasks {
-		if messages+next.messages() > batchMessages {
+		if messages+next.messages() > q.store.batch {
 			if err := q.do(ctx, group); err != nil {
 				return err
 			}
@@ -103,7 +105,12 @@ func (q *Queue) do(ctx context.Context, group []task) error {
 			parts = append(parts, t.part)
 		}
 	}
-	if err := commitAll(ctx, q.conn, parts); err != nil {
+	if len(parts) > 0 {
+		if err := q.check(ctx); err != nil {
+			return err
+		}
+	}
+	if err := q.store.commitAll(ctx, parts); err != nil {
 		return err
 	}
 	for _, t := range group {

@@ -2,19 +2,16 @@ package commit
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// These say where a chunk's hits are split into parts. Every worker must split alike, so changing either
-// needs a new marker version.
+// These say where a chunk's hits are split into parts. Every worker must split alike, whatever its release,
+// or a chunk that is searched again after an upgrade would lose or double hits.
 const (
 	partHits = batchMessages - 1
 	// partText bounds the text of a part's hits, and with that its memory and its marker.
@@ -23,55 +20,55 @@ const (
 
 // A sink stores the hits of one chunk after another, each in parts.
 type sink struct {
-	conn *bus.Conn
-	// identify returns a chunk's id.
-	identify func(*window.Chunk) string
+	conn     *bus.Conn
+	identify func(*window.Chunk) Identity
+	// earlier are the ids of the searches before this one.
+	earlier []string
 	// commit stores a part, and may keep it.
 	commit      func(context.Context, *part) error
 	keepsValues bool
 
 	// chunk is nil between chunks. The other fields describe the part that is being filled.
 	chunk  *window.Chunk
+	recall *recall
 	marker bus.Marker
-	counts sampleCounts
 	hits   []message
 	values []match.Hit
 	data   []byte
 	text   int
 }
 
-// NewSink returns a sink that publishes hits which were found here and not by a worker. The panel is the
-// matcher's fingerprint. A chunk with the same file, text and bounds as an earlier one adds no hits,
-// so the source should be cut by publish.Align.
-func NewSink(c *bus.Conn, panel string) connectors.Sink {
-	var source, path string
-	identify := func(chunk *window.Chunk) string {
-		if chunk.Source != source {
-			source, path = chunk.Source, naming.RealPath(chunk.Source)
-		}
-		return naming.Digest(path, chunk.Sample, recut.Sum(chunk))
+// NewSink returns a sink that publishes hits which were found here and not by a worker. The panel is the matcher's
+// fingerprint. A chunk with the same id as an earlier one adds no hits, so the source should be cut by publish.Align.
+func NewSink(ctx context.Context, c *bus.Conn, panel string, id func(*window.Chunk) string) (_ connectors.Sink, err error) {
+	searches := bus.Searches{Panel: panel, IDs: []string{panel}}
+	if c.Stores() {
+		searches, err = c.BeginSearch(ctx, "scans", panel)
 	}
-	return newSink(c, panel, identify, func(ctx context.Context, p *part) error { return commit(ctx, c, p) })
+	if err != nil {
+		return nil, err
+	}
+	return newSink(c, searches, func(chunk *window.Chunk) Identity { return Identity{ID: id(chunk)} }, newStore(c).commit), nil
 }
 
-func newSink(c *bus.Conn, panel string, identify func(*window.Chunk) string, commit func(context.Context, *part) error) *sink {
+func newSink(c *bus.Conn, searches bus.Searches, identify func(*window.Chunk) Identity, commit func(context.Context, *part) error) *sink {
 	warnOfWeakGuarantee(c)
-	return &sink{conn: c, identify: identify, commit: commit, marker: bus.Marker{Version: bus.MarkerVersion, Panel: panel}}
-}
-
-func warnOfWeakGuarantee(c *bus.Conn) {
-	switch {
-	case !c.Stores():
-		c.Log().Warn("the NATS server has no JetStream, so hits are not stored: each goes at most once to the subscribers of the moment")
-	case !c.Layout().Atomic():
-		c.Log().Warn("no atomic batches here (they need NATS 2.12), so each hit is stored at least once, not exactly once: a crash can double some", "server", c.NATS().ConnectedServerVersion())
+	s := &sink{conn: c, identify: identify, earlier: searches.IDs[1:], commit: commit, marker: bus.Marker{Version: bus.MarkerVersion, Panel: searches.Panel}}
+	if searches.IDs[0] != searches.Panel {
+		s.marker.Search = searches.IDs[0]
 	}
+	return s
 }
 
 // Write implements [connectors.Sink].
 func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 	if batch.Chunk != s.chunk {
-		s.chunk, s.marker.Chunk, s.marker.Part = batch.Chunk, s.identify(batch.Chunk), 0
+		identity := s.identify(batch.Chunk)
+		if s.recall, err = newRecall(ctx, s.conn, s.earlier, identity); err != nil {
+			return err
+		}
+		s.chunk, s.marker.Chunk, s.marker.Part, s.marker.Replaces = batch.Chunk, identity.ID, 0, s.recall.replaced
+		s.marker.Again = s.recall.again
 		s.clear()
 	}
 	defer func() {
@@ -86,7 +83,7 @@ func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 				return err
 			}
 		}
-		if err := s.add(&batch.Hits[i]); err != nil {
+		if err := s.add(ctx, &batch.Hits[i]); err != nil {
 			return err
 		}
 	}
@@ -96,15 +93,18 @@ func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 	return s.flush(ctx, true)
 }
 
-func (s *sink) add(hit *match.Hit) error {
+func (s *sink) add(ctx context.Context, hit *match.Hit) (err error) {
+	brief := bus.BriefOf(hit)
+	if brief.Earlier, err = s.recall.take(ctx, s.chunk, hit); err != nil {
+		return err
+	}
 	begin := len(s.data)
 	s.data = hit.AppendJSON(s.data)
 	subject := s.conn.Names().StoredHit
 	if !s.conn.Stores() {
 		subject = s.conn.Names().Hit
 	}
-	s.hits = append(s.hits, message{subject: subject(hit.Sample, hit.Motif), data: s.data[begin:]})
-	s.counts.addHit(hit)
+	s.hits = append(s.hits, message{subject: subject(hit.Sample, hit.Motif), data: s.data[begin:], brief: brief})
 	if s.keepsValues {
 		s.values = append(s.values, *hit)
 	}
@@ -121,25 +121,21 @@ func (s *sink) flush(ctx context.Context, last bool) error {
 		defer s.clear()
 		return broadcast(ctx, s.conn, s.hits)
 	}
+	s.marker.Last, s.marker.Source = last, s.chunk.Source
+	p := &part{hits: s.hits, marker: s.marker, values: s.values}
 	if last {
-		s.counts.addReads(s.chunk)
+		p.reads = bus.ReadsOf(s.chunk)
 	}
-	s.marker.Last, s.marker.Samples = last, s.counts.samples
-	data, err := json.Marshal(&s.marker)
-	if err != nil {
+	if err := p.prepare(bus.PayloadLimit(s.conn.NATS())); err != nil {
 		return err
 	}
-	if len(data) > bus.PayloadLimit(s.conn.NATS()) {
-		return fmt.Errorf("the names of its samples and motifs take %d bytes: %w", len(data), bus.ErrTooLarge)
-	}
-	p := &part{hits: s.hits, marker: s.marker, id: s.marker.ID(), data: data, values: s.values}
-	s.marker.Part++
+	s.marker.Part, s.marker.Replaces = s.marker.Part+1, nil
 	s.clear()
 	return s.commit(ctx, p)
 }
 
 // clear starts a part in new memory, which is likely to need as much as the last.
 func (s *sink) clear() {
-	s.hits, s.data, s.text, s.counts = make([]message, 0, len(s.hits)), make([]byte, 0, len(s.data)*9/8), 0, sampleCounts{}
+	s.hits, s.data, s.text = make([]message, 0, len(s.hits)), make([]byte, 0, len(s.data)*9/8), 0
 	s.values = nil
 }

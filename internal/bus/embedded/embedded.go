@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -31,7 +32,7 @@ const (
 	lockFile = "motifwatch.lock"
 	// Recovering a large store after a crash reads all of it.
 	startTimeout = 10 * time.Minute
-	// The streams' own limits bound the store. The server's default, a share of the free
+	// The streams' own limits and [Server.Guard] bound the store. The server's default, a share of the free
 	// disk, would shrink as the store grows and refuse those streams at the next start.
 	unlimited = 1 << 60
 )
@@ -51,8 +52,12 @@ type Options struct {
 
 // A Server is a running NATS server.
 type Server struct {
-	server *server.Server
-	lock   *flock.Flock
+	// server is replaced at a restart.
+	server    atomic.Pointer[server.Server]
+	options   *server.Options
+	lock      *flock.Flock
+	log       *slog.Logger
+	serverLog *logger
 }
 
 // Start locks the store, recovers it and listens.
@@ -65,19 +70,42 @@ func Start(o Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	ns, err := server.NewServer(options)
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("embedded NATS server: %w", err), lock.Close())
-	}
-	s := &Server{server: ns, lock: lock}
-	log := newLogger(cmp.Or(o.Log, slog.New(slog.DiscardHandler)))
-	ns.SetLogger(log, false, false)
-	ns.Start()
-	if err := s.awaitReady(log.fatal); err != nil {
+	s := &Server{options: options, lock: lock, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler))}
+	s.serverLog = newLogger(s.log)
+	if err := s.start(); err != nil {
 		s.Close()
-		return nil, fmt.Errorf("embedded NATS server: %w", err)
+		return nil, err
 	}
 	return s, nil
+}
+
+func (s *Server) start() error {
+	ns, err := server.NewServer(s.options.Clone())
+	if err == nil {
+		s.serverLog.broken.Store(false)
+		ns.SetLogger(s.serverLog, false, false)
+		ns.Start()
+		s.server.Store(ns)
+		err = s.awaitReady(s.serverLog.fatal)
+	}
+	if err != nil {
+		return fmt.Errorf("embedded NATS server: %w", err)
+	}
+	// A restart keeps a port that was picked freely.
+	s.options.Port = ns.Addr().(*net.TCPAddr).Port
+	return nil
+}
+
+func (s *Server) stop() {
+	if ns := s.server.Load(); ns != nil {
+		ns.Shutdown()
+		ns.WaitForShutdown()
+	}
+}
+
+func (s *Server) restart() error {
+	s.stop()
+	return s.start()
 }
 
 func (s *Server) awaitReady(fatal <-chan error) error {
@@ -87,7 +115,7 @@ func (s *Server) awaitReady(fatal <-chan error) error {
 			return err
 		default:
 		}
-		if s.server.ReadyForConnections(50 * time.Millisecond) {
+		if s.server.Load().ReadyForConnections(50 * time.Millisecond) {
 			return nil
 		}
 	}
@@ -155,15 +183,14 @@ func (o *Options) address() (host string, port int, err error) {
 }
 
 // URL returns the address for clients.
-func (s *Server) URL() string { return s.server.ClientURL() }
+func (s *Server) URL() string { return s.server.Load().ClientURL() }
 
 // InProcessConn connects without the network, for [dial.Options.InProcess].
-func (s *Server) InProcessConn() (net.Conn, error) { return s.server.InProcessConn() }
+func (s *Server) InProcessConn() (net.Conn, error) { return s.server.Load().InProcessConn() }
 
 // Close stops the server and frees the store.
 func (s *Server) Close() {
-	s.server.Shutdown()
-	s.server.WaitForShutdown()
+	s.stop()
 	// The lock ends with the process in any case.
 	_ = s.lock.Close()
 }

@@ -2,7 +2,9 @@
 package follow
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -13,10 +15,12 @@ import (
 )
 
 const (
-	followMessages  = 1000
-	followWait      = 10 * time.Second
-	followHeartbeat = time.Second
-	reopenWait      = 10 * time.Millisecond
+	followMessages    = 1000
+	followWait        = 10 * time.Second
+	followHeartbeat   = time.Second
+	reopenWait        = 10 * time.Millisecond
+	longestReopenWait = time.Second
+	pollWait          = 100 * time.Millisecond
 	// The server removes the consumer of a follower that has been gone for this long.
 	followerTimeout = 30 * time.Second
 )
@@ -29,6 +33,8 @@ type Entry struct {
 	// Data is the JSON of a hit or an alert. It is nil if Marker is set.
 	Data   []byte
 	Marker *bus.Marker
+	// batch is the id of the entry's atomic batch, if it came in one.
+	batch string
 }
 
 // Position returns the entry's place in its stream.
@@ -43,6 +49,8 @@ type follower struct {
 	stream string
 	filter string
 	next   uint64
+	// batch is how many messages to ask for at once.
+	batch int
 	// delivered counts the messages that have come from the current consumer.
 	delivered uint64
 	// latest is when the last message visited was stored.
@@ -52,30 +60,40 @@ type follower struct {
 // Stream calls visit for each message of a stream, once and in order, across reconnections, until ctx ends or
 // visit fails. An empty filter passes every subject.
 func Stream(ctx context.Context, c *bus.Conn, stream string, filter string, from uint64, visit func(Entry) error) error {
-	if !c.Stores() {
+	f := &follower{conn: c, stream: stream, filter: filter, next: from, batch: followMessages}
+	return f.run(ctx, visit)
+}
+
+func (f *follower) run(ctx context.Context, visit func(Entry) error) error {
+	if !f.conn.Stores() {
 		return bus.ErrNoJetStream
 	}
-	f := &follower{conn: c, stream: stream, filter: filter, next: from}
-	for {
+	for pause := reopenWait; ; pause = min(2*pause, longestReopenWait) {
+		var stream jetstream.Stream
 		var consumer jetstream.Consumer
-		err := c.Retry(ctx, "read stream "+stream, func(ctx context.Context) (err error) {
-			consumer, err = f.open(ctx)
+		err := f.conn.Retry(ctx, "read stream "+f.stream, func(ctx context.Context) (err error) {
+			if stream, err = f.conn.JetStream().Stream(ctx, f.stream); err == nil {
+				consumer, err = f.open(ctx, stream)
+			}
 			return err
 		})
-		if err != nil {
-			return err
+		began := f.next
+		switch {
+		case bus.TooManyConsumers(err):
+			err = f.poll(ctx, stream, visit)
+		case err == nil:
+			err = f.read(ctx, stream, consumer, visit)
 		}
-		if err := f.read(ctx, consumer, visit); err != nil {
+		if f.next != began {
+			pause = reopenWait
+		}
+		if err = cmp.Or(err, bus.Sleep(ctx, pause)); err != nil {
 			return err
 		}
 	}
 }
 
-func (f *follower) open(ctx context.Context) (jetstream.Consumer, error) {
-	stream, err := f.conn.JetStream().Stream(ctx, f.stream)
-	if err != nil {
-		return nil, err
-	}
+func (f *follower) open(ctx context.Context, stream jetstream.Stream) (jetstream.Consumer, error) {
 	switch info := stream.CachedInfo(); {
 	case f.next == bus.FromNow:
 		f.next = info.State.LastSeq + 1
@@ -99,16 +117,41 @@ func (f *follower) open(ctx context.Context) (jetstream.Consumer, error) {
 }
 
 // read returns nil when the consumer has to be replaced.
-func (f *follower) read(ctx context.Context, consumer jetstream.Consumer, visit func(Entry) error) error {
+func (f *follower) read(ctx context.Context, stream jetstream.Stream, consumer jetstream.Consumer, visit func(Entry) error) error {
+	defer func() {
+		// An account may allow few consumers. If this fails, the server removes it later.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = stream.DeleteConsumer(ctx, consumer.CachedInfo().Name)
+	}()
 	for {
-		sound, err := f.fetch(ctx, consumer, visit)
+		if sound, err := f.fetch(ctx, consumer, visit); err != nil || !sound {
+			return err
+		}
+	}
+}
+
+// poll stands in for a consumer for a while, where the account allows no more of them.
+func (f *follower) poll(ctx context.Context, stream jetstream.Stream, visit func(Entry) error) error {
+	for until := time.Now().Add(followerTimeout); time.Now().Before(until); {
+		var msg *jetstream.RawStreamMsg
+		err := f.conn.Attempt(ctx, func(ctx context.Context) (err error) {
+			msg, err = stream.GetMsg(ctx, f.next, jetstream.WithGetMsgSubject(cmp.Or(f.filter, ">")))
+			return err
+		})
+		switch {
+		case errors.Is(err, jetstream.ErrMsgNotFound):
+			err = bus.Sleep(ctx, pollWait)
+		case err != nil:
+			return nil
+		default:
+			err = f.pass(Entry{Subject: msg.Subject, Sequence: msg.Sequence, Time: msg.Time, Data: msg.Data, batch: msg.Header.Get(bus.HeaderBatchID)}, visit)
+		}
 		if err != nil {
 			return err
 		}
-		if !sound {
-			return bus.Sleep(ctx, reopenWait)
-		}
 	}
+	return nil
 }
 
 // fetch visits one batch, and reports whether the consumer is still sound. The client's
@@ -116,7 +159,9 @@ func (f *follower) read(ctx context.Context, consumer jetstream.Consumer, visit 
 func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit func(Entry) error) (sound bool, _ error) {
 	request, cancel := context.WithTimeout(ctx, followWait)
 	defer cancel()
-	batch, err := consumer.Fetch(followMessages, jetstream.FetchContext(request), jetstream.FetchHeartbeat(followHeartbeat))
+	// The server puts its own limit on a request into the consumer.
+	most := min(f.batch, cmp.Or(consumer.CachedInfo().Config.MaxRequestBatch, f.batch))
+	batch, err := consumer.Fetch(most, jetstream.FetchContext(request), jetstream.FetchHeartbeat(followHeartbeat))
 	if err != nil {
 		return false, nil
 	}
@@ -128,27 +173,24 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 		if meta.Sequence.Stream < f.next {
 			continue
 		}
-		entry, err := f.entry(msg, meta)
-		if err != nil {
+		entry := Entry{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Time: meta.Timestamp, Data: msg.Data(), batch: msg.Headers().Get(bus.HeaderBatchID)}
+		if err := f.pass(entry, visit); err != nil {
 			return false, err
 		}
-		if err := visit(entry); err != nil {
-			return false, err
-		}
-		f.next, f.latest = entry.Sequence+1, entry.Time
 	}
 	return batch.Error() == nil, nil
 }
 
-func (f *follower) entry(msg jetstream.Msg, meta *jetstream.MsgMetadata) (Entry, error) {
-	entry := Entry{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Time: meta.Timestamp}
-	if !strings.HasPrefix(entry.Subject, f.conn.Names().Marker("")) {
-		entry.Data = msg.Data()
-		return entry, nil
+func (f *follower) pass(entry Entry, visit func(Entry) error) (err error) {
+	if strings.HasPrefix(entry.Subject, f.conn.Names().Marker("")) {
+		if entry.Marker, err = bus.ParseMarker(entry.Data); err != nil {
+			return fmt.Errorf("stream %s, message %d: %w", f.stream, entry.Sequence, err)
+		}
+		entry.Data = nil
 	}
-	var err error
-	if entry.Marker, err = bus.ParseMarker(msg.Data()); err != nil {
-		return entry, fmt.Errorf("stream %s, message %d: %w", f.stream, entry.Sequence, err)
+	if err := visit(entry); err != nil {
+		return err
 	}
-	return entry, nil
+	f.next, f.latest = entry.Sequence+1, entry.Time
+	return nil
 }

@@ -24,7 +24,11 @@ type Options struct {
 // only the hits that are published while it is connected.
 func Hits(ctx context.Context, c *bus.Conn, o Options, visit func(Entry) error) error {
 	if c.Stores() || o.All {
-		return tail(ctx, c, c.Names().HitsStream(), o, visit)
+		batches := &wholeBatches{conn: c, visit: visit}
+		if err := tail(ctx, c, c.Names().HitsStream(), o, func(entry Entry) error { return batches.take(ctx, entry) }); err != nil {
+			return err
+		}
+		return batches.settle(ctx)
 	}
 	c.Log().Warn("the NATS server has no JetStream, so hits published during a lost connection are missed")
 	return untilIdle(ctx, o.Idle, func(context.Context) bool { return true }, func(ctx context.Context, busy func()) error {
@@ -45,7 +49,7 @@ func tail(ctx context.Context, c *bus.Conn, stream string, o Options, visit func
 		return bus.ErrNoJetStream
 	}
 	var seen atomic.Uint64
-	if !o.All {
+	if !o.All && !c.Awaited() {
 		sequence, err := latest(ctx, c, stream)
 		if err != nil {
 			return err

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"sync"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/naming"
 	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -17,6 +19,15 @@ type Aligned struct {
 	// err is set before chunks is closed.
 	err  error
 	stop context.CancelFunc
+	// files has the *place of each source.
+	files sync.Map
+}
+
+// ID returns the id of a chunk that has been read.
+func (a *Aligned) ID(chunk *window.Chunk) string {
+	value, _ := a.files.Load(chunk.Source)
+	file := value.(*place)
+	return naming.Digest(file.Name, file.Sample, recut.Sum(chunk))
 }
 
 // Align makes a source's chunks repeatable, which a sink that stores hits needs in order to know them again.
@@ -56,6 +67,7 @@ func (a *Aligned) Close() {
 func (*Aligned) fit(*window.Chunk) error { return nil }
 
 func (a *Aligned) take(ctx context.Context, next cutChunk) error {
+	a.files.Store(next.chunk.Source, next.file)
 	select {
 	case <-ctx.Done():
 		return ctx.Err()

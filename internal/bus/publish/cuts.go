@@ -5,11 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/naming"
 )
 
 const cutVersion = 1
@@ -17,7 +19,7 @@ const cutVersion = 1
 // A cut is the publisher's record of one chunk, stored as JSON in the cuts stream before the chunk is sent.
 //
 // The cuts of a file form a chain. The first one's key comes from the destination's purpose, the file's real path, its sample
-// and its first header. Each later key is the id of the chunk before it, which comes from that
+// and its first header, as they were when it was first published: see [place]. Each later key is the id of the chunk before it, which comes from that
 // chunk's key and sum. Content that differs from a cut's takes the key made of that key and "other".
 type cut struct {
 	Version int `json:"version"`
@@ -30,6 +32,8 @@ type cut struct {
 	// Only a file's first cut has them. They stay out of the keys, which are older than they are.
 	Run    string `json:"run,omitempty"`
 	Paired bool   `json:"paired,omitempty"`
+	// Pieces is how many equal pieces the chunk is sent in, if the server no longer takes it whole.
+	Pieces int `json:"pieces,omitempty"`
 }
 
 // A cutStore reads and writes cuts.
@@ -43,15 +47,20 @@ func openCutStore(ctx context.Context, c *bus.Conn) (*cutStore, error) {
 	return &cutStore{conn: c, stream: stream}, err
 }
 
-// get returns nil if no chunk has started at the key.
-func (s *cutStore) get(ctx context.Context, key string) (*cut, error) {
-	var msg *jetstream.RawStreamMsg
-	err := s.conn.Retry(ctx, "look up what was published", func(ctx context.Context) (err error) {
+// last returns nil if nothing is stored at the key.
+func (s *cutStore) last(ctx context.Context, key string) (msg *jetstream.RawStreamMsg, err error) {
+	err = s.conn.Retry(ctx, "look up what was published", func(ctx context.Context) (err error) {
 		if msg, err = s.stream.GetLastMsgForSubject(ctx, s.conn.Names().Cut(key)); errors.Is(err, jetstream.ErrMsgNotFound) {
 			return nil
 		}
 		return err
 	})
+	return msg, err
+}
+
+// get returns nil if no chunk has started at the key.
+func (s *cutStore) get(ctx context.Context, key string) (*cut, error) {
+	msg, err := s.last(ctx, key)
 	if msg == nil {
 		return nil, err
 	}
@@ -62,17 +71,31 @@ func (s *cutStore) get(ctx context.Context, key string) (*cut, error) {
 	return &found, nil
 }
 
-// create reports false if the key is taken, by another publisher or by an attempt whose answer was lost.
-func (s *cutStore) create(ctx context.Context, key string, c *cut) (bool, error) {
-	err := s.put(ctx, key, c, nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}})
+// NextID returns the id of the chunk that was first published after one, or "".
+func NextID(ctx context.Context, c *bus.Conn, id string) (string, error) {
+	cuts, err := openCutStore(ctx, c)
+	if err != nil {
+		return "", err
+	}
+	next, err := cuts.get(ctx, id)
+	if next == nil {
+		return "", err
+	}
+	return naming.Digest(id, next.Sum), nil
+}
+
+// swap stores a value in place of the message with a sequence number, or of none for 0. It reports
+// false if the key has moved on, by another publisher or by an attempt whose answer was lost.
+func swap[T *cut | *places](ctx context.Context, s *cutStore, key string, previous uint64, value T) (bool, error) {
+	err := put(ctx, s, key, value, nats.Header{jetstream.ExpectedLastSubjSeqHeader: {strconv.FormatUint(previous, 10)}})
 	if bus.Overtaken(err) {
 		return false, nil
 	}
 	return err == nil, err
 }
 
-func (s *cutStore) put(ctx context.Context, key string, c *cut, header nats.Header) error {
-	data, err := json.Marshal(c)
+func put[T *cut | *places](ctx context.Context, s *cutStore, key string, value T, header nats.Header) error {
+	data, err := json.Marshal(value)
 	if err != nil {
 		return err
 	}

@@ -39,6 +39,7 @@ type cutChunk struct {
 	chunk *window.Chunk
 	key   string
 	cut   *cut
+	file  *place
 	// fitted says that this is the chunk that fit saw last.
 	fitted bool
 }
@@ -52,6 +53,7 @@ type input struct {
 	// root is the key of the first cut, which also notes run and paired.
 	root, run string
 	paired    bool
+	file      place
 	// last is the latest segment seen.
 	last window.Segment
 	// held is text that falls short of the next cut by missing steps, and has waited for quiet ticks.
@@ -92,6 +94,7 @@ func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
 		}
 		c.inputs[chunk.Source] = in
 	}
+	chunk = in.file.named(chunk)
 	in.last, in.quiet = chunk.Segments[len(chunk.Segments)-1], 0
 	if in.held != nil {
 		recut.Append(in.held, chunk)
@@ -105,9 +108,12 @@ func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
 
 // start finds the chain of the file that begins with a chunk.
 func (c *cutter) start(ctx context.Context, chunk *window.Chunk) (*input, error) {
-	first := &chunk.Segments[0]
-	key := naming.Digest(c.purpose, naming.RealPath(chunk.Source), chunk.Sample, strconv.FormatBool(chunk.FixedSample), string(chunk.Header(first)))
-	run, paired := chunk.RunOf(first), chunk.Origin.MateSource != ""
+	file, err := c.locate(ctx, chunk)
+	if err != nil {
+		return nil, err
+	}
+	key := c.firstKey(&file, chunk)
+	run, paired := file.named(chunk).RunOf(&chunk.Segments[0]), chunk.Origin.MateSource != ""
 	known, err := c.cuts.get(ctx, key)
 	if known != nil && known.Run != "" && known.Run != run && chunk.Origin.FixedRun {
 		// The user calls it another run. A file that merely had no run before is still the same.
@@ -118,7 +124,21 @@ func (c *cutter) start(ctx context.Context, chunk *window.Chunk) (*input, error)
 		how := map[bool]string{true: "with", false: "without"}[known.Paired]
 		return nil, fmt.Errorf("%s was published %s Options.Paired, and must be again, or its reads would count twice", chunk.Source, how)
 	}
-	return &input{key: key, root: key, run: run, paired: paired}, err
+	return &input{key: key, root: key, run: run, paired: paired, file: file}, err
+}
+
+func (c *cutter) firstKey(file *place, chunk *window.Chunk) string {
+	return naming.Digest(c.purpose, file.Name, file.Sample, strconv.FormatBool(chunk.FixedSample), string(chunk.Header(&chunk.Segments[0])))
+}
+
+// named returns the chunk with the run that its file had at first, so that renaming a run's folder does not make two of it.
+func (p *place) named(chunk *window.Chunk) *window.Chunk {
+	if chunk.Origin.FixedRun || p.Run == "" || p.Run == chunk.Origin.Run {
+		return chunk
+	}
+	renamed := *chunk
+	renamed.Origin.Run = p.Run
+	return &renamed
 }
 
 func (c *cutter) takeHeld(in *input) *window.Chunk {
@@ -195,7 +215,7 @@ func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (re
 	if in.key == in.root {
 		made.Run, made.Paired = in.run, in.paired
 	}
-	if created, err := c.cuts.create(ctx, in.key, made); !created {
+	if created, err := swap(ctx, c.cuts, in.key, 0, made); !created {
 		return text, err
 	}
 	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: made, fitted: true})
@@ -220,5 +240,6 @@ func (c *cutter) pass(ctx context.Context, in *input, p cutChunk) error {
 	if in.key = p.id(); len(p.chunk.Segments) == 0 {
 		return nil
 	}
+	p.file = &in.file
 	return c.destination.take(ctx, p)
 }

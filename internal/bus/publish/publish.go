@@ -57,7 +57,7 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 	if err != nil {
 		return Totals{}, err
 	}
-	p := &publisher{conn: c, epoch: epoch, resend: o.Resend}
+	p := &publisher{conn: c, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
 	p.cutter = &cutter{destination: p, purpose: "publish", overlap: o.Overlap, following: o.Following}
 	p.sender, p.sending = errgroup.WithContext(ctx)
 	p.sender.SetLimit(1)
@@ -85,7 +85,7 @@ func currentEpoch(ctx context.Context, c *bus.Conn, overlap int) (string, error)
 			return err
 		}
 		// The first panel gets what was sent before it came.
-		if current, replacement := bus.PanelOf(consumer.CachedInfo()); replacement {
+		if current, replaced := bus.PanelOf(consumer.CachedInfo()); replaced != "" {
 			panel = current
 		}
 		return nil
@@ -101,6 +101,8 @@ type publisher struct {
 	cutter *cutter
 	epoch  string
 	resend bool
+	// queued is the last message that the reads stream had taken when this publisher began.
+	queued uint64
 	// body is being filled, and sent may be on its way.
 	body, sent []byte
 	sender     *errgroup.Group
@@ -122,19 +124,27 @@ func (p *publisher) encode(chunk *window.Chunk, limit int) error {
 	return nil
 }
 
-func (p *publisher) take(_ context.Context, next cutChunk) error {
+func (p *publisher) take(ctx context.Context, next cutChunk) error {
 	if next.cut.Sent == p.epoch && !p.resend {
 		p.published.Skipped++
 		return nil
 	}
-	if !next.fitted {
-		if err := p.encode(next.chunk, bus.ReadsLimit(p.conn)); err != nil {
-			return err
-		}
-	}
 	// Sending twice does no harm, as the id leads to the same markers.
-	msg := &nats.Msg{Subject: p.conn.Names().Reads(next.chunk.Sample), Header: nats.Header{bus.HeaderChunk: {next.id()}}, Data: p.body}
-	bases, records := recut.Count(next.chunk)
+	header := nats.Header{bus.HeaderChunk: {next.id()}}
+	if next.chunk.Segments[0].Offset > 0 {
+		header.Set(bus.HeaderAfter, next.key)
+	}
+	if next.cut.Pieces > 0 || !next.fitted && p.encode(next.chunk, bus.ReadsLimit(p.conn)) != nil {
+		return p.sendPieces(ctx, next, header)
+	}
+	p.send(next.chunk, header, &next)
+	return nil
+}
+
+// send sends the body in the background, and then notes that a cut, if there is one, has been sent.
+func (p *publisher) send(chunk *window.Chunk, header nats.Header, done *cutChunk) {
+	msg := &nats.Msg{Subject: p.conn.Names().Reads(chunk.Sample), Header: header, Data: p.body}
+	bases, records := recut.Count(chunk)
 	p.sender.Go(func() error {
 		err := p.conn.Retry(p.sending, "publish reads to "+p.conn.Layout().ReadsStream(), func(ctx context.Context) error {
 			_, err := bus.Send(ctx, p.conn.JetStream(), msg)
@@ -146,9 +156,11 @@ func (p *publisher) take(_ context.Context, next cutChunk) error {
 		p.published.Chunks++
 		p.published.Bases += int64(bases)
 		p.published.Records += int64(records)
-		next.cut.Sent = p.epoch
-		return p.cutter.cuts.put(p.sending, next.key, next.cut, nil)
+		if done == nil {
+			return nil
+		}
+		done.cut.Sent = p.epoch
+		return put(p.sending, p.cutter.cuts, done.key, done.cut, nil)
 	})
 	p.body, p.sent = p.sent, p.body
-	return nil
 }

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,12 +19,26 @@ var ErrPanel = errors.New("belongs to workers with a different motif set or thre
 // ackWait is how long the chunks of a dead worker wait before another gets them.
 const ackWait = 5 * time.Second
 
-// join finds or makes the durable consumer. With replace it takes one over from a panel that has no workers.
-func join(ctx context.Context, c *bus.Conn, panel string, replace bool) (jetstream.Consumer, error) {
+// readingKey is in the consumer's metadata, with how the workers read messages of whole records.
+const readingKey = "motifwatch.reading"
+
+// errOthers means that the consumer may be taken over once it is known to have no workers.
+var errOthers = errors.New("the consumer is set up for other workers")
+
+// A claim is what a worker wants of the consumer.
+type claim struct {
+	panel, reading string
+	// replace allows another panel to be taken over, and vacant says that it has no workers.
+	replace, vacant bool
+}
+
+// join finds or makes the durable consumer. With errOthers it also returns theirs.
+func join(ctx context.Context, c *bus.Conn, want claim) (jetstream.Consumer, error) {
 	stream, name := c.Layout().ReadsStream(), c.Names().Consumer()
 	config := jetstream.ConsumerConfig{
 		Durable:       name,
-		Description:   bus.DescribePanel(panel),
+		Description:   bus.DescribePanel(want.panel, ""),
+		Metadata:      map[string]string{readingKey: want.reading},
 		FilterSubject: c.Layout().ReadsFilter,
 		AckPolicy:     jetstream.AckExplicitPolicy,
 		AckWait:       ackWait,
@@ -41,16 +56,81 @@ func join(ctx context.Context, c *bus.Conn, panel string, replace bool) (jetstre
 	if err != nil {
 		return nil, err
 	}
-	info := consumer.CachedInfo()
-	current, _ := bus.PanelOf(info)
+	current, replaced := bus.PanelOf(consumer.CachedInfo())
+	reading := cmp.Or(consumer.CachedInfo().Config.Metadata[readingKey], want.reading)
 	switch {
-	case current == panel:
+	case current == want.panel && reading == want.reading:
 		return consumer, nil
-	case !replace:
+	case current != want.panel && !want.replace:
 		return nil, bus.Final(fmt.Errorf("consumer %s %w", name, ErrPanel))
-	case info.NumWaiting > 0:
-		return nil, bus.Final(fmt.Errorf("consumer %s %w, and they are still running", name, ErrPanel))
+	case !want.vacant:
+		return consumer, bus.Final(errOthers)
+	case current != want.panel:
+		replaced = current
 	}
-	config.Description = bus.DescribeReplacement(panel, current)
+	config.Description = bus.DescribePanel(want.panel, replaced)
 	return c.JetStream().UpdateConsumer(ctx, stream, config)
+}
+
+// hasWorkers reports whether anyone is asking the consumer for messages, or working on some. A busy worker shows
+// only in that its messages are not handed out again, so those are waited for, taken and given back.
+func hasWorkers(ctx context.Context, consumer jetstream.Consumer) (bool, error) {
+	const glance = 100 * time.Millisecond
+	first := *consumer.CachedInfo()
+	watch := 3 * glance
+	if first.NumAckPending > 0 {
+		watch += ackWait
+	}
+	for until := time.Now().Add(watch); time.Now().Before(until); {
+		now, err := consumer.Info(ctx)
+		if err != nil {
+			return false, err
+		}
+		if now.NumWaiting > 0 || now.Delivered.Consumer != first.Delivered.Consumer || now.NumAckPending != first.NumAckPending {
+			return true, nil
+		}
+		if err := bus.Sleep(ctx, glance); err != nil {
+			return false, err
+		}
+	}
+	var taken []jetstream.Msg
+	defer func() {
+		for _, msg := range taken {
+			_ = msg.Nak() // If it is lost, the message comes round a little later.
+		}
+	}()
+	for range first.NumAckPending {
+		msg, err := consumer.Next(jetstream.FetchMaxWait(time.Second))
+		if err != nil {
+			return true, nil
+		}
+		taken = append(taken, msg)
+		if meta, err := msg.Metadata(); err != nil || meta.Sequence.Stream > first.Delivered.Stream {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// takeSeat joins the workers. It takes over from those with other settings only if none of them is running.
+func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.Consumer, err error) {
+	attempt := func(ctx context.Context) (err error) {
+		consumer, err = join(ctx, c, want)
+		return err
+	}
+	if err = c.Retry(ctx, "join the workers", attempt); !errors.Is(err, errOthers) {
+		return consumer, err
+	}
+	running, err := hasWorkers(ctx, consumer)
+	switch current, _ := bus.PanelOf(consumer.CachedInfo()); {
+	case err != nil:
+		return nil, fmt.Errorf("cannot tell whether other workers are running: %w", err)
+	case running && current == want.panel:
+		return nil, fmt.Errorf("consumer %s %w, or another Options.Phred or Options.Alphabet, and they are still running", c.Names().Consumer(), ErrPanel)
+	case running:
+		return nil, fmt.Errorf("consumer %s %w, and they are still running", c.Names().Consumer(), ErrPanel)
+	}
+	want.vacant = true
+	err = c.Retry(ctx, "join the workers", attempt)
+	return consumer, err
 }

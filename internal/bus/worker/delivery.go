@@ -2,14 +2,18 @@ package worker
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/naming"
 	"github.com/motifwatch/motifwatch/internal/recut"
 	"github.com/motifwatch/motifwatch/internal/wire"
@@ -89,20 +93,28 @@ func (d *delivery) rewind(sample string, o *Options, overlap int) {
 	d.chunker = window.NewChunker(d.reader, window.Options{Overlap: overlap, Repeatable: true, Sample: sample, FixedSample: true})
 }
 
-// next returns a chunk and its id.
-func (d *delivery) next(ctx context.Context, newChunk func() *window.Chunk) (*window.Chunk, string, error) {
+// next returns a chunk and its identity.
+func (d *delivery) next(ctx context.Context, c *bus.Conn, newChunk func() *window.Chunk) (*window.Chunk, commit.Identity, error) {
 	chunk := d.only
 	if chunk == nil {
 		chunk = newChunk()
 		if err := d.chunker.Next(ctx, chunk); err != nil {
-			return nil, "", err
+			return nil, commit.Identity{}, err
 		}
 	}
 	d.unread--
-	if id := d.msg.Headers().Get(bus.HeaderChunk); id != "" && wire.IsChunk(d.msg.Data()) {
-		return chunk, id[:min(len(id), naming.DigestLength)], nil
+	idIn := func(header string) string {
+		id := d.msg.Headers().Get(header)
+		return id[:min(len(id), naming.DigestLength)]
 	}
-	return chunk, naming.Digest(d.origin, recut.Sum(chunk)), nil
+	id, whole, before := idIn(bus.HeaderChunk), idIn(bus.HeaderWhole), idIn(bus.HeaderAfter)
+	if id == "" || !wire.IsChunk(d.msg.Data()) {
+		return chunk, commit.Identity{ID: naming.Digest(d.origin, recut.Sum(chunk))}, nil
+	}
+	return chunk, commit.Identity{ID: id, Whole: whole, First: id == publish.PieceID(whole, 0), Neighbours: func(ctx context.Context) ([]string, error) {
+		after, err := publish.NextID(ctx, c, cmp.Or(whole, id))
+		return slices.DeleteFunc([]string{before, after}, func(id string) bool { return id == "" }), err
+	}}, nil
 }
 
 func (d *delivery) close() {

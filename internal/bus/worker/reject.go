@@ -55,7 +55,7 @@ func ParseRejection(names naming.Names, msg *jetstream.RawStreamMsg) (Rejection,
 // reject keeps a message with its cause, and reports whether it could. It tries only once,
 // so that bad input never holds up good. The id is the same at each delivery of the message.
 func reject(ctx context.Context, c *bus.Conn, msg jetstream.Msg, id string, cause error) bool {
-	err := bus.Attempt(ctx, func(ctx context.Context) error { return storeRejected(ctx, c, msg, id, cause) })
+	err := c.Attempt(ctx, func(ctx context.Context) error { return storeRejected(ctx, c, msg, id, cause) })
 	log := c.Log().With("subject", msg.Subject(), "cause", oneLine(cause.Error()))
 	switch {
 	case err == nil:
@@ -64,7 +64,7 @@ func reject(ctx context.Context, c *bus.Conn, msg jetstream.Msg, id string, caus
 	case bus.Full(err):
 		log.Error("cannot reject a message, as the stream " + c.Names().RejectedStream() + " is full; it stays queued")
 	default:
-		log.Error("cannot reject a message; it stays queued", "error", errors.Join(err, bus.Attempt(ctx, c.Repair)))
+		log.Error("cannot reject a message; it stays queued", "error", errors.Join(err, c.Attempt(ctx, c.Repair)))
 	}
 	return err == nil
 }

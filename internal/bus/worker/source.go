@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,10 +32,12 @@ const (
 // A Source reads chunks from the shared consumer. It asks for one message at a time, so it never
 // holds work that an idle worker could have.
 type Source struct {
-	conn    *bus.Conn
-	panel   string
-	overlap int
-	options Options
+	conn  *bus.Conn
+	claim claim
+	// searches are the panel's and those before it.
+	searches bus.Searches
+	overlap  int
+	options  Options
 	// accepting ends when the source should take no more messages.
 	accepting context.Context
 	// commits holds a message's acknowledgement back until its hits are stored.
@@ -55,7 +58,7 @@ type Source struct {
 
 // A chunkState goes with a chunk that has been read and not yet acknowledged.
 type chunkState struct {
-	id       string
+	identity commit.Identity
 	delivery *delivery
 	// unstorable says that the chunk has given a hit that no message can hold.
 	unstorable bool
@@ -64,11 +67,18 @@ type chunkState struct {
 // OpenSource joins the workers of a panel, which needs so much overlap. The source ends when ctx does.
 func OpenSource(ctx context.Context, c *bus.Conn, panel string, overlap int, commits *commit.Queue, o Options) (*Source, error) {
 	s := &Source{
-		conn: c, panel: panel, overlap: overlap, options: o, accepting: ctx, commits: commits,
+		conn: c, claim: claim{panel: panel, reading: fmt.Sprint(cmp.Or(o.Phred, 33), " ", o.Alphabet)}, overlap: overlap, options: o, accepting: ctx, commits: commits,
 		spare: sync.Pool{New: func() any { return new(window.Chunk) }},
 		held:  map[*delivery]bool{}, inFlight: map[*window.Chunk]*chunkState{},
 	}
-	if err := s.join(ctx, o.ReplacePanel); err != nil {
+	first := s.claim
+	first.replace = o.ReplacePanel
+	var err error
+	if s.consumer, err = takeSeat(ctx, c, first); err != nil {
+		return nil, err
+	}
+	_, replaced := bus.PanelOf(s.consumer.CachedInfo())
+	if s.searches, err = c.BeginSearch(ctx, "workers", panel, replaced); err != nil {
 		return nil, err
 	}
 	alive, cancel := context.WithCancel(context.WithoutCancel(ctx))
@@ -78,12 +88,12 @@ func OpenSource(ctx context.Context, c *bus.Conn, panel string, overlap int, com
 	return s, nil
 }
 
-func (s *Source) join(ctx context.Context, replace bool) error {
-	s.checked = time.Now()
-	return s.conn.Retry(ctx, "join the workers", func(ctx context.Context) (err error) {
-		s.consumer, err = join(ctx, s.conn, s.panel, replace)
+func (s *Source) rejoin(ctx context.Context) (consumer jetstream.Consumer, err error) {
+	err = s.conn.Retry(ctx, "join the workers", func(ctx context.Context) (err error) {
+		consumer, err = join(ctx, s.conn, s.claim)
 		return err
 	})
+	return consumer, err
 }
 
 // keepHeld tells the server that the messages in hand are still being worked on.
@@ -119,7 +129,7 @@ func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error
 		}
 	}
 	d := s.current
-	chunk, id, err := d.next(ctx, s.newChunk)
+	chunk, identity, err := d.next(ctx, s.conn, s.newChunk)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -128,7 +138,7 @@ func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error
 		s.current = nil
 	}
 	s.mu.Lock()
-	s.inFlight[chunk] = &chunkState{id: id, delivery: d}
+	s.inFlight[chunk] = &chunkState{identity: identity, delivery: d}
 	s.mu.Unlock()
 	return chunk, func(ctx context.Context, failure error) error { return s.finish(ctx, d, chunk, failure) }, nil
 }
@@ -144,7 +154,16 @@ func (s *Source) stateOf(chunk *window.Chunk) *chunkState {
 // sink returns the sink for this source's hits. A hit that is too large to store rejects its message.
 // That cannot be left to the Ack, since an error of the sink would end the run.
 func (s *Source) sink() connectors.Sink {
-	store := s.commits.Sink(s.panel, func(chunk *window.Chunk) string { return s.stateOf(chunk).id })
+	// A worker that was suspended may wake to find another panel in its place, which has searched the same chunks.
+	checked := time.Now()
+	stillOurs := func(ctx context.Context) (err error) {
+		if time.Since(checked) >= fetchWait {
+			_, err = s.rejoin(ctx)
+			checked = time.Now()
+		}
+		return err
+	}
+	store := s.commits.Sink(s.searches, func(chunk *window.Chunk) commit.Identity { return s.stateOf(chunk).identity }, stillOurs)
 	return connectors.SinkFunc(func(ctx context.Context, batch connectors.Batch) error {
 		state := s.stateOf(batch.Chunk)
 		if state.unstorable {
@@ -197,7 +216,8 @@ func (s *Source) fetch(parent context.Context) (jetstream.Msg, error) {
 	var err error
 	// The consumer may have been removed, or given to another panel while this worker was away.
 	if time.Since(s.checked) >= fetchWait {
-		err = s.join(ctx, false)
+		s.checked = time.Now()
+		s.consumer, err = s.rejoin(ctx)
 	}
 	if err == nil && s.accepting.Err() == nil {
 		msg, err = s.next(ctx)

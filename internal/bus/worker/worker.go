@@ -52,6 +52,10 @@ func Run(ctx context.Context, c *bus.Conn, matcher *match.Matcher, o Options) er
 		return err
 	}
 	defer source.Close()
+	if err := commit.Mend(ctx, c); err != nil && ctx.Err() == nil {
+		commits.Close()
+		return err
+	}
 	sink := source.advising(source.sink(), matcher)
 	warnOfUsersStreams(ctx, c)
 	if o.Ready != nil {
@@ -89,7 +93,7 @@ func outlast(ctx context.Context, grace time.Duration) (context.Context, context
 func warnOfUsersStreams(ctx context.Context, c *bus.Conn) {
 	// Republished hits keep the headers of their batch, whose end that stream never sees.
 	if name, err := c.JetStream().StreamNameBySubject(ctx, c.Names().All("hits")); err == nil && c.Layout().Atomic() {
-		c.Log().Warn("this stream cannot store hits by their subject: give it "+c.Names().HitsStream()+" as a source", "stream", name)
+		c.Log().Warn("this stream cannot store hits by their subject: give it another subject and serve --relay to that, or give it "+c.Names().HitsStream()+" as a source", "stream", name)
 	}
 	config := &c.Layout().Reads.Config
 	limited := config.MaxBytes > 0 || config.MaxMsgs > 0 || config.MaxMsgsPerSubject > 0

@@ -1,7 +1,7 @@
 // Shows why a hit matched: its called bases under the motif, shaded by confidence.
 
 import { make, shade } from "./dom.js";
-import { chance, clock, counted, whole } from "./format.js";
+import { chance, clock, counted, sureness, whole } from "./format.js";
 
 /**
  * @typedef {import("./api.js").Hit} Hit
@@ -68,7 +68,36 @@ function verdict(hit, places) {
   const strength = hit.pvalue === undefined
     ? `Probability ${chance(hit.prob ?? 0)}.`
     : `Score ${hit.score?.toFixed(1)} bits, p-value ${chance(hit.pvalue)}.`;
-  return `${agreement} ${strength}${hit.quality ? " Fainter bases are less certain." : ""}`;
+  const confidence = hit.confidence ? ` Confidence ${sureness(hit.confidence)} that it is this motif and no other.` : "";
+  return `${agreement} ${strength}${confidence}${hit.quality ? " Fainter bases are less certain." : ""}`;
+}
+
+/**
+ * @param {Hit} hit
+ * @param {Place[]} places
+ */
+function draw(hit, places) {
+  const names = ["motif", "", "read", hit.quality ? "Phred" : ""].map((name) => make("span", "", name));
+  const picture = make("div", "alignment", make("div", "place labels", ...names), ...places.slice(0, MOST_PLACES).map(column));
+  if (places.length > MOST_PLACES) picture.append(`… and ${whole(places.length - MOST_PLACES)} more`);
+  picture.setAttribute("role", "img");
+  picture.setAttribute("aria-label", `Motif ${hit.pattern}, read ${hit.matched}`);
+  return picture;
+}
+
+/**
+ * @param {Hit} hit
+ * @param {import("./api.js").Rival[]} rivals The motifs of its site that are most like its own.
+ */
+export function explainRivals(hit, rivals) {
+  const parts = rivals.flatMap((rival) => {
+    const title = make("b", "", `Rival ${rival.motif}`);
+    if (!rival.hit) return [make("p", "", title, ` does not fit these bases: ${rival.pattern}`)];
+    const odds = (hit.prob ?? 0) / (rival.hit.prob ?? 1);
+    const verdict = odds < 2 ? " fits these bases about as well." : ` fits these bases ${odds < 1e6 ? whole(odds) : "over a million"} times less well.`;
+    return [make("p", "", title, verdict), draw(rival.hit, align(rival.hit))];
+  });
+  return make("div", "explanation rivals", ...parts);
 }
 
 /**
@@ -77,11 +106,7 @@ function verdict(hit, places) {
  */
 export function explain(hit, time) {
   const places = align(hit);
-  const names = ["motif", "", "read", hit.quality ? "Phred" : ""].map((name) => make("span", "", name));
-  const picture = make("div", "alignment", make("div", "place labels", ...names), ...places.slice(0, MOST_PLACES).map(column));
-  if (places.length > MOST_PLACES) picture.append(`… and ${whole(places.length - MOST_PLACES)} more`);
-  picture.setAttribute("role", "img");
-  picture.setAttribute("aria-label", `Motif ${hit.pattern}, read ${hit.matched}`);
+  const picture = draw(hit, places);
   const strand = hit.strand === "+" ? "plus" : "minus";
   const where = `${hit.record}, ${whole(hit.start)}–${whole(hit.end)}, ${strand} strand · ${hit.source} · ${clock(time)}`;
   return make("div", "explanation", picture, make("p", "", verdict(hit, places)), make("p", "muted", where));

@@ -3,8 +3,8 @@
 /**
  * @typedef {{reads: number, bases: number, hits: number}} Counts
  * @typedef {{start: number, step: number, rates: number[]}} Curve Hits a second, in steps from a Unix time.
- * @typedef {{sample: string, motif: string, reads: number, firing: boolean}} Topic
- * @typedef {{state: string, time: string, text: string}} Alert
+ * @typedef {{sample: string, motif: string, reads: number, firing: boolean, lacking?: string}} Topic
+ * @typedef {{state: string, time: string, text: string, run: string}} Alert
  * @typedef {{time: string, sample: string, cause: string}} Rejection
  *
  * @typedef {object} Rule
@@ -20,7 +20,13 @@
  *
  * @typedef {object} Run
  * @property {string} subject
+ * @property {string} run
+ * @property {{name: string, began: string}[] | null} runs The latest first.
+ * @property {string} caveat
+ * @property {string} stalled Why nothing is being stored, if so.
  * @property {number} motifs
+ * @property {number} sites
+ * @property {number} targets
  * @property {number} samples
  * @property {Counts} totals
  * @property {Counts} rates Per second.
@@ -36,11 +42,15 @@
  *
  * @typedef {object} Heatmap
  * @property {string[] | null} motifs
- * @property {{sample: string, reads: number, hits: number[]}[] | null} rows
+ * @property {{sample: string, reads: number, motif_reads: number[]}[] | null} rows
  * @property {number} offset
  * @property {number} matching How many motifs pass the filter.
- * @property {number} peak The largest count in any cell of the run.
- * @property {boolean} incomplete
+ * @property {number} peak The largest count in any cell.
+ *
+ * @typedef {"found" | "trace" | "not found" | "not covered"} Status
+ * @typedef {{motif: string, label: string, reads: number, status: Status, percent: string, fraction: number, low: number, high: number}} Allele
+ * @typedef {{reads: number, status: Status, motifs: number, motifs_seen: number, alleles?: Allele[]}} GridCell
+ * @typedef {{names: string[] | null, offset: number, matching: number, rows: {sample: string, reads: number, cells: GridCell[] | null}[] | null}} Grid
  *
  * @typedef {object} Hit
  * @property {string} record
@@ -57,8 +67,10 @@
  * @property {number} [prob]
  * @property {number} [score]
  * @property {number} [pvalue]
+ * @property {number} [confidence]
  *
- * @typedef {{time: string, hit: Hit}} StoredHit
+ * @typedef {{motif: string, pattern: string, hit?: Hit}} Rival
+ * @typedef {{time: string, sequence: number, hit: Hit}} StoredHit
  * @typedef {{hits: StoredHit[] | null, cursor: number, partial: boolean}} Hits
  */
 
@@ -105,9 +117,9 @@ export function poll(route, { query = () => ({}), show, fail, inBackground }) {
 /**
  * @param {string} route
  * @param {Record<string, string>} parameters
- * @param {AbortSignal} signal
+ * @param {AbortSignal} [signal]
  */
-async function get(route, parameters, signal) {
+export async function get(route, parameters, signal) {
   // Built from parts, since fetch refuses an address that has the token in it.
   const url = new URL(`${route}?${new URLSearchParams(parameters)}`, location.origin + location.pathname);
   const response = await fetch(url, { signal });

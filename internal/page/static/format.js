@@ -32,6 +32,12 @@ export function metric(n, unit) {
 /** @param {number} p As 0.31 or 2.5e-6. */
 export const chance = (p) => (p >= 0.001 ? p.toPrecision(2) : p.toExponential(1));
 
+/** @param {number} confidence As 99.2%, and never rounded up to certainty. */
+export const sureness = (confidence) => (confidence > 0.999 ? ">99.9%" : `${(100 * confidence).toFixed(1)}%`);
+
+/** @param {string} run A nanopore run id is cut to the eight digits of its folder's name. */
+export const runName = (run) => (/^[0-9a-f-]{32,}$/.test(run) ? run.slice(0, 8) : run || "(unnamed)");
+
 /** @param {number} seconds In its largest fitting unit. */
 export function duration(seconds) {
   if (seconds < 120) return `${Math.floor(seconds)} s`;

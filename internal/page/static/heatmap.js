@@ -1,9 +1,10 @@
-// The sample by motif table. The server ranks motifs by hits and sends as many as fit.
+// The sample by motif table. The server ranks motifs by reads and sends as many as fit.
 
 import { poll } from "./api.js";
 import { byId, field, label, make, setText, shade } from "./dom.js";
 import { compact, counted, whole } from "./format.js";
 import { makeTabStop, navigate } from "./keys.js";
+import { inRun, onRunChange } from "./runs.js";
 
 /** @typedef {import("./api.js").Heatmap} Heatmap */
 
@@ -59,10 +60,10 @@ function showCells(map) {
   rows.forEach((row, i) => {
     const cells = grid.rows[i + 1].cells;
     ranks.forEach((rank, j) => {
-      const hits = row.hits[rank];
-      setText(cells[j + 1], hits ? compact(hits) : "");
-      shade(cells[j + 1], "--heat", hits ? Math.log1p(hits) / Math.log1p(map.peak) : 0);
-      cells[j + 1].title = `${motifs[j]} in ${row.sample}: ${counted(hits, "hit")} among ${counted(row.reads, "read")}`;
+      const reads = row.motif_reads[rank];
+      setText(cells[j + 1], reads ? compact(reads) : "");
+      shade(cells[j + 1], "--heat", reads ? Math.log1p(reads) / Math.log1p(map.peak) : 0);
+      cells[j + 1].title = `${motifs[j]} in ${row.sample}: ${whole(reads)} of ${counted(row.reads, "read")}`;
     });
   });
 }
@@ -80,9 +81,8 @@ function show(map) {
 
   const end = offset + shown.motifs.length;
   const paged = shown.motifs.length < matching;
-  const range = paged ? `Motifs ${whole(offset + 1)}–${whole(end)} of ${whole(matching)}, ranked by hits. ` : "";
-  const advice = map.incomplete ? "The table is full: some cells are not counted." : "Choose a cell to list its hits.";
-  setText(byId("heatmap-note"), range + advice);
+  const range = paged ? `Motifs ${whole(offset + 1)}–${whole(end)} of ${whole(matching)}, ranked by reads. ` : "";
+  setText(byId("heatmap-note"), `${range}Choose a cell to list its hits.`);
   byId("heatmap-pages").hidden = !paged;
   byId("heatmap-back").setAttribute("aria-disabled", String(offset === 0));
   byId("heatmap-next").setAttribute("aria-disabled", String(end >= matching));
@@ -92,6 +92,7 @@ function show(map) {
 export function startHeatmap(choose) {
   const refresh = poll("api/heatmap", {
     query: () => ({
+      ...inRun(),
       sample: field("heatmap-sample").value.trim(),
       motif: field("heatmap-motif").value.trim(),
       offset: String(offset),
@@ -107,6 +108,7 @@ export function startHeatmap(choose) {
     refresh();
   }
 
+  onRunChange(refresh);
   byId("heatmap-back").addEventListener("click", () => turn(offset - columnsThatFit()));
   byId("heatmap-next").addEventListener("click", () => turn(offset + columnsThatFit()));
   byId("heatmap-sample").addEventListener("input", refresh);

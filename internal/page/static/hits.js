@@ -1,9 +1,10 @@
 // The list of recent hits. It holds still while someone is pointing at it or reading it.
 
-import { explain } from "./alignment.js";
-import { poll } from "./api.js";
+import { explain, explainRivals } from "./alignment.js";
+import { get, poll } from "./api.js";
 import { byId, field, label, make, setText } from "./dom.js";
-import { chance } from "./format.js";
+import { chance, sureness } from "./format.js";
+import { inRun, onRunChange } from "./runs.js";
 
 const KEPT = 50;
 const FILTERS = ["sample", "motif", "record"];
@@ -26,13 +27,23 @@ function showButton() {
 }
 
 /** @param {import("./api.js").StoredHit} stored */
-function row({ time, hit }) {
-  const strength = hit.pvalue === undefined ? chance(hit.prob ?? 0) : `p ${chance(hit.pvalue)}`;
+function row({ time, sequence, hit }) {
+  let strength = hit.pvalue === undefined ? chance(hit.prob ?? 0) : `p ${chance(hit.pvalue)}`;
+  if (hit.confidence) {
+    strength = sureness(hit.confidence);
+    setText(byId("hit-strength"), "Confidence");
+  }
   const summary = make("summary", "", label(hit.sample), label(hit.motif), label(hit.record, "muted"), make("span", "", strength));
   const details = make("details", "", summary);
   details.addEventListener("toggle", () => {
-    if (details.children.length === 1) details.append(explain(hit, time));
     showButton();
+    if (details.children.length > 1) return;
+    details.append(explain(hit, time));
+    if (!hit.confidence) return;
+    get("api/rivals", { sequence: String(sequence) }).then(
+      (rivals) => details.append(explainRivals(hit, rivals ?? [])),
+      () => details.append(make("p", "explanation muted", "Its rivals could not be fetched.")),
+    );
   });
   return details;
 }
@@ -65,7 +76,7 @@ function query() {
   showButton();
   if (cursor !== null && isStill()) return null;
   const filters = FILTERS.map((name) => [name, field(`recent-${name}`).value.trim()]);
-  return { ...Object.fromEntries(filters), after: String(cursor ?? 0) };
+  return { ...inRun(), ...Object.fromEntries(filters), after: String(cursor ?? 0) };
 }
 
 /** @returns {(sample: string, motif: string) => void} Narrows the list to a sample and a motif. */
@@ -79,6 +90,7 @@ export function startHits() {
     refresh();
   }
 
+  onRunChange(restart);
   for (const name of FILTERS) byId(`recent-${name}`).addEventListener("input", restart);
   list.addEventListener("pointerenter", (event) => (pointedAt = event.pointerType === "mouse"));
   list.addEventListener("pointerleave", () => (pointedAt = false));

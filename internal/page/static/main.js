@@ -6,7 +6,9 @@ import { showFigures } from "./figures.js";
 import { clock } from "./format.js";
 import { startHeatmap } from "./heatmap.js";
 import { startHits } from "./hits.js";
+import { showResults, startResults } from "./results.js";
 import { showRules } from "./rules.js";
+import { asChosen, showRuns, startRuns } from "./runs.js";
 import { showTimeline } from "./timeline.js";
 
 const IDLE_AFTER_SECONDS = 15;
@@ -14,21 +16,25 @@ const IDLE_AFTER_SECONDS = 15;
 let updatedAt = 0;
 
 /**
- * @param {"live" | "idle" | "outage"} state
+ * @param {"live" | "idle" | "stalled" | "outage"} state
  * @param {string} text
  */
 function showState(state, text) {
   document.body.dataset.state = state;
   setText(byId("status"), text);
-  byId("outage").hidden = state !== "outage";
+  byId("outage").hidden = state !== "outage" && state !== "stalled";
 }
 
 /** @param {import("./api.js").Run} run */
 function showRun(run) {
   updatedAt = Date.now();
-  if (run.samples === 0) showState("idle", "Waiting for reads");
+  setText(byId("outage"), run.stalled);
+  if (run.stalled) showState("stalled", "Stalled");
+  else if (run.samples === 0) showState("idle", "Waiting for reads");
   else if (run.idle > IDLE_AFTER_SECONDS) showState("idle", "Idle");
   else showState("live", "Live");
+  showResults(run);
+  showRuns(run);
   showFigures(run);
   showTimeline(run);
   showRules(run);
@@ -43,6 +49,9 @@ function showOutage(error) {
   document.title = "Disconnected · motifwatch";
 }
 
-const refresh = poll("api/run", { show: showRun, fail: showOutage, inBackground: true });
+const refresh = poll("api/run", { query: asChosen, show: showRun, fail: showOutage, inBackground: true });
 byId("timeline-span").addEventListener("change", refresh);
-startHeatmap(startHits());
+startRuns(refresh);
+const listHits = startHits();
+startHeatmap(listHits);
+startResults(listHits);

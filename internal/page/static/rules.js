@@ -24,8 +24,8 @@ function progressRows(rule) {
   }
   const outOf = (/** @type {number} */ reads) => `${whole(reads)} / ${whole(rule.threshold)}`;
   if (!rule.leaders) return [progress("No such reads", 0, outOf(0), false)];
-  return rule.leaders.map(({ sample, motif, reads, firing }) =>
-    progress(`${sample} · ${motif}`, reads / rule.threshold, firing ? `≥ ${whole(reads)}` : outOf(reads), firing),
+  return rule.leaders.map(({ sample, motif, reads, firing, lacking }) =>
+    progress(`${sample} · ${motif}`, reads / rule.threshold, firing ? "fired" : (lacking ?? outOf(reads)), firing),
   );
 }
 
@@ -44,7 +44,7 @@ function ruleItem(rule) {
 /** @param {import("./api.js").Run} run */
 export function showRules(run) {
   const rules = (run.rules ?? []).sort((a, b) => Math.sign(b.firing) - Math.sign(a.firing));
-  const alerts = run.alerts ?? [];
+  const alerts = (run.alerts ?? []).filter((alert) => !alert.run || alert.run === run.run);
   byId("rules-empty").hidden = rules.length > 0;
   setChildren(byId("rule-list"), rules.map(ruleItem));
   setChildren(

@@ -1,0 +1,174 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/counts"
+	"github.com/motifwatch/motifwatch/internal/report"
+	"github.com/motifwatch/motifwatch/match"
+)
+
+type countSettings struct {
+	search  config.OptionalSearch
+	input   config.Input
+	count   config.Count
+	follow  config.Follow
+	nats    config.NATS
+	threads config.Threads
+}
+
+func (a *app) countCommand() *cobra.Command {
+	var s countSettings
+	cmd := &cobra.Command{
+		Use:   "count [FILE|DIR|-]...",
+		Short: "Count the reads of each motif in each sample",
+		Long: `Count the reads of each motif, site or target in each sample of each run.
+
+It searches files as scan does. With --nats and no files it counts the stored hits, which gives
+the same numbers and needs no motifs; --run and --sample then choose what to print.
+A read counts once however many hits it has, and so does a pair.`,
+		Example: `  # Allele fractions, and a page to send on
+  motifwatch count --variants sites.vcf --reference genes.fa --report run7.html run7/
+
+  # Which pathogens are there
+  motifwatch count --target SARS-CoV-2=markers.fa --gaps --by target run7/
+
+  # A guide library, for MAGeCK
+  motifwatch count -f library.txt --best --format matrix day0.fq.gz day14.fq.gz > counts.txt
+
+  # What a service has stored
+  motifwatch count --nats nats://hub:4222 --run faab8cf9`,
+	}
+	run := func(ctx context.Context, paths []string) error { return a.count(ctx, &s, paths, cmd.Flags()) }
+	return a.command(cmd, run, &s.search, &s.input, &s.count, &s.follow, &s.nats, &s.threads)
+}
+
+// A countJob is counts on their way to the output and the report.
+type countJob struct {
+	*countSettings
+	// matcher is nil if no motifs were given.
+	matcher *match.Matcher
+	// finish writes the results.
+	finish func(*counts.Table, []counts.Sample, report.Support) error
+}
+
+func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags *pflag.FlagSet) (err error) {
+	job, stored := countJob{countSettings: s}, s.nats.URL != "" && len(paths) == 0
+	switch {
+	case stored && s.follow.Enabled:
+		return config.Usage(errors.New("--follow needs a folder; to watch the stored counts grow, use the live page"))
+	case s.search.Given():
+		if job.matcher, err = a.compile(ctx, &s.search.Search); err != nil {
+			return err
+		}
+		if err := checkBy(counts.NewTable(counts.PanelOf(job.matcher)), s.count.By); err != nil {
+			return err
+		}
+	case !stored:
+		return config.Usage(errors.New("no motifs: give a sequence with -p GAATTC, a file with -f motifs.fa, or --variants; or count stored hits with --nats and no files"))
+	}
+	if err := checkReport(s.count.Report); err != nil {
+		return config.Usage(err)
+	}
+	job.finish = func(table *counts.Table, samples []counts.Sample, support report.Support) error {
+		r := &report.Report{
+			Table: table, Samples: samples, By: counts.Kind(s.count.By),
+			Least: counts.Thresholds{Reads: int64(s.count.MinReads), Fraction: s.count.MinFraction},
+		}
+		if table.MatesApart {
+			a.log.Warn("mates came far apart, so some pairs may count twice: give the two files as paired input")
+		}
+		if r.By == counts.ByMotif && report.Format(s.count.Format) == report.Matrix && table.Columns(counts.ByTarget) == 0 {
+			a.log.Warn("no motif has a target, so each stands as its own gene: name a table's column of genes with --target-column")
+		}
+		// The report comes first, since a reader such as head may close the output early.
+		if s.count.Report != "" {
+			if err := writeReport(s.count.Report, r, describeSettings(flags, paths, stored), support); err != nil {
+				return fmt.Errorf("--report: %w", err)
+			}
+		}
+		format := report.TSV
+		if isTerminal(a.stdout) {
+			format = report.Table
+		}
+		return r.Write(a.results(context.WithoutCancel(ctx)), cmp.Or(report.Format(s.count.Format), format))
+	}
+	if stored {
+		return a.countStored(ctx, &job)
+	}
+	if s.nats.URL != "" {
+		a.log.Warn("counting the files, and leaving --nats aside")
+	}
+	return a.countFiles(ctx, &job, paths)
+}
+
+func checkBy(table *counts.Table, by string) error {
+	switch kind := counts.Kind(by); {
+	case kind == counts.ByMotif || table.Columns(kind) > 0:
+		return nil
+	case kind == counts.BySite:
+		return config.Usage(errors.New("--by site: no motifs compete; search with --variants or --best"))
+	}
+	return config.Usage(errors.New("--by target: no motif has a target; give --target NAME=FILE, or a table with a target column"))
+}
+
+// checkReport fails before a long search and not after it, and keeps "--report *.fq" from overwriting reads.
+func checkReport(path string) error {
+	if path == "" {
+		return nil
+	}
+	if extension := strings.ToLower(filepath.Ext(path)); extension != ".html" && extension != ".htm" {
+		return fmt.Errorf("--report takes the name of the page to write, which must end in .html, not %q", path)
+	}
+	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
+		return fmt.Errorf("--report: there is no folder %s", filepath.Dir(path))
+	}
+	return nil
+}
+
+func writeReport(path string, r *report.Report, settings []report.Setting, support report.Support) error {
+	var page bytes.Buffer
+	if err := r.WriteHTML(&page, settings, support); err != nil {
+		return err
+	}
+	return os.WriteFile(path, page.Bytes(), 0o666) //nolint:gosec // The user's umask decides, as for redirected output.
+}
+
+// describeSettings leaves out the connection's, which are not for a colleague's eyes.
+func describeSettings(flags *pflag.FlagSet, paths []string, stored bool) []report.Setting {
+	const mostPaths = 20
+	reads := cmp.Or(strings.Join(paths[:min(len(paths), mostPaths)], ", "), "standard input")
+	if stored {
+		reads = "the hits stored in NATS"
+	} else if len(paths) > mostPaths {
+		reads += fmt.Sprintf(" and %d more", len(paths)-mostPaths)
+	}
+	settings := []report.Setting{
+		{Name: "Made", Value: time.Now().Format(time.RFC3339) + " by motifwatch " + versionText()},
+		{Name: "Reads", Value: reads},
+	}
+	flags.VisitAll(func(flag *pflag.Flag) {
+		if !flag.Changed || strings.HasPrefix(flag.Name, "nats") || slices.Contains([]string{"report", "format", "by"}, flag.Name) {
+			return
+		}
+		value := flag.Value.String()
+		if list, ok := flag.Value.(pflag.SliceValue); ok {
+			value = strings.Join(list.GetSlice(), ", ")
+		}
+		settings = append(settings, report.Setting{Name: "--" + flag.Name, Value: value})
+	})
+	return settings
+}

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/follow"
+	"github.com/motifwatch/motifwatch/internal/counts"
+	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/report"
+	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/match"
+)
+
+// A storedCount is the counts of the stored hits.
+type storedCount struct {
+	table    *counts.Table
+	examples report.Examples[uint64]
+	// unlisted says that the panel's motifs are known only from their hits.
+	unlisted bool
+}
+
+func (a *app) countStored(ctx context.Context, job *countJob) error {
+	b, disconnect, err := setup.Connect(ctx, &job.nats, setup.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
+	if err != nil {
+		return err
+	}
+	defer disconnect()
+	conn := (*bus.Conn)(b)
+	if !conn.Stores() {
+		return bus.ErrNoJetStream
+	}
+	stream, err := conn.Stream(ctx, conn.Names().HitsStream())
+	if err != nil {
+		return err
+	}
+	chosen, err := a.readStored(ctx, conn, stream, job)
+	if err != nil {
+		return err
+	}
+	if err := checkBy(chosen.table, job.count.By); err != nil {
+		return err
+	}
+	if chosen.unlisted {
+		a.log.Warn("the motifs are not stored, so those without hits have no rows: give them as in the search")
+	}
+	if samples := chosen.table.Samples(); slices.ContainsFunc(samples, chosen.table.Outdated) {
+		a.log.Warn("some reads have been searched only with other motifs or thresholds, so their samples are not covered where nothing was found: publish them again, or choose with --run")
+	}
+	if state := stream.CachedInfo().State; state.FirstSeq > 1 {
+		a.log.Warn("hits from before " + state.FirstTime.Local().Format(time.DateTime) + " have expired or were purged, and are not counted")
+	}
+	if status, err := conn.Status(ctx); err == nil && status.Backlog > 0 {
+		a.log.Warn("not counted yet: " + counted(int64(status.Backlog), "message") + " of reads, waiting to be searched")
+	}
+	return job.finish(chosen.table, chosen.table.Samples(), func(sample counts.Sample, motif string) (hits []match.Hit) {
+		for _, sequence := range chosen.examples.Of(sample, motif) {
+			if hit, _, err := follow.Hit(ctx, stream, sequence); err == nil && hit.Motif == motif && hit.Sample == sample.Name {
+				hits = append(hits, hit)
+			}
+		}
+		return hits
+	})
+}
+
+// readStored counts the chosen runs and samples, for the given motifs or else for the latest panel to search them.
+func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.Stream, job *countJob) (*storedCount, error) {
+	// A run id may be cut short as in an alert.
+	chosen := func(run, sample string) bool {
+		to := &job.input
+		return (to.Run == "" || run == to.Run || report.ShortRun(run) == to.Run) && (to.Sample == "" || sample == to.Sample)
+	}
+	var panel counts.Panel
+	seen := map[string]bool{}
+	err := follow.StoredMarkers(ctx, conn, func(marker *bus.Marker) {
+		if slices.ContainsFunc(marker.Samples, func(s bus.SampleCount) bool { return chosen(s.Run, s.Name) }) {
+			panel.Fingerprint, seen[marker.Panel] = marker.Panel, true
+		}
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case len(seen) == 0 && job.input.Run+job.input.Sample != "":
+		return nil, fmt.Errorf("no reads of that run and sample are stored under the subject %s: leave out --run and --sample to see which are", conn.Names().Prefix())
+	case len(seen) == 0:
+		return nil, fmt.Errorf("no searched reads are stored under the subject %s", conn.Names().Prefix())
+	case job.matcher == nil:
+		panel = counts.LoadPanel(ctx, conn, panel.Fingerprint, a.log)
+	default:
+		if panel = counts.PanelOf(job.matcher); !seen[panel.Fingerprint] {
+			return nil, config.Usage(errors.New("the stored hits were found with other motifs or thresholds: give those, or none"))
+		}
+	}
+	c := &storedCount{counts.NewTable(panel), report.Examples[uint64]{}, len(panel.Motifs) == 0}
+	return c, follow.StoredParts(ctx, conn, func(part *bus.Part) error {
+		for _, each := range append(part.Replaced, part) {
+			each.Keep(chosen)
+		}
+		return c.add(ctx, conn.Names(), stream, part, job.count.Report != "")
+	})
+}
+
+func (c *storedCount) add(ctx context.Context, names naming.Names, stream jetstream.Stream, part *bus.Part, withExamples bool) error {
+	for i := range part.Hits {
+		brief := &part.Hits[i]
+		if withExamples {
+			c.examples.Add(brief, brief.Sequence())
+		}
+		if !c.unlisted || c.table.Has(brief.Motif) {
+			continue
+		}
+		var hit match.Hit
+		msg, err := stream.GetLastMsgForSubject(ctx, names.HitFilter(brief.Sample, brief.Motif))
+		if err == nil {
+			err = json.Unmarshal(msg.Data, &hit)
+		}
+		if err != nil {
+			return fmt.Errorf("cannot read a hit of motif %.80q to learn its site, so give the motifs: %w", brief.Motif, err)
+		}
+		c.table.AddMotif(counts.MotifOf(&hit))
+	}
+	c.table.Add(part)
+	return nil
+}

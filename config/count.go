@@ -1,0 +1,53 @@
+package config
+
+import "github.com/spf13/pflag"
+
+// These are the defaults of [Count], by which the live page goes too.
+const (
+	DefaultMinReads    = 10
+	DefaultMinFraction = 0.05
+)
+
+// Count holds what count prints.
+type Count struct {
+	// By is motif, site or target.
+	By string
+	// Format is empty if it was not given.
+	Format string
+	// Report is the path of an HTML page to write, or empty.
+	Report string
+	// MinReads and MinFraction decide each row's status, and change no number.
+	MinReads    int
+	MinFraction float64
+}
+
+func (*Count) title() string { return "Counting" }
+
+func (c *Count) bind(flags *pflag.FlagSet) {
+	c.By, c.MinReads, c.MinFraction = "motif", DefaultMinReads, DefaultMinFraction
+	flags.Var(oneOf(&c.By, "motif", "site", "target"), "by", "`WHAT` each sample has a row for: motif, site or target")
+	flags.Var(oneOf(&c.Format, "table", "tsv", "jsonl", "matrix"), "format",
+		"`FORMAT` of counts: table, tsv, jsonl, or matrix with a column for each sample (default: table on a terminal, else tsv)")
+	flags.StringVar(&c.Report, "report", "", "also write the counts to this HTML `FILE`, as one page that needs nothing else")
+	flags.Var(numberIn(&c.MinReads, func(reads int) bool { return reads >= 1 }, "at least 1"),
+		"min-reads", "`N` reads make a motif found, and a site or a sample covered")
+	flags.Var(numberIn(&c.MinFraction, func(share float64) bool { return share >= 0 && share <= 1 }, "from 0 to 1"),
+		"min-fraction", "an allele in less than this `FRACTION` of its site's reads is a trace")
+}
+
+func (*Count) validate() error { return nil }
+
+// OptionalSearch is a [Search] for a command that can do without motifs.
+type OptionalSearch struct{ Search }
+
+// Given reports whether the settings name any motifs.
+func (s *OptionalSearch) Given() bool {
+	return len(s.Patterns)+len(s.MotifFiles)+len(s.targets) > 0 || s.Variants != ""
+}
+
+func (s *OptionalSearch) validate() error {
+	if !s.Given() {
+		return nil
+	}
+	return s.Search.validate()
+}

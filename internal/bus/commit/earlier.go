@@ -1,0 +1,149 @@
+package commit
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/window"
+)
+
+// An Identity says which chunk some text is.
+type Identity struct {
+	ID string
+	// Whole is the id of the chunk that this one was cut from, if that grew too large for the server. First marks its first piece.
+	Whole string
+	First bool
+	// Neighbours, if set, returns the ids of the chunks that share a record with this one.
+	Neighbours func(context.Context) ([]string, error)
+}
+
+// A place is what makes two hits the same, whatever panel found them. Confidence, and even the file's name, may differ.
+type place struct {
+	record, motif, pattern string
+	strand                 match.Strand
+	start, end             int64
+	mate                   int
+}
+
+func placeOf(hit *match.Hit) place {
+	return place{hit.Record, hit.Motif, hit.Pattern, hit.Strand, hit.Start, hit.End, hit.Mate}
+}
+
+// A recall is what earlier panels stored for one chunk.
+type recall struct {
+	conn     *bus.Conn
+	stream   jetstream.Stream
+	searches []string
+	identity Identity
+	// hits has the sequence numbers of each place's hits. There are several where reads share a name.
+	hits map[place][]uint64
+	// replaced are the markers of the latest search.
+	replaced []uint64
+	// again says that the chunk has been searched before.
+	again bool
+}
+
+func newRecall(ctx context.Context, c *bus.Conn, searches []string, identity Identity) (r *recall, err error) {
+	r = &recall{conn: c, searches: searches, identity: identity, hits: map[place][]uint64{}}
+	if len(searches) == 0 {
+		return r, nil
+	}
+	if r.stream, err = c.Stream(ctx, c.Names().HitsStream()); err != nil {
+		return nil, err
+	}
+	r.replaced, err = r.load(ctx, identity.ID)
+	if r.again = r.replaced != nil; err != nil || identity.Whole == "" {
+		return r, err
+	}
+	markers, err := r.load(ctx, identity.Whole)
+	if r.again = r.again || markers != nil; identity.First && r.replaced == nil {
+		r.replaced = markers
+	}
+	return r, err
+}
+
+// load reads the hits that any earlier search has of a chunk, and returns the markers of the latest to have had it.
+func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ error) {
+	sequences := map[uint64]bool{}
+	for _, search := range r.searches {
+		var markers []uint64
+		err := r.eachMarker(ctx, search, chunk, func(marker *bus.Marker, sequence uint64) {
+			markers = append(markers, sequence)
+			for _, hit := range slices.Concat(bus.Before(sequence, marker.Stored()), marker.Earlier) {
+				sequences[hit] = true
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		if latest == nil {
+			latest = markers
+		}
+	}
+	delete(sequences, 0)
+	messages, err := r.conn.Messages(ctx, r.stream, slices.Sorted(maps.Keys(sequences)))
+	for _, msg := range messages {
+		var hit match.Hit
+		if json.Unmarshal(msg.Data, &hit) == nil {
+			r.hits[placeOf(&hit)] = append(r.hits[placeOf(&hit)], msg.Sequence)
+		}
+	}
+	return latest, err
+}
+
+func (r *recall) eachMarker(ctx context.Context, search, chunk string, visit func(*bus.Marker, uint64)) error {
+	for next := (bus.Marker{Panel: search, Chunk: chunk}); ; {
+		var msg *jetstream.RawStreamMsg
+		err := r.conn.Retry(ctx, "look for an earlier panel's hits", func(ctx context.Context) (err error) {
+			if msg, err = r.stream.GetLastMsgForSubject(ctx, r.conn.Names().Marker(next.ID())); errors.Is(err, jetstream.ErrMsgNotFound) {
+				return nil
+			}
+			return err
+		})
+		if msg == nil {
+			return err
+		}
+		marker, err := bus.ParseMarker(msg.Data)
+		if err != nil {
+			return err
+		}
+		if visit(marker, msg.Sequence); marker.Last {
+			return nil
+		}
+		if next.From = marker.Next; next.From == 0 {
+			next.Part++
+		}
+	}
+}
+
+// take returns the sequence number of a hit that is stored already, or 0. Which chunk owns
+// a hit near the cut in a record depends on the panel, so such a one is looked for next door too.
+func (r *recall) take(ctx context.Context, chunk *window.Chunk, hit *match.Hit) (uint64, error) {
+	if len(r.searches) == 0 {
+		return 0, nil
+	}
+	at, segment := placeOf(hit), &chunk.Segments[hit.Segment]
+	if look := r.identity.Neighbours; len(r.hits[at]) == 0 && look != nil && (segment.Offset > 0 || !segment.Last) {
+		r.identity.Neighbours = nil
+		neighbours, err := look(ctx)
+		for i := 0; i < len(neighbours) && err == nil; i++ {
+			_, err = r.load(ctx, neighbours[i])
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	stored := r.hits[at]
+	if len(stored) == 0 {
+		return 0, nil
+	}
+	r.hits[at] = stored[1:]
+	return stored[0], nil
+}

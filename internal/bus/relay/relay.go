@@ -1,0 +1,139 @@
+// Package relay copies each stored hit to a subject of the user's, for a stream of theirs.
+//
+// The server republishes a hit with the headers of its atomic batch, whose end is a marker and is not
+// republished. A stream on those subjects therefore refuses the hit, or waits for that end for ever.
+package relay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/naming"
+)
+
+// Another worker takes over a part whose relay has been silent for this long.
+const takeoverAfter = 5 * time.Second
+
+type relay struct {
+	conn    *bus.Conn
+	subject string
+	hits    jetstream.Stream
+}
+
+// Run publishes every hit, from the first that is stored, on subject.<sample>.<motif> until ctx ends.
+// The relays of all workers share a durable consumer of the markers, which lets one out at a time.
+func Run(ctx context.Context, c *bus.Conn, subject string) (err error) {
+	if !c.Layout().Atomic() {
+		return errors.New("a relay needs NATS 2.12; on this server a stream can take " + c.Names().All("hits") + " itself")
+	}
+	r := &relay{conn: c, subject: subject}
+	if r.hits, err = c.Stream(ctx, c.Names().HitsStream()); err != nil {
+		return err
+	}
+	for {
+		var queue jetstream.Consumer
+		err := c.Retry(ctx, "open the relay's queue", func(ctx context.Context) (err error) {
+			queue, err = r.hits.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+				Durable: "RELAY_" + naming.Digest(subject)[:12], Description: subject, FilterSubject: c.Names().Markers(),
+				AckPolicy: jetstream.AckExplicitPolicy, AckWait: takeoverAfter, MaxAckPending: 1,
+			})
+			return err
+		})
+		if err == nil {
+			err = r.drain(ctx, queue)
+		}
+		if err = cmp.Or(err, bus.Sleep(ctx, 100*time.Millisecond)); err != nil {
+			return err
+		}
+	}
+}
+
+// drain returns nil after any silence, which leads back to a look at whether the queue is still there.
+func (r *relay) drain(ctx context.Context, queue jetstream.Consumer) error {
+	for r.conn.Denied() == nil {
+		wait, cancel := context.WithTimeout(ctx, takeoverAfter)
+		msg, err := queue.Next(jetstream.FetchContext(wait))
+		if cancel(); err != nil {
+			break
+		}
+		release := bus.Hold(msg, takeoverAfter)
+		err = r.pass(ctx, msg)
+		if release(); err != nil {
+			_ = msg.Nak() // If it is lost, the part comes round a little later.
+			return err
+		}
+		_ = msg.Ack() // If it is lost, the part is found to have been passed on.
+	}
+	return nil
+}
+
+func (r *relay) pass(ctx context.Context, msg jetstream.Msg) error {
+	meta, err := msg.Metadata()
+	if err != nil {
+		return err
+	}
+	marker, err := bus.ParseMarker(msg.Data())
+	if err != nil {
+		return err
+	}
+	hits, err := r.conn.Messages(ctx, r.hits, bus.Before(meta.Sequence.Stream, marker.Stored()))
+	if err != nil || len(hits) == 0 {
+		return err
+	}
+	return r.conn.Retry(ctx, "relay hits to "+r.subject, func(ctx context.Context) error {
+		if hits, err = r.unsent(ctx, hits); err != nil {
+			return err
+		}
+		return r.send(ctx, hits)
+	})
+}
+
+// idOf takes in the time, since the numbers of a stream that is made anew start again.
+func idOf(hit *jetstream.RawStreamMsg) string {
+	return strconv.FormatUint(hit.Sequence, 10) + "-" + strconv.FormatInt(hit.Time.UnixNano(), 10)
+}
+
+// unsent leaves out the hits up to the last that the user's stream has. The server forgets a message id after two minutes.
+func (r *relay) unsent(ctx context.Context, hits []*jetstream.RawStreamMsg) ([]*jetstream.RawStreamMsg, error) {
+	name, err := r.conn.JetStream().StreamNameBySubject(ctx, r.subject+".>")
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return hits, fmt.Errorf("no stream takes %s.>", r.subject)
+	}
+	if err != nil {
+		return hits, err
+	}
+	last, err := bus.LastMessage(ctx, r.conn.JetStream(), name, r.subject+".>")
+	if last == nil {
+		return hits, err
+	}
+	at := slices.IndexFunc(hits, func(hit *jetstream.RawStreamMsg) bool { return idOf(hit) == last.Header.Get(jetstream.MsgIDHeader) })
+	return hits[at+1:], nil
+}
+
+// send waits for each hit before the next, so that the last in the user's stream has no gap before it.
+func (r *relay) send(ctx context.Context, hits []*jetstream.RawStreamMsg) error {
+	for _, hit := range hits {
+		sample, motif := naming.HitTokens(hit.Subject)
+		msg := &nats.Msg{Subject: r.subject + "." + sample + "." + motif, Data: hit.Data, Header: nats.Header{jetstream.MsgIDHeader: {idOf(hit)}}}
+		_, err := bus.Send(ctx, r.conn.JetStream(), msg)
+		// A stream that takes only some samples or motifs does not answer for the others.
+		if errors.Is(err, jetstream.ErrNoStreamResponse) {
+			if _, lookErr := r.conn.JetStream().StreamNameBySubject(ctx, msg.Subject); errors.Is(lookErr, jetstream.ErrStreamNotFound) {
+				continue
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,30 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Percent writes a share as 98% or 0.4%. It gives 0% and 100% only for none and all.
+func Percent(share float64) string {
+	switch percent := 100 * share; {
+	case percent < 1e-9 || percent > 100-1e-9:
+		return fmt.Sprintf("%.0f%%", percent)
+	case percent < 0.05:
+		return "<0.1%"
+	case percent > 99.9:
+		return "99.9%"
+	case percent < 9.95 || percent > 99:
+		return fmt.Sprintf("%.1f%%", percent)
+	default:
+		return fmt.Sprintf("%.0f%%", percent)
+	}
+}
+
+// ShortRun cuts a nanopore run id to the eight digits by which MinKNOW's files and folders go. Other names stay whole.
+func ShortRun(run string) string {
+	if len(run) >= 32 && strings.Trim(run, "0123456789abcdef-") == "" {
+		return run[:8]
+	}
+	return run
+}
