@@ -112,7 +112,7 @@ func (c *storedCount) add(ctx context.Context, names naming.Names, stream jetstr
 	for i := range part.Hits {
 		brief := &part.Hits[i]
 		if withExamples {
-			c.examples.Add(brief, brief.Sequence())
+			c.examples.Add(brief, brief.Sequence)
 		}
 		if !c.unlisted || c.table.Has(brief.Motif) {
 			continue

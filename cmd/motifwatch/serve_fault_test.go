@@ -174,7 +174,7 @@ func (tr *trial) publishLatest() *process {
 
 func (tr *trial) publishNew() *process {
 	tr.files++
-	tr.write(tr.latest(), tr.reads(6000))
+	tr.write(tr.latest(), tr.reads(4000))
 	return tr.publishLatest()
 }
 

@@ -92,7 +92,7 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 		hit := &part.Hits[i]
 		name, watched := e.names[hit.Motif]
 		// The rule has seen a hit that an earlier panel stored.
-		if !watched || hit.Earlier > 0 || !e.wants(hit) {
+		if !watched || hit.Earlier || !e.wants(hit) {
 			continue
 		}
 		about := e.underOrigin(ctx, topic{e.rule.scope(hit.Run), clip(hit.Sample), name}, part, hit)
@@ -112,7 +112,7 @@ func (e *evaluator) observeHit(ctx context.Context, about topic, hit *bus.Brief)
 	if err := e.resolve(ctx, about, bus.Position{Sequence: hit.At.Sequence - 1, Time: hit.At.Time}); err != nil {
 		return err
 	}
-	seen := countedRead{read: hit.Read, seq: hit.At.Sequence, at: hit.At.Time.UnixNano()}
+	seen := countedRead{read: hit.Read, seq: hit.Sequence, at: hit.At.Time.UnixNano()}
 	reads := e.counter.add(about, seen)
 	if e.rule.MinMotifs > 0 {
 		seen.read = counts.Key(hit.Motif)

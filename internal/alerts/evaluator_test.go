@@ -54,7 +54,7 @@ func partOf(at bus.Position, hits ...match.Hit) *bus.Part {
 	part := &bus.Part{Marker: bus.Marker{Listed: true, Samples: []bus.SampleCount{{Run: hits[0].Run, Name: hits[0].Sample}}}, At: at}
 	for i := range hits {
 		part.Hits = append(part.Hits, bus.BriefOf(&hits[i]))
-		part.Hits[i].At = at
+		part.Hits[i].At, part.Hits[i].Sequence = at, at.Sequence
 	}
 	return part
 }

@@ -58,7 +58,7 @@ func (e *evaluator) underOrigin(ctx context.Context, about topic, part *bus.Part
 	}
 	runless := topic{"", about.Sample, about.Motif}
 	if !part.Listed && about.Run == "" && !e.history.isFiring(about) {
-		e.history.origins[runless] = &origin{Sequence: hit.At.Sequence}
+		e.history.origins[runless] = &origin{Sequence: hit.Sequence}
 	}
 	o := e.history.origins[runless]
 	if o == nil || about.Run == "" {

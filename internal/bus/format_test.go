@@ -140,3 +140,28 @@ func TestTheListsBesideTheCutsKeepTheirFormats(t *testing.T) {
 	folder := strings.TrimSuffix(naming.RealPath(r.file("x", nil)), "/x")
 	r.wantGolden("places-v1.json", fmt.Sprintf("{%q:%s}\n", places.Subject, strings.ReplaceAll(string(places.Data), folder, "/data")))
 }
+
+// A rule that lags takes a hit that is out of order for news. In a cluster, the parts of one batch share their time.
+func TestListedHitsAreInOrder(t *testing.T) {
+	for atomic, later := range map[bool]bus.Position{true: {Sequence: 120, Time: time.Unix(9, 0)}, false: {Sequence: 101, Time: time.Unix(9, 5000)}} {
+		var previous bus.Position
+		for i, at := range []bus.Position{{Sequence: 100, Time: time.Unix(9, 0)}, later} {
+			var lister bus.Lister
+			for range 3 + 16*i {
+				lister.AddHit(&bus.Brief{Motif: "m"})
+			}
+			var marker bus.Marker
+			lister.Fill(&marker)
+			hits, err := marker.Briefs(at, atomic)
+			for _, hit := range hits {
+				if !hit.At.Covers(previous) || previous.Covers(hit.At) || !at.Covers(hit.At) {
+					t.Fatalf("atomic %v: %v follows %v", atomic, hit.At, previous)
+				}
+				previous = hit.At
+			}
+			if previous = at; err != nil || len(hits) == 0 {
+				t.Fatal(err)
+			}
+		}
+	}
+}

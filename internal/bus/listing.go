@@ -1,7 +1,6 @@
 package bus
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"hash/fnv"
@@ -31,14 +30,12 @@ type Brief struct {
 	Prob float64
 	// Scattered says that other hits of the read may lie anywhere near, and not only next to this one.
 	Scattered bool
-	// At is the hit's place in the hits stream, if it is from there.
-	At Position
-	// Earlier is the sequence number of the hit, if an earlier search of its chunk stored it and this one did not need to.
-	Earlier uint64
+	// At puts the hits of the stream in order, in both its number and its time, and Sequence is the number of the hit's message.
+	At       Position
+	Sequence uint64
+	// Earlier says that an earlier search of the hit's chunk stored it, so that this one did not need to.
+	Earlier bool
 }
-
-// Sequence returns the number of the hit's message.
-func (b *Brief) Sequence() uint64 { return cmp.Or(b.Earlier, b.At.Sequence) }
 
 // BriefOf returns a hit in brief.
 func BriefOf(hit *match.Hit) Brief {
@@ -74,9 +71,9 @@ func (p *Part) Keep(wanted func(run, sample string) bool) {
 	p.Hits = slices.DeleteFunc(p.Hits, func(hit Brief) bool { return !wanted(hit.Run, hit.Sample) })
 }
 
-// Briefs decodes the listing of a marker that is stored at a position. In an atomic batch the hits lie
-// just before it. Each also gets a time of its own, which keeps them in order where batches interleave.
-func (m *Marker) Briefs(at Position) ([]Brief, error) {
+// Briefs decodes the listing of a marker that is stored at a position. In an atomic batch the hits lie just
+// before it, and may share its time with other parts. Otherwise parts interleave, and only their markers have an order.
+func (m *Marker) Briefs(at Position, atomic bool) ([]Brief, error) {
 	errDamaged := errors.New("damaged marker: its listing does not fit its samples and motifs")
 	hits, order := make([]Brief, len(m.Listing)/listedBytes), binary.LittleEndian
 	if len(m.Listing)%listedBytes != 0 || len(m.Earlier) > 0 && len(m.Earlier) != len(hits) {
@@ -92,10 +89,13 @@ func (m *Marker) Briefs(at Position) ([]Brief, error) {
 		hits[i] = Brief{
 			Run: m.Samples[sample].Run, Sample: m.Samples[sample].Name, Motif: m.Motifs[motif],
 			Read: order.Uint64(listed[4:]), Prob: math.Float64frombits(order.Uint64(listed[12:])), Scattered: listed[20] == 1,
-			At: Position{next, at.Time.Add(-time.Duration(back))},
+			At: Position{next, at.Time}, Sequence: next,
+		}
+		if !atomic {
+			hits[i].At = Position{at.Sequence, at.Time.Add(-time.Duration(back))}
 		}
 		if len(m.Earlier) > 0 && m.Earlier[i] > 0 {
-			hits[i].Earlier = m.Earlier[i]
+			hits[i].Earlier, hits[i].Sequence = true, m.Earlier[i]
 		} else {
 			next++
 		}
@@ -142,7 +142,8 @@ func (l *Lister) AddHit(hit *Brief) {
 	if l.listing = append(l.listing, 0); hit.Scattered {
 		l.listing[len(l.listing)-1] = 1
 	}
-	if l.earlier = append(l.earlier, hit.Earlier); hit.Earlier > 0 {
+	if l.earlier = append(l.earlier, 0); hit.Earlier {
+		l.earlier[len(l.earlier)-1] = hit.Sequence
 		return
 	}
 	if l.samples[sample].Hits == nil {

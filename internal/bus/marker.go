@@ -44,7 +44,7 @@ type Marker struct {
 	// It refers to Samples and Motifs by their places. See [Marker.Briefs].
 	Motifs  []string `json:"motifs,omitempty"`
 	Listing []byte   `json:"listing,omitempty"`
-	// Earlier has each listed hit's [Brief.Earlier], unless all are 0.
+	// Earlier has, for each listed hit, the sequence number under which an earlier search stored it, or 0. It is left out if all are 0.
 	Earlier []uint64 `json:"earlier,omitempty"`
 }
 

@@ -47,7 +47,7 @@ func Before(sequence, n uint64) (sequences []uint64) {
 // lists no hits, they are read from the n messages before it.
 func (c *Conn) ReadPart(ctx context.Context, hits jetstream.Stream, marker *Marker, at Position, n uint64) (part *Part, err error) {
 	if part = (&Part{Marker: *marker, At: at}); marker.Listed {
-		if part.Hits, err = marker.Briefs(at); err != nil {
+		if part.Hits, err = marker.Briefs(at, c.Layout().Atomic()); err != nil {
 			return nil, fmt.Errorf("stream %s, message %d: %w", c.names.HitsStream(), at.Sequence, err)
 		}
 		return part, nil
@@ -60,7 +60,7 @@ func (c *Conn) ReadPart(ctx context.Context, hits jetstream.Stream, marker *Mark
 		}
 		// Without atomic batches, the hits of several workers may have been stored in turns.
 		brief := BriefOf(&hit)
-		brief.At, brief.Scattered = Position{msg.Sequence, msg.Time.UTC()}, true
+		brief.At, brief.Sequence, brief.Scattered = Position{msg.Sequence, msg.Time.UTC()}, msg.Sequence, true
 		part.Hits = append(part.Hits, brief)
 	}
 	return part, err

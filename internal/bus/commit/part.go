@@ -55,7 +55,7 @@ func (p *part) cut(from, messages, size int) (*piece, error) {
 			lister.AddReads(p.reads)
 		}
 		if lister.Fill(&next.marker); next.marker.Earlier != nil {
-			next.hits = slices.DeleteFunc(slices.Clone(next.hits), func(hit message) bool { return hit.brief.Earlier > 0 })
+			next.hits = slices.DeleteFunc(slices.Clone(next.hits), func(hit message) bool { return hit.brief.Earlier })
 		}
 		var err error
 		if next.data, err = json.Marshal(&next.marker); err != nil || len(next.data) <= size {

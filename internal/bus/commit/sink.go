@@ -95,9 +95,10 @@ func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 
 func (s *sink) add(ctx context.Context, hit *match.Hit) (err error) {
 	brief := bus.BriefOf(hit)
-	if brief.Earlier, err = s.recall.take(ctx, s.chunk, hit); err != nil {
+	if brief.Sequence, err = s.recall.take(ctx, s.chunk, hit); err != nil {
 		return err
 	}
+	brief.Earlier = brief.Sequence > 0
 	begin := len(s.data)
 	s.data = hit.AppendJSON(s.data)
 	subject := s.conn.Names().StoredHit

@@ -81,12 +81,14 @@ func hasWorkers(ctx context.Context, consumer jetstream.Consumer) (bool, error) 
 	if first.NumAckPending > 0 {
 		watch += ackWait
 	}
+	// A server that has just restarted may count messages that are gone.
+	pending := first.NumAckPending
 	for until := time.Now().Add(watch); time.Now().Before(until); {
 		now, err := consumer.Info(ctx)
 		if err != nil {
 			return false, err
 		}
-		if now.NumWaiting > 0 || now.Delivered.Consumer != first.Delivered.Consumer || now.NumAckPending != first.NumAckPending {
+		if pending = now.NumAckPending; now.NumWaiting > 0 || now.Delivered.Consumer != first.Delivered.Consumer {
 			return true, nil
 		}
 		if err := bus.Sleep(ctx, glance); err != nil {
@@ -99,17 +101,18 @@ func hasWorkers(ctx context.Context, consumer jetstream.Consumer) (bool, error) 
 			_ = msg.Nak() // If it is lost, the message comes round a little later.
 		}
 	}()
-	for range first.NumAckPending {
+	for range pending {
 		msg, err := consumer.Next(jetstream.FetchMaxWait(time.Second))
 		if err != nil {
-			return true, nil
+			break
 		}
 		taken = append(taken, msg)
 		if meta, err := msg.Metadata(); err != nil || meta.Sequence.Stream > first.Delivered.Stream {
-			return true, nil
+			break
 		}
 	}
-	return false, nil
+	last, err := consumer.Info(ctx)
+	return err == nil && (last.NumAckPending > len(taken) || last.Delivered.Consumer > first.Delivered.Consumer+uint64(len(taken))), err
 }
 
 // takeSeat joins the workers. It takes over from those with other settings only if none of them is running.
