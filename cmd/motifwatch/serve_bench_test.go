@@ -193,6 +193,7 @@ func BenchmarkBusStoredHits(b *testing.B) {
 			}
 			path := s.write("reads.fq", fastq)
 			hits := len(s.start("motifwatch", "scan", "-f", "panel.fa", "--format", "bed", path).lines())
+			paths := []string{path, s.write("b.fq", fastq), s.write("c.fq", fastq)}
 			var serve *process
 			if !c.watched {
 				serve = s.serve()
@@ -201,7 +202,7 @@ func BenchmarkBusStoredHits(b *testing.B) {
 				serve = s.watchedBy(b, "{name: any, motif: '*', min_reads: 2000}\n- {name: last, motif: '*', sample: 'last*'}", "-f", "panel.fa")
 			}
 			for i := 0; b.Loop(); i++ {
-				s.publisher("--run", strconv.Itoa(i), s.write(fmt.Sprint(i, ".fq"), fastq)).wait()
+				s.publisher("--run", strconv.Itoa(i), paths[i%len(paths)]).wait()
 				s.awaitIdle()
 				if last := fmt.Sprint("last", i); c.watched {
 					s.must(s.conn.NATS().Publish("motifwatch.reads."+last, s.probe(0, i)))
