@@ -202,7 +202,9 @@ func (tr *trial) addSite() {
 	tr.writePanel()
 	for i, w := range tr.workers {
 		tr.workers[i] = w.again()
-		tr.workers[i].awaitLog("ready")
+	}
+	for _, w := range tr.workers {
+		w.awaitLog("ready")
 	}
 	publisher.wait()
 	tr.publisher(tr.folder).wait()

@@ -94,7 +94,7 @@ func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
 	s.write("rules.yaml", []byte("alerts:\n- {name: fired, motif: '*', min_reads: 2}\n- {name: half, motif: '*', min_reads: 4}\n- {name: window, motif: '*', min_reads: 2, within: 1h}\n"))
 	added := s.simulator.Panel("added", 1, 24)[0]
 	write := func(run, name string) {
-		s.write("data/"+run+"/fastq_pass/barcode01/"+name+".fa", fmt.Appendf(nil, ">%[1]s1 runid=%[2]s\n%[3]s\n>%[1]s2 runid=%[2]s\n%[3]s\n", name, run, s.panel[0].Sequence))
+		s.write("data/"+run+"/fastq_pass/barcode01/"+name+".fa", fmt.Appendf(nil, ">%[1]s1/1 runid=%[2]s\n%[3]s\n>%[1]s2 runid=%[2]s\n%[3]s\n", name, run, s.panel[0].Sequence))
 	}
 	serve := []string{"serve", "-f", "panel.fa", "--config", "rules.yaml", "--listen", s.url, "--watch", "data"}
 	wantAlerts := func(want string) {

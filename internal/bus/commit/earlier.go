@@ -24,16 +24,15 @@ type Identity struct {
 	Neighbours func(context.Context) ([]string, error)
 }
 
-// A place is what makes two hits the same, whatever panel found them. Confidence, and even the file's name, may differ.
+// A place is what makes two hits the same, whatever panel found them. Confidence may differ, and so may the file's name and the fields that a release adds.
 type place struct {
 	record, motif, pattern string
 	strand                 match.Strand
 	start, end             int64
-	mate                   int
 }
 
 func placeOf(hit *match.Hit) place {
-	return place{hit.Record, hit.Motif, hit.Pattern, hit.Strand, hit.Start, hit.End, hit.Mate}
+	return place{hit.Record, hit.Motif, hit.Pattern, hit.Strand, hit.Start, hit.End}
 }
 
 // A recall is what earlier panels stored for one chunk.

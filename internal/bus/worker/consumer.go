@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -117,23 +118,29 @@ func hasWorkers(ctx context.Context, consumer jetstream.Consumer) (bool, error) 
 
 // takeSeat joins the workers. It takes over from those with other settings only if none of them is running.
 func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.Consumer, err error) {
-	attempt := func(ctx context.Context) (err error) {
-		consumer, err = join(ctx, c, want)
-		return err
+	// Workers that start together may take each other for the old ones, so each looks twice, at a time of its own.
+	const looks = 2
+	for look := 0; ; look++ {
+		err = c.Retry(ctx, "join the workers", func(ctx context.Context) (err error) {
+			consumer, err = join(ctx, c, want)
+			return err
+		})
+		if !errors.Is(err, errOthers) {
+			return consumer, err
+		}
+		if look == looks {
+			break
+		}
+		running, err := hasWorkers(ctx, consumer)
+		if want.vacant = !running; running && err == nil {
+			err = bus.Sleep(ctx, 500*time.Millisecond+rand.N(time.Second))
+		}
+		if err != nil {
+			return nil, fmt.Errorf("cannot tell whether other workers are running: %w", err)
+		}
 	}
-	if err = c.Retry(ctx, "join the workers", attempt); !errors.Is(err, errOthers) {
-		return consumer, err
-	}
-	running, err := hasWorkers(ctx, consumer)
-	switch current, _ := bus.PanelOf(consumer.CachedInfo()); {
-	case err != nil:
-		return nil, fmt.Errorf("cannot tell whether other workers are running: %w", err)
-	case running && current == want.panel:
+	if current, _ := bus.PanelOf(consumer.CachedInfo()); current == want.panel {
 		return nil, fmt.Errorf("consumer %s %w, or another Options.Phred or Options.Alphabet, and they are still running", c.Names().Consumer(), ErrPanel)
-	case running:
-		return nil, fmt.Errorf("consumer %s %w, and they are still running", c.Names().Consumer(), ErrPanel)
 	}
-	want.vacant = true
-	err = c.Retry(ctx, "join the workers", attempt)
-	return consumer, err
+	return nil, fmt.Errorf("consumer %s %w, and they are still running", c.Names().Consumer(), ErrPanel)
 }
