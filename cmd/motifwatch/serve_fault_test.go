@@ -310,8 +310,8 @@ func (tr *trial) fillStreams() {
 	// A cluster removes a message some time after its acknowledgement.
 	bustest.Await(tr, "the reads stream is empty", func() bool { return tr.stream(tr.conn.Layout().ReadsStream()).State.Msgs == 0 })
 	hits, reads := tr.stream(tr.conn.Names().HitsStream()), tr.stream(tr.conn.Layout().ReadsStream())
-	tr.limit(hits.Config, int64(hits.State.Bytes)+int64(tr.random.IntN(200_000))+1)
-	tr.limit(reads.Config, 250_000)
+	tr.limit(hits.Config, int64(hits.State.Bytes)+int64(tr.random.IntN(50_000))+1)
+	tr.limit(reads.Config, 100_000)
 	publisher := tr.publishNew()
 	publisher.awaitLog("the stream is full")
 	tr.limit(hits.Config, hits.Config.MaxBytes)

@@ -171,10 +171,10 @@ func noSpace(err error) bool {
 }
 
 // Grow enlarges the hits stream, if that was shrunk to fit and there is room now. The cuts follow, since they must outlast the markers.
-func (c *Conn) Grow(ctx context.Context) {
+func (c *Conn) Grow(ctx context.Context) (grown bool) {
 	hits := c.shrunk(ctx, c.hitsPlan())
 	if hits == nil {
-		return
+		return false
 	}
 	more := min(hits.MaxBytes, DefaultHitsBytes-hits.MaxBytes)
 	if c.options.Room != nil {
@@ -188,8 +188,9 @@ func (c *Conn) Grow(ctx context.Context) {
 		if cuts := c.shrunk(ctx, c.cutsPlan()); cuts != nil {
 			_, _ = c.update(ctx, sized(*cuts, c.cutsPlan(), cuts.MaxBytes+more/2)) // They are rarely near their limit.
 		}
-		return
+		return true
 	}
+	return false
 }
 
 // shrunk returns the configuration of a stream that may grow, or nil.

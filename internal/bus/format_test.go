@@ -165,3 +165,19 @@ func TestListedHitsAreInOrder(t *testing.T) {
 		}
 	}
 }
+
+func FuzzMarker(f *testing.F) {
+	f.Add([]byte(`{"version":1,"samples":[{"name":"s","hits":{"m":1}}],"listed":true,"motifs":["m"],"listing":"AAAAAAEAAAAAAAAAAAAAAAAA4D8B","earlier":[7]}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		marker, err := bus.ParseMarker(data)
+		if err != nil {
+			return
+		}
+		hits, _ := marker.Briefs(bus.Position{Sequence: 10}, true)
+		for _, hit := range hits {
+			if !slices.Contains(marker.Motifs, hit.Motif) {
+				t.Errorf("%+v is not of the marker's motifs", hit)
+			}
+		}
+	})
+}

@@ -133,7 +133,12 @@ func HeadersDoNotFit(err error) bool {
 // Full reports whether a message was refused for lack of room.
 func Full(err error) bool {
 	return errors.Is(err, errDiskFull) || hasCode(err, codeAccountFull) || hasCode(err, codeServerFull) ||
-		hasCode(err, codeStoreFailed) && (strings.Contains(err.Error(), "maximum") || strings.Contains(err.Error(), "no space"))
+		StreamFull(err) || hasCode(err, codeStoreFailed) && strings.Contains(err.Error(), "no space")
+}
+
+// StreamFull reports whether the room that is lacking is the stream's own.
+func StreamFull(err error) bool {
+	return hasCode(err, codeStoreFailed) && strings.Contains(err.Error(), "maximum")
 }
 
 // BatchTooLarge reports whether an atomic batch had more messages than the server takes.

@@ -100,8 +100,9 @@ func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Marker, error) {
 	switch {
 	case stored != nil:
 		return stored, nil
+	case bus.StreamFull(err) && s.conn.Grow(ctx):
+		return s.storeOnce(ctx, p)
 	case bus.Full(err):
-		s.conn.Grow(ctx)
 		return nil, err
 	}
 	return nil, errors.Join(errors.New("another worker is storing the same hits"), lookErr)

@@ -74,13 +74,13 @@ func join(ctx context.Context, c *bus.Conn, want claim) (jetstream.Consumer, err
 }
 
 // hasWorkers reports whether anyone is asking the consumer for messages, or working on some. A busy worker shows
-// only in that its messages are not handed out again, so those are waited for, taken and given back.
-func hasWorkers(ctx context.Context, consumer jetstream.Consumer) (bool, error) {
+// only in that its messages are not handed out again, so once a dead one's would have expired, they are taken and given back.
+func hasWorkers(ctx context.Context, consumer jetstream.Consumer, expired time.Time) (bool, error) {
 	const glance = 100 * time.Millisecond
 	first := *consumer.CachedInfo()
 	watch := 3 * glance
 	if first.NumAckPending > 0 {
-		watch += ackWait
+		watch += max(time.Until(expired), 0)
 	}
 	// A server that has just restarted may count messages that are gone.
 	pending := first.NumAckPending
@@ -118,9 +118,10 @@ func hasWorkers(ctx context.Context, consumer jetstream.Consumer) (bool, error) 
 
 // takeSeat joins the workers. It takes over from those with other settings only if none of them is running.
 func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.Consumer, err error) {
-	// Workers that start together may take each other for the old ones, so each looks twice, at a time of its own.
-	const looks = 2
-	for look := 0; ; look++ {
+	// Workers that start together take each other's looks for work. So while messages are held
+	// and none is finished, each looks again, at a time of its own.
+	began, signs, finished := time.Now(), 0, uint64(0)
+	for {
 		err = c.Retry(ctx, "join the workers", func(ctx context.Context) (err error) {
 			consumer, err = join(ctx, c, want)
 			return err
@@ -128,12 +129,15 @@ func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.
 		if !errors.Is(err, errOthers) {
 			return consumer, err
 		}
-		if look == looks {
+		if info := consumer.CachedInfo(); info.NumAckPending == 0 || info.AckFloor.Stream > finished {
+			signs, finished = signs+1, info.AckFloor.Stream
+		}
+		if signs > 3 || time.Since(began) > 3*ackWait {
 			break
 		}
-		running, err := hasWorkers(ctx, consumer)
+		running, err := hasWorkers(ctx, consumer, began.Add(ackWait))
 		if want.vacant = !running; running && err == nil {
-			err = bus.Sleep(ctx, 500*time.Millisecond+rand.N(time.Second))
+			err = bus.Sleep(ctx, 200*time.Millisecond+rand.N(time.Second))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("cannot tell whether other workers are running: %w", err)
