@@ -27,6 +27,9 @@ import (
 
 // smallDisk puts the lab's store on a file system of its own.
 func (s *lab) smallDisk(mebibytes int) {
+	if testing.Short() {
+		s.Skip("fills a disk")
+	}
 	s.must(os.Mkdir(s.store(), 0o700))
 	err := mountSmall(s.store(), mebibytes, false)
 	if err != nil && os.Getenv("TEST_NEEDS_MOUNTS") == "" {

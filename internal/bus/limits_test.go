@@ -178,7 +178,11 @@ func TestABatchThatTheAccountsLimitTearsIsStoredOnce(t *testing.T) {
 	// The first worker dies before it can look, so the repair falls to the next start.
 	first := bustest.Connect(t, r.server.URL())
 	go worker.Run(r.ctx, first, r.matcher, worker.Options{}) //nolint:errcheck // Its connection is closed under it.
-	r.await("the batch is torn", func(s bus.Status) bool { return s.HitsSequence > 0 })
+	bustest.Await(t, "the batch is torn", func() bool {
+		// Reading a message waits until the server has done with the batch.
+		last, _ := bus.LastMessage(r.ctx, r.conn.JetStream(), r.conn.Names().HitsStream(), ">")
+		return last != nil
+	})
 	first.NATS().Close()
 	r.must(ballast.Purge(r.ctx))
 	r.work()
