@@ -52,8 +52,8 @@ for the live page. Either way it leaves nothing behind. --write gives you its fi
 }
 
 // serveDemo runs the service on a free port and a temporary store for as long as demo takes.
-func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, s service.Settings, log *slog.Logger, demo func(context.Context, service.Running) error) error {
-	matcher, err := match.Compile(motifs, match.Options{})
+func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, o match.Options, s service.Settings, log *slog.Logger, demo func(context.Context, service.Running) error) error {
+	matcher, err := match.Compile(motifs, o)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/motifwatch/motifwatch/match"
+
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/service"
 )
@@ -39,7 +41,9 @@ func (a *app) liveDemo(ctx context.Context, page *config.Page) error {
 		return config.Usage(errors.New("--live shows the page, so --http cannot be off"))
 	}
 	run, settings := newDemoRun(liveSites), service.Settings{Page: *page, Alerts: config.Alerts{Rules: liveRules}}
-	return a.serveDemo(ctx, slices.Concat(run.alleles(), run.markers()), settings, a.log, func(ctx context.Context, s service.Running) error {
+	// At the alleles' own z, chance hits of the markers would add up to a false alert.
+	search := match.Options{Z: 1e7, Gaps: true}
+	return a.serveDemo(ctx, slices.Concat(run.alleles(), run.markers()), search, settings, a.log, func(ctx context.Context, s service.Running) error {
 		fmt.Fprintf(a.results(ctx), `The live page is at %s
 
 A simulated run has a resistant sample, a mixed one that also has a virus, a sensitive one and a blank. The first alerts come within seconds.

@@ -15,6 +15,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/counts"
 	"github.com/motifwatch/motifwatch/internal/report"
 	"github.com/motifwatch/motifwatch/internal/service"
+	"github.com/motifwatch/motifwatch/match"
 )
 
 // demoDepth is the reads of each site in a sample.
@@ -24,7 +25,7 @@ func (a *app) shortDemo(ctx context.Context) error {
 	run, out := newDemoRun(demoSites), a.results(ctx)
 	settings := service.Settings{Alerts: config.Alerts{Rules: []config.Rule{demoRule}}}
 	// The alerts are printed below, and need not be logged too.
-	return a.serveDemo(ctx, run.alleles(), settings, slog.New(slog.DiscardHandler), func(ctx context.Context, s service.Running) error {
+	return a.serveDemo(ctx, run.alleles(), match.Options{}, settings, slog.New(slog.DiscardHandler), func(ctx context.Context, s service.Running) error {
 		fmt.Fprintf(out, `Four simulated nanopore samples go through a NATS server at %s, and are searched at two sites.
 One is resistant to both drugs, one is a mixture with 40%% resistant to drug A, one is sensitive, and one is a blank.
 The rule: alert when a resistance allele (_alt) is in %d reads, and in %s of those at its site.
