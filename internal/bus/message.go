@@ -72,3 +72,14 @@ func Hold(msg jetstream.Msg, ackWait time.Duration) (release func()) {
 	})
 	return func() { cancel(); holder.Wait() }
 }
+
+// LastOn returns the last message on a subject of an open stream, or nil. It tries as [Conn.Retry] does.
+func (c *Conn) LastOn(ctx context.Context, task string, stream jetstream.Stream, subject string) (msg *jetstream.RawStreamMsg, err error) {
+	err = c.Retry(ctx, task, func(ctx context.Context) (err error) {
+		if msg, err = stream.GetLastMsgForSubject(ctx, subject); errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
+		}
+		return err
+	})
+	return msg, err
+}

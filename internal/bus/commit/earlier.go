@@ -3,7 +3,6 @@ package commit
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"maps"
 	"slices"
 
@@ -99,13 +98,7 @@ func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ err
 
 func (r *recall) eachMarker(ctx context.Context, search, chunk string, visit func(*bus.Marker, uint64)) error {
 	for next := (bus.Marker{Panel: search, Chunk: chunk}); ; {
-		var msg *jetstream.RawStreamMsg
-		err := r.conn.Retry(ctx, "look for an earlier panel's hits", func(ctx context.Context) (err error) {
-			if msg, err = r.stream.GetLastMsgForSubject(ctx, r.conn.Names().Marker(next.ID())); errors.Is(err, jetstream.ErrMsgNotFound) {
-				return nil
-			}
-			return err
-		})
+		msg, err := r.conn.LastOn(ctx, "look for an earlier panel's hits", r.stream, r.conn.Names().Marker(next.ID()))
 		if msg == nil {
 			return err
 		}

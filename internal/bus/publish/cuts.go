@@ -3,7 +3,6 @@ package publish
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -48,14 +47,8 @@ func openCutStore(ctx context.Context, c *bus.Conn) (*cutStore, error) {
 }
 
 // last returns nil if nothing is stored at the key.
-func (s *cutStore) last(ctx context.Context, key string) (msg *jetstream.RawStreamMsg, err error) {
-	err = s.conn.Retry(ctx, "look up what was published", func(ctx context.Context) (err error) {
-		if msg, err = s.stream.GetLastMsgForSubject(ctx, s.conn.Names().Cut(key)); errors.Is(err, jetstream.ErrMsgNotFound) {
-			return nil
-		}
-		return err
-	})
-	return msg, err
+func (s *cutStore) last(ctx context.Context, key string) (*jetstream.RawStreamMsg, error) {
+	return s.conn.LastOn(ctx, "look up what was published", s.stream, s.conn.Names().Cut(key))
 }
 
 // get returns nil if no chunk has started at the key.
