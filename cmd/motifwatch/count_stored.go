@@ -52,7 +52,8 @@ func (a *app) countStored(ctx context.Context, job *countJob) error {
 	if chosen.unlisted {
 		a.log.Warn("the motifs are not stored, so those without hits have no rows: give them as in the search")
 	}
-	if samples := chosen.table.Samples(); slices.ContainsFunc(samples, chosen.table.Outdated) {
+	samples := chosen.table.Samples()
+	if slices.ContainsFunc(samples, chosen.table.Outdated) {
 		a.log.Warn("some reads have been searched only with other motifs or thresholds, so their samples are not covered where nothing was found: publish them again, or choose with --run")
 	}
 	if state := stream.CachedInfo().State; state.FirstSeq > 1 {
@@ -61,7 +62,7 @@ func (a *app) countStored(ctx context.Context, job *countJob) error {
 	if status, err := conn.Status(ctx); err == nil && status.Backlog > 0 {
 		a.log.Warn("not counted yet: " + counted(int64(status.Backlog), "message") + " of reads, waiting to be searched")
 	}
-	return job.finish(chosen.table, chosen.table.Samples(), func(sample counts.Sample, motif string) (hits []match.Hit) {
+	return job.finish(chosen.table, samples, func(sample counts.Sample, motif string) (hits []match.Hit) {
 		for _, sequence := range chosen.examples.Of(sample, motif) {
 			if hit, _, err := follow.Hit(ctx, stream, sequence); err == nil && hit.Motif == motif && hit.Sample == sample.Name {
 				hits = append(hits, hit)

@@ -43,7 +43,7 @@ func newTallies(within time.Duration) *tallies {
 }
 
 // add counts the i-th hit of a part, or takes it away again, and reports whether there was room.
-func (t *tallies) add(name tallyName, part *bus.Part, i int, sign int64) bool {
+func (t *tallies) add(name tallyName, part *bus.Part, i int, pass uint64, sign int64) bool {
 	own := t.byName[name]
 	if own == nil && sign < 0 {
 		return true
@@ -55,7 +55,7 @@ func (t *tallies) add(name tallyName, part *bus.Part, i int, sign int64) bool {
 		own = new(tally)
 		t.byName[name] = own
 	}
-	key := counts.Key(name.Run, name.Sample, name.Motif) ^ counts.Pass(part, sign)
+	key := counts.Key(name.Run, name.Sample, name.Motif) ^ pass
 	if name.Site {
 		key = ^key
 	}
@@ -116,6 +116,7 @@ func (e *evaluator) tally(part *bus.Part) {
 }
 
 func (e *evaluator) tallyHits(part *bus.Part, sign int64) {
+	pass := counts.Pass(part, sign)
 	for i := range part.Hits {
 		hit := &part.Hits[i]
 		name, watched := e.names[hit.Motif]
@@ -125,8 +126,8 @@ func (e *evaluator) tallyHits(part *bus.Part, sign int64) {
 		}
 		run, sample := e.rule.scope(hit.Run), clip(hit.Sample)
 		// The site goes first, so that lack of room can never raise a fraction.
-		room := !called || e.tallies.add(tallyName{topic{run, sample, site}, true}, part, i, sign)
-		if !room || watched && !e.tallies.add(tallyName{topic{run, sample, name}, false}, part, i, sign) {
+		room := !called || e.tallies.add(tallyName{topic{run, sample, site}, true}, part, i, pass, sign)
+		if !room || watched && !e.tallies.add(tallyName{topic{run, sample, name}, false}, part, i, pass, sign) {
 			e.lose(1)
 		}
 	}
