@@ -3,6 +3,8 @@ package match
 import (
 	"strconv"
 	"unicode/utf8"
+
+	"github.com/motifwatch/motifwatch/internal/ascii"
 )
 
 // jsonDigits is the precision of numbers in the JSON form: well past what qualities can
@@ -60,8 +62,9 @@ func appendNumber(dst []byte, key string, value float64) []byte {
 
 func appendString(dst []byte, key, value string) []byte {
 	const hex = "0123456789abcdef"
-	dst = append(append(dst, key...), '"')
-	for _, r := range value {
+	plain := ascii.Unescaped(value)
+	dst = append(append(append(dst, key...), '"'), value[:plain]...)
+	for _, r := range value[plain:] {
 		switch {
 		case r == '"' || r == '\\':
 			dst = append(dst, '\\', byte(r))

@@ -70,7 +70,7 @@ func (c *Chunk) sampleIn(fields []byte, group *stream.ReadGroup) string {
 		return c.Sample
 	}
 	var sample string
-	if len(fields) > 0 || group != nil {
+	if header.HasTags(fields) || group != nil {
 		if sample = header.Barcode(fields, group); sample == "" && !c.Origin.Barcoded {
 			sample = cmp.Or(header.Alias(fields, group), header.Sample(fields, group))
 		}
@@ -87,7 +87,12 @@ func (c *Chunk) RunOf(s *Segment) string {
 		return run
 	}
 	name, fields := header.Split(c.Header(s))
-	return cmp.Or(header.Run(fields, nil), header.RunInName(name, fields), c.Origin.Run)
+	if header.HasTags(fields) {
+		if run := header.Run(fields, nil); run != "" {
+			return run
+		}
+	}
+	return cmp.Or(header.RunInName(name, fields), c.Origin.Run)
 }
 
 // MateOf returns 1 or 2 if a segment's record is one of a pair, and else 0.

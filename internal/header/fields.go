@@ -22,9 +22,17 @@ func Split(header []byte) (name, fields []byte) {
 	return header, nil
 }
 
+// HasTags reports whether fields may have a key=value or a SAM tag. Illumina's have neither, which saves looking for each key.
+func HasTags(fields []byte) bool {
+	return bytes.IndexByte(fields, '=') >= 0 || bytes.IndexByte(fields, 'Z') >= 0
+}
+
 // firstField returns the field that follows the name.
 func firstField(fields []byte) []byte {
-	field, _ := Split(bytes.TrimLeft(fields, " \t"))
+	for len(fields) > 0 && (fields[0] == ' ' || fields[0] == '\t') {
+		fields = fields[1:]
+	}
+	field, _ := Split(fields)
 	return field
 }
 

@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/motifwatch/motifwatch/internal/ascii"
 )
 
 // Printable returns text with Go escapes, such as \t and \x1b, in place of whatever could
@@ -13,10 +15,7 @@ func Printable(text string) string {
 }
 
 func appendPrintable(dst []byte, text string) []byte {
-	plain := 0
-	for plain < len(text) && text[plain]-' ' <= '~'-' ' {
-		plain++
-	}
+	plain := ascii.Printable(text)
 	dst = append(dst, text[:plain]...)
 	for text = text[plain:]; text != ""; {
 		r, size := utf8.DecodeRuneInString(text)
