@@ -70,7 +70,7 @@ func (m *Matcher) confidence(work *workspace, i int) (confidence float64, sure b
 	work.rivals = work.rivals[:0]
 	for k, last := first, hit.End+m.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
 		other := &job.Hits[k]
-		if theirs := job.Patterns[other.Pattern].Motif; m.areRivals(own, theirs) && samePlace(hit, other) {
+		if theirs := job.Patterns[other.Pattern].Motif; samePlace(hit, other) && m.areRivals(own, theirs) {
 			if against(other.Value) < least {
 				return 0, false // Most hits that lose do so to a single rival.
 			}

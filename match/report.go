@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/motifwatch/motifwatch/internal/prefetch"
+
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
@@ -18,6 +20,7 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 	work.hits = work.hits[:0]
 	letters := 0
 	for i := range job.Hits {
+		m.fetchAhead(job, i)
 		found := &job.Hits[i]
 		if segment == nil || found.Begin >= segment.End {
 			record.Segment = job.SegmentAt(found.Begin)
@@ -52,12 +55,26 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 	return emit(work.hits)
 }
 
+// fetchAhead sets about loading what describes the hits after the i-th: first their patterns, and then their motifs.
+func (m *Matcher) fetchAhead(job *engine.Job, i int) {
+	const lead = 2
+	if i+2*lead >= len(job.Hits) {
+		return
+	}
+	prefetch.Value(&job.Patterns[job.Hits[i+2*lead].Pattern])
+	source := &m.panel.Motifs[job.Patterns[job.Hits[i+lead].Pattern].Motif]
+	prefetch.Value(&source.Name)
+	prefetch.Value(&source.Target)
+}
+
 // describe fills in what a hit does not share with the others of its record.
 func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit, segment *window.Segment) {
 	job := &work.job
 	pattern := &job.Patterns[found.Pattern]
 	source := &m.panel.Motifs[pattern.Motif]
-	hit.Motif, hit.Pattern, hit.Target = source.Name, m.sequences[pattern.Motif], source.Target
+	if hit.Motif, hit.Pattern, hit.Target = source.Name, source.Sequence, source.Target; hit.Pattern == "" {
+		hit.Pattern = m.sequences[pattern.Motif]
+	}
 	if m.Competes(pattern.Motif) {
 		hit.Site = source.Site
 	}

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/motifwatch/motifwatch/internal/prefetch"
+
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -106,6 +108,10 @@ func (w *Writer) WriteHits(hits []match.Hit) error {
 		w.buffer = w.table.fit(w.buffer, hits)
 	}
 	for i := range hits {
+		if ahead := i + 4; ahead < len(hits) {
+			prefetch.Text(hits[ahead].Motif)
+			prefetch.Text(hits[ahead].Pattern)
+		}
 		w.buffer = append(w.appendHit(w.buffer, &hits[i]), '\n')
 		w.flushIfFull()
 	}

@@ -70,6 +70,14 @@ func (j *Job) Try(pattern, begin int) {
 
 // SegmentAt returns the index of the segment that holds a position.
 func (j *Job) SegmentAt(position int) int {
+	// Short reads are mostly of one length, and then a guess saves a search whose every branch is a surprise.
+	if len(j.Segments) > 2 && position >= j.Segments[1].Begin {
+		second := &j.Segments[1]
+		guess := min(1+(position-second.Begin)/max(second.End-second.Begin, 1), len(j.Segments)-1)
+		if s := &j.Segments[guess]; s.Begin <= position && position < s.End {
+			return guess
+		}
+	}
 	return sort.Search(len(j.Segments), func(i int) bool { return j.Segments[i].End > position })
 }
 

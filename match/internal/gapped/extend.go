@@ -33,6 +33,23 @@ type extension struct {
 	budget                   int32
 }
 
+// slide takes letters off an extension, and their cost off its budget, for as long as no gap is affordable.
+func (x *extender) slide(e *extension) {
+	base := e.from + min(e.direction, 0)
+	for behind := x.callAt(base-e.direction, 1).Gap; len(e.symbols) > 0 && e.from != e.limit && e.budget >= 0; base += e.direction {
+		call, symbol := x.callAt(base, 0), e.symbols[0]
+		if min(behind, call.Gap) <= e.budget {
+			return
+		}
+		if last := len(e.symbols) - 1; e.direction < 0 {
+			symbol, e.symbols = e.symbols[last], e.symbols[:last]
+		} else {
+			e.symbols = e.symbols[1:]
+		}
+		e.budget, e.from, behind = e.budget-call.Symbols[symbol%stream.MaxAlphabet], e.from+e.direction, call.Gap
+	}
+}
+
 // extend returns the least cost of aligning all the letters, which is over the budget if they cannot
 // be, and the fewest and the most bases from the first start to where they can end.
 func (x *extender) extend(e *extension) (least int32, nearest, farthest int) {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/motifwatch/motifwatch/internal/prefetch"
+
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/seeds"
@@ -29,7 +31,8 @@ func BySeeds(query *engine.Query, members []int, calls *costs.Calls, index *seed
 		}
 		slices.SortFunc(w.proposals, func(a, b proposal) int { return cmp.Or(a.pattern-b.pattern, a.first-b.first) })
 		for rest := w.proposals; len(rest) > 0 && !w.job.Full(); {
-			pattern := rest[0].pattern
+			pattern, ahead := rest[0].pattern, &w.job.Patterns[rest[min(4, len(rest)-1)].pattern]
+			prefetch.Value(&ahead.Len)
 			for w.runs = w.runs[:0]; len(rest) > 0 && rest[0].pattern == pattern; rest = rest[1:] {
 				w.runs = addRun(w.runs, rest[0].ends)
 			}
@@ -51,13 +54,18 @@ func (w *workspace) extendSeed(seed *seeds.Seed, within ends) {
 	spare, run := seed.Spare, within
 	for _, side := range sides {
 		side.budget = spare
-		least, nearest, farthest := w.extend(side)
-		w.job.Spend(16 + 2*len(w.cells))
-		if spare -= least; spare < 0 {
+		var least int32
+		var nearest, farthest int
+		if w.slide(side); len(side.symbols) > 0 && side.budget >= 0 {
+			least, nearest, farthest = w.extend(side)
+			w.job.Spend(2 * len(w.cells))
+		}
+		w.job.Spend(16)
+		if spare = side.budget - least; spare < 0 {
 			return
 		}
 		if side == &right {
-			run = ends{max(seed.End+nearest-1, within.first), min(seed.End+farthest-1, within.last)}
+			run = ends{max(right.from+nearest-1, within.first), min(right.from+farthest-1, within.last)}
 		}
 	}
 	if run.first <= run.last {

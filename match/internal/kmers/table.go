@@ -3,6 +3,8 @@ package kmers
 import (
 	"iter"
 	"math/bits"
+
+	"github.com/motifwatch/motifwatch/internal/prefetch"
 )
 
 // A Place is where a k-mer lies in a pattern.
@@ -39,17 +41,18 @@ func Check(hash uint64) uint32 {
 func NewTable(count int, places iter.Seq2[uint64, Place]) *Table {
 	bucketBits := bits.Len(uint(count))
 	wordBits := max(min(bucketBits-1, max(bucketBits-2, 15)), 6)
+	// A large table is slower for the memory that it takes than for a few entries in a bucket.
+	bucketBits = min(bucketBits, max(bucketBits-2, 18))
 	t := &Table{
 		present: make([]uint64, 1<<wordBits), presentShift: 64 - wordBits,
 		starts: make([]uint32, 1<<bucketBits+1), entries: make([]Entry, count+1), bucketShift: 32 - bucketBits,
 	}
 	unsorted := make([]Entry, 0, count)
 	for key, place := range places {
-		hash := Hash(key)
-		t.present[hash>>t.presentShift] |= 1<<(hash>>32&63) | 1<<(hash>>38&63)
-		unsorted = append(unsorted, Entry{Check(hash), place})
+		unsorted = append(unsorted, Entry{Check(Hash(key)), place})
 	}
 	for _, e := range unsorted {
+		t.present[e.Check>>(t.presentShift-32)] |= 1<<(e.Check&63) | 1<<(e.Check>>6&63)
 		t.starts[e.Check>>t.bucketShift]++
 	}
 	for b := 1; b < len(t.starts); b++ {
@@ -75,7 +78,12 @@ func (t *Table) Bucket(hash uint64) []Entry {
 	return t.entries[t.starts[bucket]:t.starts[bucket+1]]
 }
 
-// Touch brings the start of a bucket into the cache. Its result means nothing, but must be kept, or the compiler drops the load.
-func (t *Table) Touch(hash uint64) uint32 {
-	return t.entries[t.starts[Check(hash)>>(t.bucketShift&63)]].Check
+// FetchStart sets about the first of the two loads that [Table.Bucket] needs.
+func (t *Table) FetchStart(hash uint64) {
+	prefetch.Value(&t.starts[Check(hash)>>(t.bucketShift&63)])
+}
+
+// FetchBucket sets about the second.
+func (t *Table) FetchBucket(hash uint64) {
+	prefetch.Value(&t.entries[t.starts[Check(hash)>>(t.bucketShift&63)]])
 }

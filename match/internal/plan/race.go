@@ -44,6 +44,8 @@ const (
 	trialTime      = 30_000
 	// patience is how many times longer than a trial the leader runs between trials.
 	patience = 50
+	// farBehind is how many times slower than the leader the steady contender must be to need no trial, nor even building.
+	farBehind = 20
 	// stepTime is about the nanoseconds of a step of [engine.Job.Spend], and leeway how much
 	// slower than the steady contender another may be before it gives up.
 	stepTime = 1.5
@@ -94,7 +96,7 @@ func (r *race) choose(left int) (chosen, positions int, steadyPace float64) {
 		if pace == 0 {
 			return i, min(max(trialPositions, int(trialTime/steadyPace)), left), steadyPace
 		}
-		if trial := max(trialPositions, trialTime/pace); i != chosen && other.waited > patience*trial*pace {
+		if trial := max(trialPositions, trialTime/pace); i != chosen && other.waited > patience*trial*pace && (i > 0 || pace < farBehind*r.contenders[chosen].pace()) {
 			other.waited = 0
 			return i, min(int(trial), left), steadyPace
 		}

@@ -20,14 +20,17 @@ func (r *Request) seedGroups(members []int) (groups []Group, rest []int) {
 		return nil, members
 	}
 	const classRatio, longEnough = 1.25, 64
-	byClass := make(map[int][]int)
+	bySpan, byClass := make(map[int][]int), make(map[int][]int)
 	for _, i := range members {
 		if span := seeds.Span(r.Query, i); span < seeds.MinK {
 			rest = append(rest, i)
 		} else {
-			class := int(math.Log(float64(min(span, longEnough))) / math.Log(classRatio))
-			byClass[class] = append(byClass[class], i)
+			bySpan[span] = append(bySpan[span], i)
 		}
+	}
+	for _, span := range slices.Sorted(maps.Keys(bySpan)) {
+		class := int(math.Log(float64(min(span, longEnough))) / math.Log(classRatio))
+		byClass[class] = append(byClass[class], bySpan[span]...)
 	}
 	// Below this many nanoseconds a position, the vector filter is faster than any pass.
 	cheapestPass := 3 + r.Query.Budget()/2

@@ -5,7 +5,6 @@ package probability
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/stream"
@@ -182,7 +181,12 @@ func (m *Model) GapFactor(text *stream.Text, i int) float64 {
 // LikeliestGap returns a bound on the [Model.GapFactor] of some positions, which is exact unless one is a dash.
 func (m *Model) LikeliestGap(text *stream.Text, begin, end int) (greatest float64) {
 	if m.DNA && len(text.Qualities) > 0 && !alphabet.HasCode(text.Letters[begin:end]) {
-		return m.gaps[slices.Min(text.Qualities[begin:end])&127][1]
+		// The minimum of ints takes no branch, as that of bytes does.
+		lowest := Certain
+		for _, quality := range text.Qualities[begin:end] {
+			lowest = min(lowest, int(quality&127))
+		}
+		return m.gaps[lowest][1]
 	}
 	for i := begin; i < end; i++ {
 		greatest = max(greatest, m.GapFactor(text, i))

@@ -3,6 +3,8 @@ package seeds
 import (
 	"math/bits"
 
+	"github.com/motifwatch/motifwatch/internal/prefetch"
+
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kmers"
 )
@@ -10,12 +12,11 @@ import (
 // A finder turns a walker's paths into seeds.
 type finder struct {
 	walker
-	queue []queued
-	seeds []Seed
+	probes [4 * batch]probe
+	queue  []queued
+	seeds  []Seed
 	// recent holds the latest seeds, since several paths often give the same one.
 	recent [64]Seed
-	// touched keeps the compiler from dropping the loads that only fill the cache.
-	touched uint32
 }
 
 // A queued k-mer may be in the table. It lies on text[begin:end].
@@ -31,8 +32,13 @@ func (x *Index) Find(job *engine.Job, from, to int, visit func(*Seed)) {
 	defer x.finders.Put(f)
 	f.prepare(&x.Panel, x.bases, x.shape)
 	clear(f.recent[:])
-	f.walk(job.Text, from, to, func(paths []path) bool {
-		if f.lookUp(x.table, paths); len(f.queue) >= batch {
+	f.walk(job.Text, job.Segments[job.SegmentAt(from):], from, to, func(paths []path) bool {
+		if x.anchors != nil {
+			f.lookUpAnchored(x, paths)
+		} else {
+			f.lookUp(x.table, paths)
+		}
+		if len(f.queue) >= batch {
 			f.resolve(x, job, visit)
 		}
 		return job.Spend(int(walkCost(len(paths), kmersOf(paths)) / nanosecondsPerStep))
@@ -43,28 +49,35 @@ func (x *Index) Find(job *engine.Job, from, to int, visit func(*Seed)) {
 // resolve visits the seeds of the queued k-mers. A large index is seldom in the cache, so
 // each stage is done for all of them at once, which lets the waits for memory overlap.
 func (f *finder) resolve(x *Index, job *engine.Job, visit func(*Seed)) {
-	touched, rest := uint32(0), x.budget-f.budget
+	rest := x.budget - f.budget
 	for i := range f.queue {
-		touched += x.table.Touch(f.queue[i].hash)
+		x.table.FetchStart(f.queue[i].hash)
+	}
+	for i := range f.queue {
+		x.table.FetchBucket(f.queue[i].hash)
 	}
 	for queue := f.queue; len(queue) > 0 && job.Spend(0); {
 		for f.seeds = f.seeds[:0]; len(queue) > 0 && len(f.seeds) < batch; queue = queue[1:] {
 			kmer := &queue[0]
 			for _, entry := range x.table.Bucket(kmer.hash) {
+				if entry.Check != kmers.Check(kmer.hash) {
+					continue
+				}
 				seed := Seed{int(entry.Pattern), int(entry.Offset), f.K, kmer.begin, kmer.end, rest + kmer.spare}
-				if slot := &f.recent[uint(seed.Pattern+seed.End)%uint(len(f.recent))]; entry.Check == kmers.Check(kmer.hash) && !slot.covers(&seed) {
+				if slot := &f.recent[uint(seed.Pattern+seed.End)%uint(len(f.recent))]; !slot.covers(&seed) {
 					*slot, f.seeds = seed, append(f.seeds, seed)
+					prefetch.Value(&job.Patterns[seed.Pattern].Symbols)
 				}
 			}
 		}
 		for i := range f.seeds {
-			touched += uint32(job.Patterns[f.seeds[i].Pattern].Symbols[0])
+			prefetch.Value(&job.Patterns[f.seeds[i].Pattern].Symbols[0])
 		}
 		for i := 0; i < len(f.seeds) && job.Spend(4); i++ {
 			visit(&f.seeds[i])
 		}
 	}
-	f.queue, f.touched = f.queue[:0], touched
+	f.queue = f.queue[:0]
 }
 
 // covers reports whether another seed is this one again, with no more to spare.
@@ -87,7 +100,7 @@ func (f *finder) lookUp(table *kmers.Table, paths []path) {
 		p := &paths[i]
 		if p.wild == 0 {
 			if hash := kmers.Hash(uint64(p.key)); table.MayHave(hash) != 0 {
-				f.enqueue(table, hash, p)
+				f.enqueue(hash, p)
 			}
 			continue
 		}
@@ -98,7 +111,9 @@ func (f *finder) lookUp(table *kmers.Table, paths []path) {
 			hash := kmers.Hash(uint64(p.key | letters))
 			if table.MayHave(hash)|table.MayHave(hash+next)|table.MayHave(hash+2*next)|table.MayHave(hash+3*next) != 0 {
 				for letter := range uint64(4) {
-					f.enqueue(table, hash+letter*next, p)
+					if table.MayHave(hash+letter*next) != 0 {
+						f.enqueue(hash+letter*next, p)
+					}
 				}
 			}
 			if letters = (letters - others) & others; letters == 0 {
@@ -108,8 +123,6 @@ func (f *finder) lookUp(table *kmers.Table, paths []path) {
 	}
 }
 
-func (f *finder) enqueue(table *kmers.Table, hash uint64, p *path) {
-	if table.MayHave(hash) != 0 {
-		f.queue = append(f.queue, queued{hash, f.origin + int(p.begin), f.origin + int(p.end), p.spare})
-	}
+func (f *finder) enqueue(hash uint64, p *path) {
+	f.queue = append(f.queue, queued{hash, f.origin + int(p.begin), f.origin + int(p.end), p.spare})
 }

@@ -13,13 +13,15 @@
 //     first of those letters to the last, it passes a run of boundaries between bases: W of them, less
 //     one for each letter that it deletes. From each, its next k letters are one of those k-mers.
 //  3. Two samples are s apart only if the W-s+1 deletions that a run needs to slip between them would
-//     cost more than B/p there. So the run includes a sample.
+//     cost more than B/p there. So the run includes a sample. Samples are left out only where
+//     k letters cannot fit before the record's end, and so where no run is.
 //  4. The steps from that sample through k letters lie within the fragment, and so cost at most B/p.
 //     The walk tries every such series of steps, in costs that are rounded down, and looks its letters up.
 package seeds
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
@@ -51,25 +53,39 @@ type Index struct {
 	shape   Shape
 	longest int
 	// budget is that of a whole alignment.
-	budget  int32
-	table   *kmers.Table
+	budget int32
+	table  *kmers.Table
+	// anchors, if there are any, stand in front of the table.
+	anchors *[2]anchor
 	bases   []base
 	finders sync.Pool
 }
 
-// cut returns the length and the offsets of a pattern's fragments. They avoid IUPAC codes, which no k-mer stands for.
-func cut(query *engine.Query, pattern, count int) (length int, offsets []int) {
-	sets := query.Patterns[pattern].Symbols
-	return fragments.Cut(len(sets), count+query.Mismatches, func(j int) bool { return !alphabet.IsCode(sets[j]) })
+// cut returns the length of a pattern's fragments, and appends their offsets. They avoid IUPAC codes, which no k-mer stands for.
+func cut(query *engine.Query, pattern, count int, offsets []int) (int, []int) {
+	sets, count := query.Patterns[pattern].Symbols, count+query.Mismatches
+	if slices.ContainsFunc(sets, alphabet.IsCode) {
+		length, own := fragments.Cut(len(sets), count, func(j int) bool { return !alphabet.IsCode(sets[j]) })
+		return length, append(offsets, own...)
+	}
+	for i := range count {
+		offsets = append(offsets, i*(len(sets)/count))
+	}
+	return len(sets) / count, offsets
 }
 
 // New indexes a panel whose fragments are long enough for a shape.
 func New(panel Panel, shape Shape) *Index {
+	return newIndex(panel, shape, panel.entries(shape) >= anchoredFrom)
+}
+
+func newIndex(panel Panel, shape Shape, anchored bool) *Index {
 	x := &Index{Panel: panel, shape: shape, longest: panel.Query.Longest(panel.Members), budget: costs.FineBudget(panel.Query.Z), bases: basesOf(panel.Calls)}
 	x.finders.New = func() any { return new(finder) }
-	x.table = kmers.NewTable(panel.entries(shape), func(yield func(uint64, kmers.Place) bool) {
+	places := func(yield func(uint64, kmers.Place) bool) {
+		var offsets []int
 		for _, i := range panel.Members {
-			_, offsets := cut(panel.Query, i, shape.Fragments)
+			_, offsets = cut(panel.Query, i, shape.Fragments, offsets[:0])
 			for _, fragment := range offsets {
 				var key uint64
 				for j, set := range panel.Query.Patterns[i].Symbols[fragment:][:shape.K+shape.Window-1] {
@@ -80,7 +96,19 @@ func New(panel Panel, shape Shape) *Index {
 				}
 			}
 		}
-	})
+	}
+	var building sync.WaitGroup
+	if anchored {
+		building.Go(func() {
+			keys := make([]uint32, 0, panel.entries(shape))
+			for key := range places {
+				keys = append(keys, uint32(key))
+			}
+			x.anchors = newAnchors(shape.K, keys)
+		})
+	}
+	x.table = kmers.NewTable(panel.entries(shape), places)
+	building.Wait()
 	return x
 }
 

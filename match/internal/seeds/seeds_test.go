@@ -13,21 +13,30 @@ import (
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/internal/seeds"
+	"github.com/motifwatch/motifwatch/window"
 )
 
-func build(job *engine.Job, shape seeds.Shape, gaps bool) engine.Filter {
-	panel := seeds.Panel{Query: job.Query, Members: []int{0}, Calls: costs.NewCalls(job.Model, probability.FormOf(job.Text)), Gaps: gaps}
-	if gaps {
-		return gapped.BySeeds(job.Query, panel.Members, panel.Calls, seeds.New(panel, shape))
+func membersOf(job *engine.Job) (members []int) {
+	for i := range job.Patterns {
+		members = append(members, i)
 	}
-	return seeds.New(panel, shape)
+	return members
+}
+
+func build(job *engine.Job, shape seeds.Shape, gaps, anchored bool) engine.Filter {
+	panel := seeds.Panel{Query: job.Query, Members: membersOf(job), Calls: costs.NewCalls(job.Model, probability.FormOf(job.Text)), Gaps: gaps}
+	index := seeds.NewIndex(panel, shape, anchored)
+	if gaps {
+		return gapped.BySeeds(job.Query, panel.Members, panel.Calls, index)
+	}
+	return index
 }
 
 // At z = 1000 each of two fragments may cost a factor of 32: one error at Q10, and none at Q20.
 func TestCases(t *testing.T) {
 	const motif = "GATTACAG" + "CTTGACCA"
 	enginetest.Run(t, func(job *engine.Job) engine.Filter {
-		return build(job, seeds.Shape{Fragments: 2, K: 6, Window: 3}, true)
+		return build(job, seeds.Shape{Fragments: 2, K: 6, Window: 3}, true, false)
 	}, []enginetest.Case{
 		{Name: "exact", Motif: motif, Z: 1000, Letters: "CC" + motif, Want: "3-18 1"},
 		{Name: "the second fragment is whole", Motif: motif, Z: 1000, Letters: "GATTCAGCTTGACCA", Qualities: "IIII5IIIIIIIIII", Want: "1-15 0.0033"},
@@ -37,7 +46,9 @@ func TestCases(t *testing.T) {
 }
 
 // misread copies a motif with errors at its poor calls, many times over.
-func misread(rng *rand.Rand, c *enginetest.Case, gaps bool) {
+// It returns the copies as records, some of which end where a copy does.
+func misread(rng *rand.Rand, c *enginetest.Case, gaps bool) (records []window.Segment) {
+	begin := 0
 	letters, qualities := []byte("A"), []byte("I")
 	poor, errors := 1+rng.IntN(12), 0.3*rng.Float64()
 	for range 30 {
@@ -52,12 +63,28 @@ func misread(rng *rand.Rand, c *enginetest.Case, gaps bool) {
 			}
 			letters, qualities = append(letters, letter), append(qualities, byte('!'+quality))
 		}
+		if end := len(letters) - rng.IntN(4)/3*rng.IntN(5); rng.IntN(2) == 0 && end >= begin {
+			records, begin = append(records, window.Segment{Begin: begin, End: end, Last: true}), end
+		}
 	}
 	c.Letters, c.Qualities = string(letters), string(qualities)
+	return append(records, window.Segment{Begin: begin, End: len(letters), Last: true})
+}
+
+// addKin adds patterns that differ from the first in a few letters, and so crowd the lines of an anchor.
+func addKin(rng *rand.Rand, query *engine.Query, count int) {
+	for range count {
+		kin := query.Patterns[0]
+		kin.Symbols = slices.Clone(kin.Symbols)
+		for range 2 {
+			kin.Symbols[rng.IntN(kin.Len)] = 1 << rng.IntN(4)
+		}
+		query.Patterns = append(query.Patterns, kin)
+	}
 }
 
 func hitsOf(job *engine.Job) []engine.Hit {
-	slices.SortFunc(job.Hits, func(a, b engine.Hit) int { return cmp.Compare(a.End, b.End) })
+	slices.SortFunc(job.Hits, func(a, b engine.Hit) int { return cmp.Or(a.End-b.End, a.Pattern-b.Pattern) })
 	return slices.Compact(job.Hits)
 }
 
@@ -77,14 +104,20 @@ func TestEveryShapeAgreesWithTheNaiveScan(t *testing.T) {
 		for range (shape.Fragments + c.Mismatches) * (shape.K + shape.Window - 1) {
 			c.Motif += string("ACGT"[rng.IntN(4)])
 		}
-		misread(rng, &c, gaps)
+		records, anchored := misread(rng, &c, gaps), seed%3 == 0
 		got, want := c.Job(), c.Job()
-		build(got, shape, gaps).Search(got)
+		if seed%12 == 0 && shape.K > 8 {
+			addKin(rng, got.Query, 60)
+		}
+		got.Segments, want.Segments, want.Query = records, records, got.Query
+		build(got, shape, gaps, anchored).Search(got)
 		if gaps {
-			gapped.Unfiltered(want.Query, []int{0}).Search(want)
+			gapped.Unfiltered(want.Query, membersOf(want)).Search(want)
 		}
 		for begin := 0; begin < want.To && !gaps; begin++ {
-			want.Try(0, begin)
+			for i := range want.Patterns {
+				want.Try(i, begin)
+			}
 		}
 		if !slices.Equal(hitsOf(got), hitsOf(want)) {
 			t.Fatalf("seed %d, %+v, gaps %t, %+v:\n got %v\nwant %v", seed, shape, gaps, c, got.Hits, want.Hits)

@@ -42,7 +42,7 @@ func fewestFragments(query *engine.Query) int {
 
 // Span returns the length of a pattern's fragments when they are fewest. It can be indexed if that is at least [MinK].
 func Span(query *engine.Query, pattern int) int {
-	length, _ := cut(query, pattern, fewestFragments(query))
+	length, _ := cut(query, pattern, fewestFragments(query), make([]int, 0, 16))
 	return length
 }
 
@@ -87,7 +87,7 @@ func NewChooser(panel Panel) *Chooser {
 	for count := fewest; count <= 4*fewest; count += 1 + count/6 {
 		length := math.MaxInt
 		for _, i := range distinct {
-			own, _ := cut(panel.Query, i, count)
+			own, _ := cut(panel.Query, i, count, nil)
 			length = min(length, own)
 		}
 		// K-mers much longer than it takes to make false seeds rare would only shorten the step.
@@ -141,7 +141,7 @@ func (c *Chooser) pace(w *walker, text *stream.Text, shape Shape, alike, limit f
 	for i := 0; i < stretches && total < limit; i++ {
 		from := positions * i / stretches
 		to := min(from+length, positions)
-		w.walk(text, from, to, func(paths []path) bool {
+		w.walk(text, nil, from, to, func(paths []path) bool {
 			lookUps := kmersOf(paths)
 			total += (walkCost(len(paths), lookUps) + seedCost*float64(lookUps)) / float64(stretches*(to+1-from))
 			return total < limit

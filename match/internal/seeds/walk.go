@@ -7,6 +7,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 // A base is what the walk needs of a call: its likeliest letter, and the fine costs of that, of the next likeliest and of a gap.
@@ -78,7 +79,9 @@ type walker struct {
 	// gaps is 1 if there may be any, and else 0.
 	gaps int32
 	// origin is where the block lies in the text.
-	origin    int
+	origin int
+	// segments are those of the text from the next sample's on, if they are known.
+	segments  []window.Segment
 	positions [block + margin]position
 	// calls has the index in bases of each position, after that of the position before the block.
 	calls [block + margin + 1]uint16
@@ -98,8 +101,8 @@ func (w *walker) prepare(panel *Panel, bases []base, shape Shape) {
 }
 
 // walk gives take the paths of every sample in text[from:to], in batches, until it returns false.
-func (w *walker) walk(text *stream.Text, from, to int, take func([]path) bool) {
-	w.branches = w.branches[:0]
+func (w *walker) walk(text *stream.Text, segments []window.Segment, from, to int, take func([]path) bool) {
+	w.branches, w.segments = w.branches[:0], segments
 	for w.origin = from; w.origin <= to; {
 		count, at := min(block, to+1-w.origin), 0
 		w.decode(text, count+margin)
@@ -149,13 +152,36 @@ func (w *walker) baseAt(at int) *base { return &w.bases[w.calls[at+1]] }
 // sample finds the unedited paths of a batch of samples, and returns their number and the next sample.
 func (w *walker) sample(at, stop int) (count, next int) {
 	all := uint32(uint64(1)<<(2*w.K) - 1)
-	for n := 0; n < batch && at < stop; n, at = n+1, at+w.step(at) {
+	for n, end := 0, 0; n < batch && at < stop; n, at = n+1, at+w.step(at) {
+		if at >= end {
+			end = w.recordEnd(at)
+		}
+		if at+w.K > end && !w.fitsBefore(at, end) {
+			// No later sample of the record fits either, so the next step may start from its last base.
+			at = end - 1
+			continue
+		}
 		first := &w.positions[at]
 		spare := w.budget - (first.rightAfter - w.positions[at+w.K].rightAfter)
 		w.found[0][count].set(first.letters&all, 0, int16(at), at, at+w.K, spare)
 		count += affordable(spare)
 	}
 	return count, at
+}
+
+// recordEnd returns where in the block the record of a position ends. Positions must come in order.
+func (w *walker) recordEnd(at int) int {
+	for ; len(w.segments) > 0; w.segments = w.segments[1:] {
+		if end := w.segments[0].End - w.origin; end > at {
+			return end
+		}
+	}
+	return block + margin
+}
+
+// fitsBefore reports whether a sample may afford the deletions that would keep its k letters within its record.
+func (w *walker) fitsBefore(at, end int) bool {
+	return w.gaps != 0 && int32(at+w.K-end)*slices.Min(w.deleted[at:end]) <= w.budget
 }
 
 // set is faster than assigning a literal, which is built on the stack first.
