@@ -39,7 +39,7 @@ func (a *Aligner) reset(job *engine.Job, p *engine.Pattern, threshold float64) {
 // appendBestByEnd appends the best alignment for each of some ends, where it reaches the threshold. None begins before from.
 func (a *Aligner) appendBestByEnd(found []engine.Hit, from int, wanted ends) []engine.Hit {
 	for i := from; i <= wanted.last; i++ {
-		mayBegin := a.rest == nil || a.rest.cost(wanted.last+1-i, a.pattern.Len) <= a.budget
+		mayBegin := a.rest == nil || a.rest.affords(wanted.last+1-i, a.pattern.Len, a.budget)
 		if whole := a.advance(i, wanted.last, mayBegin, nil); whole.probability > 0 && i >= wanted.first {
 			found = append(found, engine.Hit{Begin: whole.begin, End: i + 1, Value: whole.probability})
 		}
@@ -50,25 +50,33 @@ func (a *Aligner) appendBestByEnd(found []engine.Hit, from int, wanted ends) []e
 // advance takes in base i and returns the best whole alignment that ends on it. If moves is
 // not nil it records each cell's last step. Ties go to a match, then a deletion, then an insertion.
 func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell) {
-	job, p := a.job, a.pattern
+	job, symbols, column, threshold := a.job, a.pattern.Symbols, a.column, a.threshold
 	inserted, deleted := job.GapFactor(job.Text, i), 0.0
 	if i < last {
 		deleted = max(inserted, job.GapFactor(job.Text, i+1))
 	}
 	factors := job.Factors(job.Text, i, &a.factors)
-	var diagonal, up cell
-	low, high, j := a.low, a.high, a.low
-	if mayBegin {
-		diagonal, j = cell{1, i}, 0
+	// Only the cells from first to final can afford the rest of the way, which costs rest[final-j].
+	first, final, rest := 0, len(symbols)-1, []int32(nil)
+	if a.rest != nil {
+		fewest, cells := a.rest.band(last - i)
+		first, final, rest = max(final-fewest+1-len(cells), 0), final-fewest, cells
 	}
-	a.low, a.high = 0, 0
-	for ; j < p.Len && (j <= high || up.probability > 0); j++ {
+	var diagonal, up cell
+	low, high, j := a.low, a.high, max(a.low, first)
+	if mayBegin && first == 0 {
+		diagonal, j = cell{1, i}, 0
+	} else if low < j && j <= high {
+		diagonal = column[j-1]
+	}
+	newLow, newHigh := 0, 0
+	for ; j <= final && (j <= high || up.probability > 0); j++ {
 		var left cell
 		if low <= j && j < high {
-			left = a.column[j]
+			left = column[j]
 		}
-		best, move := cell{diagonal.probability * factors[p.Symbols[j]], diagonal.begin}, byte('M')
-		if j < p.Len-1 { // The last letter must lie on a base, and ends the alignment.
+		best, move := cell{diagonal.probability * factors[symbols[j]], diagonal.begin}, byte('M')
+		if j < len(symbols)-1 { // The last letter must lie on a base, and ends the alignment.
 			if probability := up.probability * deleted; probability > best.probability {
 				best, move = cell{probability, up.begin}, 'D'
 			}
@@ -76,22 +84,22 @@ func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell)
 				best, move = cell{probability, left.begin}, 'I'
 			}
 		}
-		if best.probability < a.threshold || a.rest != nil && costs.AtLeast(best.probability)+a.rest.cost(last-i, p.Len-1-j) > a.budget {
+		if best.probability < threshold || rest != nil && costs.AtLeast(best.probability)+rest[final-j] > a.budget {
 			best = cell{}
-		} else if a.high == 0 {
-			a.low, a.high = j, j+1
+		} else if newHigh == 0 {
+			newLow, newHigh = j, j+1
 		} else {
-			a.high = j + 1
+			newHigh = j + 1
 		}
 		if moves != nil {
 			moves[j] = move
 		}
-		a.column[j], diagonal, up = best, left, best
+		column[j], diagonal, up = best, left, best
 	}
-	if a.high < p.Len {
+	if a.low, a.high = newLow, newHigh; newHigh < len(symbols) {
 		return cell{}
 	}
-	return a.column[p.Len-1]
+	return column[len(symbols)-1]
 }
 
 // CIGAR returns the alignment behind one of a job's hits, in the motif's direction.

@@ -118,11 +118,14 @@ func (x *extender) callAt(i, spare int) *costs.Call {
 	return x.calls.At(x.text, min(max(i, 0), x.length-1), &x.spare[spare])
 }
 
-// cost returns the cell for some numbers of bases and letters.
-func (x *extender) cost(bases, letters int) int32 {
+// band returns, for a number of bases, the cost of the fewest letters that can lie on them, of one more, and so on.
+func (x *extender) band(bases int) (fewest int, cells []int32) {
 	b := x.bands[bases]
-	if at := b.begin + int32(letters) - b.fewest; b.begin <= at && at < b.end {
-		return x.cells[at]
-	}
-	return costs.Impossible
+	return int(b.fewest), x.cells[b.begin:b.end]
+}
+
+// affords reports whether some numbers of bases and letters are within a budget.
+func (x *extender) affords(bases, letters int, budget int32) bool {
+	fewest, cells := x.band(bases)
+	return fewest <= letters && letters < fewest+len(cells) && cells[letters-fewest] <= budget
 }

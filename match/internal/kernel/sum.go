@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"iter"
+	"math/bits"
 	"slices"
 )
 
@@ -116,18 +117,30 @@ func sumTablesPortable(s *Sum, data []byte, count int, totals *[Group]byte) int 
 	return count
 }
 
-// Alive yields the index of each cost that is not dead. The length of costs is a multiple of 8.
+// Alive yields the index of each cost that is not dead. The length of costs is a multiple of 64.
 func Alive(costs []byte) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for word := 0; word < len(costs); word += 8 {
-			if binary.LittleEndian.Uint64(costs[word:]) == allDead {
-				continue
-			}
-			for i := word; i < word+8; i++ {
-				if costs[i] != Dead && !yield(i) {
-					return
+		for at := nextAliveLine(costs, 0); at < len(costs); at = nextAliveLine(costs, at) {
+			for end := at + 64; at < end; at += 8 {
+				for alive := ^binary.LittleEndian.Uint64(costs[at:]); alive != 0; {
+					i := bits.TrailingZeros64(alive) / 8
+					if alive &^= Dead << (8 * i); !yield(at + i) {
+						return
+					}
 				}
 			}
 		}
 	}
+}
+
+// nextAliveLine passes over 64 costs at a time while all are dead.
+func nextAliveLine(costs []byte, at int) int {
+	for ; at < len(costs); at += 64 {
+		line := (*[64]byte)(costs[at:])
+		word := func(i int) uint64 { return binary.LittleEndian.Uint64(line[8*i:]) }
+		if word(0)&word(1)&word(2)&word(3)&word(4)&word(5)&word(6)&word(7) != allDead {
+			break
+		}
+	}
+	return at
 }

@@ -60,10 +60,11 @@ func (f *finder) resolve(x *Index, job *engine.Job, visit func(*Seed)) {
 		for f.seeds = f.seeds[:0]; len(queue) > 0 && len(f.seeds) < batch; queue = queue[1:] {
 			kmer := &queue[0]
 			for _, entry := range x.table.Bucket(kmer.hash) {
-				if entry.Check != kmers.Check(kmer.hash) {
+				offset := int(entry.Offset)
+				if entry.Check != kmers.Check(kmer.hash) || x.glances != nil && x.glances[entry.Pattern].leastCost(job.Text, kmer.begin-offset, offset) > x.budget {
 					continue
 				}
-				seed := Seed{int(entry.Pattern), int(entry.Offset), f.K, kmer.begin, kmer.end, rest + kmer.spare}
+				seed := Seed{int(entry.Pattern), offset, f.K, kmer.begin, kmer.end, rest + kmer.spare}
 				if slot := &f.recent[uint(seed.Pattern+seed.End)%uint(len(f.recent))]; !slot.covers(&seed) {
 					*slot, f.seeds = seed, append(f.seeds, seed)
 					prefetch.Value(&job.Patterns[seed.Pattern].Symbols)

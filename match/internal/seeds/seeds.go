@@ -57,6 +57,8 @@ type Index struct {
 	table  *kmers.Table
 	// anchors, if there are any, stand in front of the table.
 	anchors *[2]anchor
+	// glances is nil where gaps or mismatches would make them wrong.
+	glances []glance
 	bases   []base
 	finders sync.Pool
 }
@@ -108,6 +110,9 @@ func newIndex(panel Panel, shape Shape, anchored bool) *Index {
 		})
 	}
 	x.table = kmers.NewTable(panel.entries(shape), places)
+	if !panel.Gaps && panel.Query.Mismatches == 0 {
+		x.glances = glancesOf(&panel)
+	}
 	building.Wait()
 	return x
 }
