@@ -35,7 +35,7 @@ func Run(ctx context.Context, source Source, m *match.Matcher, sink Sink, o Opti
 	p := &pipeline{source: source, matcher: m, inOrder: make(chan *job, 2*o.Workers+1), slots: make(chan struct{}, 2*o.Workers+1)}
 	var workers sync.WaitGroup
 	for range o.Workers {
-		workers.Go(func() { p.work(running) })
+		workers.Go(func() { p.work(p.reading.chores.With(running)) })
 	}
 	for j := range p.inOrder {
 		if err := j.acknowledge(ctx, j.deliver(running, sink, stop)); err != nil {

@@ -5,6 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/motifwatch/motifwatch/internal/chore"
 )
 
 // briefTurn is a few times what it takes to wake a thread.
@@ -12,10 +14,12 @@ const briefTurn = 500 * time.Microsecond
 
 // A turn is a lock whose waiters stay awake while it is being held only briefly. Plain
 // text is read so fast that workers that slept between turns would be slower than one alone.
+// Meanwhile they do the holder's chores.
 type turn struct {
-	lock  sync.Mutex
-	taken time.Time
-	brief atomic.Bool // the last turn was
+	lock   sync.Mutex
+	chores chore.Board
+	taken  time.Time
+	brief  atomic.Bool // the last turn was
 }
 
 func (t *turn) take() {
@@ -24,6 +28,7 @@ func (t *turn) take() {
 			t.lock.Lock()
 			break
 		}
+		t.chores.Do()
 	}
 	t.taken = time.Now()
 }

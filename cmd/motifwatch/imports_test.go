@@ -27,7 +27,7 @@ func listPackages(t *testing.T, field string) map[string][]string {
 func TestImportsRunOneWay(t *testing.T) {
 	// A package may import its own layer and earlier ones. A layer ending in "/" takes in the packages below it.
 	layers := []string{
-		"internal/ascii", "internal/prefetch", "internal/decode/", "stream/", "internal/texts", "internal/header", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
+		"internal/ascii", "internal/chore", "internal/prefetch", "internal/decode/", "stream/", "internal/texts", "internal/header", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
 		"internal/naming", "internal/netaddr", "config", "internal/panel",
 		"connectors", "internal/scenario", "internal/output",
 		"internal/samplesheet", "internal/filelist", "internal/watch", "connectors/files",

@@ -25,8 +25,6 @@ const (
 	pumpReadAhead    = 512 << 10
 )
 
-var storage = sync.Pool{New: func() any { return new([2 * readSize]byte) }}
-
 // Options bound a [Buffer].
 type Options struct {
 	// MaxBytes, if positive, caps the input and the output of each filter.
@@ -45,7 +43,8 @@ type Buffer struct {
 	input   counter
 	source  source
 	mayWait bool
-	pooled  *[2 * readSize]byte
+	pooled  *block
+	direct  *direct
 	life    context.Context
 	stop    context.CancelFunc
 	filters sync.WaitGroup
@@ -56,7 +55,7 @@ func NewBuffer(r io.Reader, o Options) *Buffer {
 	if o.ReadAhead <= 0 {
 		o.ReadAhead = defaultReadAhead
 	}
-	b := &Buffer{options: o, input: counter{r: r}, mayWait: !neverWaits(r), pooled: storage.Get().(*[2 * readSize]byte)}
+	b := &Buffer{options: o, input: counter{r: r}, mayWait: !neverWaits(r), pooled: blocks.Get().(*block)}
 	b.data = b.pooled[:]
 	b.life, b.stop = context.WithCancel(context.Background())
 	return b
@@ -86,6 +85,14 @@ func (b *Buffer) Fill(ctx context.Context) error {
 		if ctx.Err() != nil {
 			return ErrInterrupted
 		}
+		// A short file, or one that turns out to be compressed, never gets this far into its bytes here.
+		if held := b.Bytes(); b.source == b.direct && b.BytesRead() > 2*readSize && len(b.data) == len(block{}) && len(held) <= readSize {
+			f := b.direct.swap(ctx, held)
+			blocks.Put(b.pooled)
+			b.pooled, b.data, b.begin, b.end, b.err = f.block, f.block[:], f.begin, f.begin+len(held), f.err
+			n = f.end - b.end
+			continue
+		}
 		b.makeRoom()
 		var err error
 		if n, err = b.source.read(ctx, b.data[b.end:b.end+readSize]); errors.Is(err, ErrInterrupted) {
@@ -98,7 +105,8 @@ func (b *Buffer) Fill(ctx context.Context) error {
 
 func (b *Buffer) open() {
 	if !b.mayWait {
-		b.setSource(direct{&b.input})
+		b.direct = newDirect(&b.input)
+		b.setSource(b.direct)
 		return
 	}
 	// A Read cannot be interrupted, so Close does not wait for this goroutine.
@@ -148,8 +156,11 @@ func (b *Buffer) Filter(filter func(w io.Writer, r io.Reader) error) {
 func (b *Buffer) Close() {
 	b.stop()
 	b.filters.Wait()
+	if b.direct != nil {
+		b.direct.close()
+	}
 	if b.pooled != nil {
-		storage.Put(b.pooled)
+		blocks.Put(b.pooled)
 	}
 	b.pooled, b.data, b.begin, b.end, b.err = nil, nil, 0, 0, io.ErrClosedPipe
 }

@@ -13,13 +13,6 @@ type source interface {
 	read(ctx context.Context, b []byte) (int, error)
 }
 
-// direct reads without a goroutine, from a reader that never waits for a writer.
-type direct struct{ io.Reader }
-
-func (d direct) read(_ context.Context, b []byte) (int, error) {
-	return d.Read(b)
-}
-
 func neverWaits(r io.Reader) bool {
 	switch r := r.(type) {
 	case interface{ Len() int }: // memory, such as a bytes.Reader
