@@ -79,8 +79,9 @@ func (w *workspace) decide(pattern int, possible []ends) {
 		for i := job.SegmentAt(run.first); i < len(job.Segments) && job.Segments[i].Begin <= run.last; i++ {
 			segment := &job.Segments[i]
 			// A long run goes in pieces, which bounds the table that the extender keeps.
-			for first, last := max(run.first, segment.Begin), min(run.last, segment.End-1); first <= last; first += 256 {
-				w.alignTo(p, segment.Begin, ends{first, min(first+255, last)})
+			first, last := max(run.first, segment.Begin), min(run.last, segment.End-1)
+			for whole := last-first < 256; first <= last; first += 256 {
+				w.alignTo(p, segment.Begin, ends{first, min(first+255, last)}, alone && whole)
 			}
 		}
 	}
@@ -117,7 +118,8 @@ func (w *workspace) settleWithoutGaps(p *engine.Pattern, run ends, reach int) bo
 
 // alignTo finds the best alignment for each of some ends. Aligning backward first shows where they
 // can begin, if anywhere, and leaves the exact program only the cells near their paths.
-func (w *workspace) alignTo(p *engine.Pattern, earliest int, wanted ends) {
+// Alone says that no alignment with another end overlaps one of these.
+func (w *workspace) alignTo(p *engine.Pattern, earliest int, wanted ends, alone bool) {
 	w.reset(w.job, p, engine.Threshold(p.Z))
 	from := max(wanted.first+1-Reach(p.Len, p.Z), earliest)
 	if w.calls != nil {
@@ -128,9 +130,38 @@ func (w *workspace) alignTo(p *engine.Pattern, earliest int, wanted ends) {
 		if least > w.budget {
 			return
 		}
-		from = wanted.last + 1 - farthest
+		if from = wanted.last + 1 - farthest; alone && w.settleByBest(p, from, wanted, least) {
+			return
+		}
 	}
 	w.found = w.appendBestByEnd(w.found, from, wanted)
+}
+
+// settleByBest finds the best alignment of some ends, and keeps it if it overlaps, and so beats, any other that they can have.
+// That costs next to nothing more than the least that the extender found, so only a cell or two for each base need be visited.
+func (w *workspace) settleByBest(p *engine.Pattern, from int, wanted ends, least int32) bool {
+	before, budget := len(w.found), w.budget
+	// Each of the extender's steps is rounded down by less than a unit.
+	near := min(least+int32(Reach(p.Len, p.Z))+4, budget)
+	w.budget = near
+	w.found = w.appendBestByEnd(w.found, from, wanted)
+	var best engine.Hit
+	for _, hit := range w.found[before:] {
+		if hit.Value > best.Value {
+			best = hit
+		}
+	}
+	w.found, w.budget, w.low, w.high = w.found[:before], budget, 0, 0
+	if costs.Fine(best.Value)+2 > near || best.Begin > wanted.first {
+		return false
+	}
+	// An alignment that began after the best would have to delete all the letters for which no base is left.
+	deletions := p.Len - (wanted.last + 1 - best.End)
+	if deletions*int(costs.Fine(w.job.LikeliestGap(w.job.Text, best.End, wanted.last+1))) <= int(budget) {
+		return false
+	}
+	w.found = append(w.found, best)
+	return true
 }
 
 // addRun adds a run that starts no earlier than those before it. Runs that nearly touch are aligned as one.
