@@ -191,6 +191,9 @@ func decodeBlock(dst, packed []byte, table *huff0.Scratch) bool {
 		}
 		return true
 	}
+	if len(packed) > 0 && packed[0] == packedBases {
+		return unpackBases(dst, packed[1:])
+	}
 	table, streams, err := huff0.ReadTable(packed, table)
 	if err != nil {
 		return false

@@ -93,6 +93,11 @@ func (s *scratch) appendS2(dst, plain []byte) []byte {
 func (s *scratch) appendHuffman(dst, plain []byte) []byte {
 	dst = binary.AppendUvarint(dst, uint64(len(plain)))
 	for block := range slices.Chunk(plain, huffmanBlock) {
+		var bases bool
+		if s.packed, bases = packBases(s.packed, block); bases {
+			dst = appendSized(dst, s.packed)
+			continue
+		}
 		s.huffman.Reuse = huff0.ReusePolicyNone
 		switch packed, _, err := huff0.Compress4X(block, &s.huffman); {
 		case err == nil && len(packed) < len(block):

@@ -1,6 +1,6 @@
 // Package wire writes a chunk as a message and reads it back.
 //
-// Version 2 of the format, with numbers as unsigned varints unless a width is given:
+// Version 3 of the format, with numbers as unsigned varints unless a width is given:
 //
 //	magic       "\x89MWC"
 //	version     one byte
@@ -20,13 +20,14 @@
 //	              the source of the mates as size, bytes, if there is one
 //	checksum    CRC-32C of all the above, in four little-endian bytes
 //
-// Version 1 has no origin. Its records keep the samples that they had when it was written, since
+// Version 2 has no packed bases. Version 1 has no origin either. Its records keep the samples that they had when it was written, since
 // some of their hits may be stored already.
 //
 // An S2 section is a size and an S2 block. A Huffman section is the decoded size and then, for
 // each 128 KiB of that, a size and the bytes: as they are if the size is unchanged, one
-// repeated byte if it is 1, and else a huff0 table and four streams. Bases and qualities
-// hardly repeat, so this is both smaller and faster than a search for matches.
+// repeated byte if it is 1, packed bases after a first byte of 0, and else a huff0 table and four
+// streams. Packed bases are four to a byte, the first lowest, with A, C, T and G as 0 to 3. Bases and
+// qualities hardly repeat, so this is both smaller and faster than a search for matches.
 package wire
 
 import (
@@ -37,7 +38,7 @@ import (
 
 const (
 	magic   = "\x89MWC"
-	version = 2
+	version = 3
 
 	checksumSize = 4
 	// maxDecoded caps the content of a message, whatever its sizes claim.

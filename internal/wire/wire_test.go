@@ -55,6 +55,28 @@ func labelled() *window.Chunk {
 	return c
 }
 
+func packed() *window.Chunk {
+	c := labelled()
+	c.Text.Letters, c.Text.Qualities, c.Segments[1].End = []byte(strings.Repeat("GATTACA", 43)), []byte(strings.Repeat("5I+!~#?", 43)), 301
+	return c
+}
+
+func TestBasesArePackedOnlyIfTheyComeBackTheSame(t *testing.T) {
+	for length := 5; length < 20; length++ {
+		for at := range length {
+			for letter := range 256 {
+				letters := []byte(strings.Repeat("GATTACA", 3)[:length])
+				letters[at] = byte(letter)
+				block, ok := packBases(nil, letters)
+				got := make([]byte, length)
+				if ok != strings.Contains("ACGT", string(letters[at:at+1])) || ok && (!decodeBlock(got, block, nil) || !slices.Equal(got, letters)) {
+					t.Fatalf("%q: packed is %t, and gives %q", letters, ok, got)
+				}
+			}
+		}
+	}
+}
+
 func same(a, b *window.Chunk) bool {
 	return a.Origin == b.Origin && slices.Equal(a.Labels, b.Labels) &&
 		a.Source == b.Source && a.Sample == b.Sample && a.FixedSample == b.FixedSample && a.Text.Alphabet == b.Text.Alphabet &&
@@ -66,7 +88,7 @@ func TestGoldenFiles(t *testing.T) {
 	var got window.Chunk
 	paired := labelled()
 	paired.Origin = window.Origin{Run: "monday", FixedRun: true, MateSource: "run/b.fq.gz"}
-	files := map[string]*window.Chunk{"testdata/labelled.v2.chunk": labelled(), "testdata/paired.v2.chunk": paired}
+	files := map[string]*window.Chunk{"testdata/labelled.v2.chunk": labelled(), "testdata/paired.v2.chunk": paired, "testdata/packed.v3.chunk": packed()}
 	for name, want := range golden() {
 		files["testdata/"+name+".v1.chunk"] = want
 	}
@@ -183,7 +205,7 @@ func TestABrokenPromiseIsRefusedDespiteItsChecksum(t *testing.T) {
 
 // FuzzDecode mends the checksum, so that the fuzzer gets past it.
 func FuzzDecode(f *testing.F) {
-	for _, c := range append(slices.Collect(maps.Values(golden())), labelled()) {
+	for _, c := range append(slices.Collect(maps.Values(golden())), labelled(), packed()) {
 		message := Append(nil, c)
 		f.Add(message[:len(message)-checksumSize])
 	}
