@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 
+	"github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap"
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/panel"
 	"github.com/motifwatch/motifwatch/match"
@@ -10,5 +11,11 @@ import (
 
 // compile reads and compiles the motifs, and logs the warnings about them.
 func (a *app) compile(ctx context.Context, search *config.Search) (*match.Matcher, error) {
-	return panel.Compile(ctx, search, func(message string) { a.log.Warn(message) })
+	// The index of so many motifs, which the first search builds, outgrows the heap that the command starts with.
+	const many = 30_000
+	matcher, err := panel.Compile(ctx, search, func(message string) { a.log.Warn(message) })
+	if err == nil && len(matcher.Motifs()) >= many {
+		heap.ExpectLarge()
+	}
+	return matcher, err
 }

@@ -12,7 +12,6 @@ import (
 	"runtime"
 	"syscall"
 
-	_ "github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap" // It acts on being imported.
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/output"
 	"github.com/motifwatch/motifwatch/match"

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap"
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/service"
 )
@@ -30,6 +31,9 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 		matcher, err := a.compile(ctx, &search)
 		if err != nil {
 			return err
+		}
+		if s.NATS.URL == "" {
+			heap.ExpectLarge() // The embedded server caches its streams.
 		}
 		return untilStopped(ctx, service.Run(ctx, matcher, &s, a.hooks()))
 	}, &search, &s.Serve, &s.NATS, &s.Streams, &s.Watch, &s.Input, &s.Publish, &s.Threads, &s.Page, &s.Alerts)

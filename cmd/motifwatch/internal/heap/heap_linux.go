@@ -10,8 +10,17 @@ var ballast []byte
 
 func init() {
 	ballast = make([]byte, 12<<20)
-	// Many systems give huge pages only where they are asked for, and Go does not ask. The advice
-	// outlasts the slice, whose place the next allocations take. If it is refused, only speed is lost.
-	_ = syscall.Madvise(make([]byte, 32<<20), syscall.MADV_HUGEPAGE)
+	adviseHugePages(32 << 20)
+}
+
+// adviseHugePages asks for them in the place that the next allocations will take. Many systems give them only on request, and Go does not ask.
+func adviseHugePages(size int) {
+	// Where address space is rationed, as on some clusters, the search may need all of it.
+	var space syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_AS, &space) != nil || space.Cur < 16<<30 {
+		return
+	}
+	// The advice outlasts the slice. If it is refused, only speed is lost.
+	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE)
 	runtime.GC()
 }
