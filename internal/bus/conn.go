@@ -37,7 +37,7 @@ type Options struct {
 	ReadOnly bool
 	// Awaited says that the streams were not there a moment ago, so all that they hold is new.
 	Awaited bool
-	// Room, if set, returns how many more bytes the server's disk can take.
+	// Room is set for the embedded server, and returns how many more bytes its disk can take.
 	Room func() int64
 	// Relay is the prefix of any other subjects that are published to.
 	Relay string

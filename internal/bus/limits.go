@@ -11,6 +11,15 @@ type Limits struct {
 	Keep time.Duration
 }
 
+// LargeBatch is the most messages in an atomic batch on the embedded server. Each batch costs it as much as 300 hits.
+const LargeBatch = 8000
+
+// TakesLargeBatches reports whether the server is the embedded one, and its disk has room to spare for a [LargeBatch].
+func (c *Conn) TakesLargeBatches() bool {
+	const ample = 64 << 20
+	return c.options.Room != nil && c.options.Room() >= ample
+}
+
 // These are the default sizes of the streams.
 const (
 	DefaultReadsBytes    = 1 << 30

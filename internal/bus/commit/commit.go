@@ -37,6 +37,14 @@ type store struct {
 
 func newStore(c *bus.Conn) *store { return &store{conn: c, batch: batchMessages} }
 
+// sharedBatch returns the most messages that several parts may have together.
+func (s *store) sharedBatch() int {
+	if s.batch == batchMessages && s.conn.TakesLargeBatches() {
+		return bus.LargeBatch
+	}
+	return s.batch
+}
+
 // markerMessage returns a message that can be stored only once.
 func markerMessage(c *bus.Conn, p *piece) *nats.Msg {
 	return &nats.Msg{Subject: c.Names().Marker(p.id), Data: p.data, Header: nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}}}

@@ -2,6 +2,7 @@ package commit
 
 import (
 	"context"
+	"time"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
@@ -26,13 +27,6 @@ type Queue struct {
 type task struct {
 	part *part
 	then func(context.Context)
-}
-
-func (t task) messages() int {
-	if t.part == nil {
-		return 0
-	}
-	return len(t.part.hits) + 1
 }
 
 // StartQueue works until ctx ends or it is closed. After an error it does nothing more,
@@ -78,24 +72,32 @@ func (q *Queue) Close() {
 }
 
 func (q *Queue) run(ctx context.Context) error {
-	var group []task
-	messages := 0
-	for next := range q.tasks {
-		if messages+next.messages() > q.store.batch {
-			if err := q.do(ctx, group); err != nil {
+	var g group
+	for {
+		next, ok := q.await(&g)
+		if !ok || !g.fits(next, q.store) {
+			if err := q.do(ctx, g.tasks); err != nil || !ok && len(g.tasks) == 0 {
 				return err
 			}
-			group, messages = nil, 0
+			g = group{}
 		}
-		group, messages = append(group, next), messages+next.messages()
-		if len(q.tasks) == 0 || len(group) == queuedTasks {
-			if err := q.do(ctx, group); err != nil {
-				return err
-			}
-			group, messages = nil, 0
+		if ok {
+			g.add(next)
 		}
 	}
-	return nil
+}
+
+// await returns the next task, or false if the group should go without it or the queue has ended.
+func (q *Queue) await(g *group) (next task, ok bool) {
+	var due <-chan time.Time
+	if len(g.tasks) > 0 && len(q.tasks) == 0 {
+		due = time.After(time.Until(g.due))
+	}
+	select {
+	case next, ok = <-q.tasks:
+	case <-due:
+	}
+	return next, ok
 }
 
 func (q *Queue) do(ctx context.Context, group []task) error {

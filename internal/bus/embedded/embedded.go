@@ -17,6 +17,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/netaddr"
 )
 
@@ -149,6 +150,7 @@ func (o *Options) serverOptions() (*server.Options, error) {
 		JetStream:         true,
 		StoreDir:          o.Store,
 		JetStreamMaxStore: unlimited,
+		JetStreamLimits:   server.JSLimitOpts{MaxBatchSize: bus.LargeBatch},
 		// Otherwise a power cut could take two minutes of acknowledged messages with it.
 		SyncAlways: true,
 	}

@@ -55,12 +55,12 @@ type follower struct {
 	delivered uint64
 	// latest is when the last message visited was stored.
 	latest time.Time
+	rush   rush
 }
 
-// Stream calls visit for each message of a stream, once and in order, across reconnections, until ctx ends or
-// visit fails. An empty filter passes every subject.
-func Stream(ctx context.Context, c *bus.Conn, stream string, filter string, from uint64, visit func(Entry) error) error {
-	f := &follower{conn: c, stream: stream, filter: filter, next: from, batch: followMessages}
+// everything calls visit for each message of a stream, once and in order, across reconnections, until ctx ends or visit fails.
+func everything(ctx context.Context, c *bus.Conn, stream string, from uint64, visit func(Entry) error) error {
+	f := &follower{conn: c, stream: stream, next: from, batch: followMessages}
 	return f.run(ctx, visit)
 }
 
@@ -72,7 +72,7 @@ func (f *follower) run(ctx context.Context, visit func(Entry) error) error {
 		var stream jetstream.Stream
 		var consumer jetstream.Consumer
 		err := f.conn.Retry(ctx, "read stream "+f.stream, func(ctx context.Context) (err error) {
-			if stream, err = f.conn.JetStream().Stream(ctx, f.stream); err == nil {
+			if stream, err = f.conn.JetStream().Stream(ctx, f.stream); err == nil && !f.rush.on {
 				consumer, err = f.open(ctx, stream)
 			}
 			return err
@@ -80,7 +80,12 @@ func (f *follower) run(ctx context.Context, visit func(Entry) error) error {
 		began := f.next
 		switch {
 		case bus.TooManyConsumers(err):
-			err = f.poll(ctx, stream, visit)
+			until := time.Now().Add(followerTimeout)
+			err = f.poll(ctx, stream, pollWait, func() bool { return time.Now().Before(until) }, visit)
+		case err == nil && f.rush.on:
+			f.rush.seen = time.Now()
+			err = f.poll(ctx, stream, rushWait, f.rush.lasts, visit)
+			f.rush = rush{}
 		case err == nil:
 			err = f.read(ctx, stream, consumer, visit)
 		}
@@ -131,9 +136,9 @@ func (f *follower) read(ctx context.Context, stream jetstream.Stream, consumer j
 	}
 }
 
-// poll stands in for a consumer for a while, where the account allows no more of them.
-func (f *follower) poll(ctx context.Context, stream jetstream.Stream, visit func(Entry) error) error {
-	for until := time.Now().Add(followerTimeout); time.Now().Before(until); {
+// poll stands in for a consumer for a while: in a rush, or where the account allows no more of them.
+func (f *follower) poll(ctx context.Context, stream jetstream.Stream, wait time.Duration, goOn func() bool, visit func(Entry) error) error {
+	for goOn() {
 		var msg *jetstream.RawStreamMsg
 		err := f.conn.Attempt(ctx, func(ctx context.Context) (err error) {
 			msg, err = stream.GetMsg(ctx, f.next, jetstream.WithGetMsgSubject(cmp.Or(f.filter, ">")))
@@ -141,7 +146,7 @@ func (f *follower) poll(ctx context.Context, stream jetstream.Stream, visit func
 		})
 		switch {
 		case errors.Is(err, jetstream.ErrMsgNotFound):
-			err = bus.Sleep(ctx, pollWait)
+			err = bus.Sleep(ctx, wait)
 		case err != nil:
 			return nil
 		default:
@@ -174,7 +179,7 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 			continue
 		}
 		entry := Entry{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Time: meta.Timestamp, Data: msg.Data(), batch: msg.Headers().Get(bus.HeaderBatchID)}
-		if err := f.pass(entry, visit); err != nil {
+		if err := f.pass(entry, visit); err != nil || f.rush.on {
 			return false, err
 		}
 	}
@@ -192,5 +197,6 @@ func (f *follower) pass(entry Entry, visit func(Entry) error) (err error) {
 		return err
 	}
 	f.next, f.latest = entry.Sequence+1, entry.Time
+	f.rush.note(&entry)
 	return nil
 }

@@ -62,7 +62,7 @@ func tail(ctx context.Context, c *bus.Conn, stream string, o Options, visit func
 		return err == nil && sequence <= seen.Load()
 	}
 	return untilIdle(ctx, o.Idle, caughtUp, func(ctx context.Context, busy func()) error {
-		return Stream(ctx, c, stream, "", seen.Load()+1, func(entry Entry) error {
+		return everything(ctx, c, stream, seen.Load()+1, func(entry Entry) error {
 			defer seen.Store(entry.Sequence)
 			busy()
 			return visit(entry)
