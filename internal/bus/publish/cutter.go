@@ -50,6 +50,8 @@ func (p *cutChunk) id() string { return naming.Digest(p.key, p.cut.Sum) }
 type input struct {
 	// key is that of the next cut.
 	key string
+	// uncut says that no cut is thought to be there, which saves asking. Storing one shows if that was wrong.
+	uncut bool
 	// root is the key of the first cut, which also notes run and paired.
 	root, run string
 	paired    bool
@@ -124,7 +126,7 @@ func (c *cutter) start(ctx context.Context, chunk *window.Chunk) (*input, error)
 		how := map[bool]string{true: "with", false: "without"}[known.Paired]
 		return nil, fmt.Errorf("%s was published %s Options.Paired, and must be again, or its reads would count twice", chunk.Source, how)
 	}
-	return &input{key: key, root: key, run: run, paired: paired, file: file}, err
+	return &input{key: key, uncut: known == nil, root: key, run: run, paired: paired, file: file}, err
 }
 
 func (c *cutter) firstKey(file *place, chunk *window.Chunk) string {
@@ -162,11 +164,13 @@ func (c *cutter) release(ctx context.Context, ended func(*input) bool) error {
 
 // advance passes on text along the input's chain of cuts. Unless the input has ended, it holds
 // back text that is shorter than the next cut, since it cannot yet tell whether they are the same.
-func (c *cutter) advance(ctx context.Context, in *input, text *window.Chunk, ended bool) error {
+func (c *cutter) advance(ctx context.Context, in *input, text *window.Chunk, ended bool) (err error) {
 	for text != nil {
-		known, err := c.cuts.get(ctx, in.key)
-		if err != nil {
-			return err
+		var known *cut
+		if !in.uncut {
+			if known, err = c.cuts.get(ctx, in.key); err != nil {
+				return err
+			}
 		}
 		switch steps := recut.Steps(text); {
 		case steps == 0:
@@ -215,7 +219,7 @@ func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (re
 	if in.key == in.root {
 		made.Run, made.Paired = in.run, in.paired
 	}
-	if created, err := swap(ctx, c.cuts, in.key, 0, made); !created {
+	if in.uncut, err = swap(ctx, c.cuts, in.key, 0, made); !in.uncut {
 		return text, err
 	}
 	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: made, fitted: true})
