@@ -245,11 +245,13 @@ func BenchmarkBusWatchedVariants(b *testing.B) {
 	for i := 0; b.Loop(); i++ {
 		b.StopTimer()
 		for n := range samples * filesEach {
-			s.write(fmt.Sprintf("staged/fastq_pass/barcode%02d/%d.fastq.gz", n%samples+1, n), files[n%samples])
+			// As in a real run, no two files begin alike.
+			first := simulate.Gzip(fmt.Appendf(nil, "@%d-%d\nA\n+\nI\n", i, n))
+			s.write(fmt.Sprintf("staged/fastq_pass/barcode%02d/%d.fastq.gz", n%samples+1, n), append(first, files[n%samples]...))
 		}
 		b.StartTimer()
 		s.must(os.Rename(filepath.Join(s.dir, "staged"), filepath.Join(s.dir, "runs", fmt.Sprint("run", i))))
-		waiting := int64(samples * filesEach * fileReads)
+		waiting := int64(samples * filesEach * (fileReads + 1))
 		_ = follow.Parts(b.Context(), s.conn, end, func(part *bus.Part) error {
 			for _, sample := range part.Samples {
 				waiting -= sample.Reads
