@@ -41,6 +41,12 @@ const (
 	maxSearches = 32
 )
 
+// The workers have one list of searches, and scans that publish their hits another.
+const (
+	Workers = "workers"
+	Scans   = "scans"
+)
+
 // Searches are the panels that have had their turn at the same chunks. They are stored as JSON among the cuts.
 type Searches struct {
 	Version int `json:"version"`

@@ -157,7 +157,7 @@ func (s *state) admitted(part *bus.Part) *bus.Part {
 	if part.Keep(hasRoom); s.table.cells >= maxCells && len(s.histories) == 1 {
 		s.histories[0].Incomplete = true
 		part.Hits = slices.DeleteFunc(part.Hits, func(hit bus.Brief) bool {
-			return s.table.sample(hit.Run, hit.Sample).cells[s.table.numbers[columnName{ByMotif, hit.Motif}]] == nil
+			return s.table.sample(hit.Run, hit.Sample).cells[s.table.numbers[ByMotif][hit.Motif]] == nil
 		})
 	}
 	return part

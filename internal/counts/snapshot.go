@@ -134,7 +134,7 @@ func (t *Table) restoreSample(line *snapshotSample) {
 	s := t.sample(line.Run, line.Name)
 	s.Reads, s.Bases, s.secondMates, s.outdated = line.Reads, line.Bases, line.SecondMates, line.Outdated
 	put := func(name columnName, reads, hits int64) {
-		if number, known := t.numbers[name]; known {
+		if number, known := t.numbers[name.kind][name.name]; known {
 			*t.cell(s, number) = cell{reads: reads, hits: hits}
 		}
 	}

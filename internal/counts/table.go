@@ -84,7 +84,7 @@ type Table struct {
 	// panel is the fingerprint of the motifs.
 	panel   string
 	columns []column
-	numbers map[columnName]int32
+	numbers map[Kind]map[string]int32
 	// listed has the numbers of each kind's columns, in order.
 	listed   map[Kind][]int32
 	runs     map[string]*run
@@ -96,7 +96,7 @@ type Table struct {
 
 // NewTable returns an empty table that has rows for a panel's motifs even while they have no hits. It passes over other motifs.
 func NewTable(panel Panel) *Table {
-	t := &Table{panel: panel.Fingerprint, numbers: map[columnName]int32{}, listed: map[Kind][]int32{}, runs: map[string]*run{}}
+	t := &Table{panel: panel.Fingerprint, numbers: map[Kind]map[string]int32{ByMotif: {}, BySite: {}, ByTarget: {}}, listed: map[Kind][]int32{}, runs: map[string]*run{}}
 	for _, m := range panel.Motifs {
 		t.AddMotif(m)
 	}
@@ -105,7 +105,7 @@ func NewTable(panel Panel) *Table {
 
 // Has reports whether the table knows a motif.
 func (t *Table) Has(motif string) bool {
-	_, known := t.numbers[columnName{ByMotif, motif}]
+	_, known := t.numbers[ByMotif][motif]
 	return known
 }
 
@@ -130,10 +130,10 @@ func (t *Table) AddMotif(m Motif) {
 
 // number returns a column's number, and makes the column if it is new.
 func (t *Table) number(kind Kind, name string) int32 {
-	number, known := t.numbers[columnName{kind, name}]
+	number, known := t.numbers[kind][name]
 	if !known {
 		number = int32(len(t.columns))
-		t.numbers[columnName{kind, name}], t.listed[kind] = number, append(t.listed[kind], number)
+		t.numbers[kind][name], t.listed[kind] = number, append(t.listed[kind], number)
 		t.columns = append(t.columns, column{columnName: columnName{kind, name}, key: Key(string(kind), name), site: none, target: none})
 	}
 	return number
@@ -194,7 +194,7 @@ func (t *Table) count(part *bus.Part, sign int64) {
 		}
 	}
 	var s *sample
-	pass := Pass(part, sign)
+	pass, motifs := Pass(part, sign), t.numbers[ByMotif]
 	for i := range part.Hits {
 		hit := &part.Hits[i]
 		if i == 0 || hit.Sample != s.name || hit.Run != part.Hits[i-1].Run {
@@ -203,7 +203,7 @@ func (t *Table) count(part *bus.Part, sign int64) {
 		if hit.Scattered && part.Listed {
 			s.firstMates++
 		}
-		motif, known := t.numbers[columnName{ByMotif, hit.Motif}]
+		motif, known := motifs[hit.Motif]
 		if !known {
 			continue
 		}

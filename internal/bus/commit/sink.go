@@ -43,7 +43,7 @@ type sink struct {
 func NewSink(ctx context.Context, c *bus.Conn, panel string, id func(*window.Chunk) string) (_ connectors.Sink, err error) {
 	searches := bus.Searches{Panel: panel, IDs: []string{panel}}
 	if c.Stores() {
-		searches, err = c.BeginSearch(ctx, "scans", panel)
+		searches, err = c.BeginSearch(ctx, bus.Scans, panel)
 	}
 	if err != nil {
 		return nil, err

@@ -79,7 +79,7 @@ func (p *publisher) choosePieces(ctx context.Context, next cutChunk) error {
 func (p *publisher) wasSearched(ctx context.Context, id string) (searched bool, err error) {
 	c := p.conn
 	err = c.Retry(ctx, "send a chunk that is larger than the server now takes", func(ctx context.Context) error {
-		search, err := c.CurrentSearch(ctx, "workers")
+		search, err := c.CurrentSearch(ctx, bus.Workers)
 		if err != nil {
 			return err
 		}

@@ -78,7 +78,7 @@ func OpenSource(ctx context.Context, c *bus.Conn, panel string, overlap int, com
 		return nil, err
 	}
 	_, replaced := bus.PanelOf(s.consumer.CachedInfo())
-	if s.searches, err = c.BeginSearch(ctx, "workers", panel, replaced); err != nil {
+	if s.searches, err = c.BeginSearch(ctx, bus.Workers, panel, replaced); err != nil {
 		return nil, err
 	}
 	alive, cancel := context.WithCancel(context.WithoutCancel(ctx))
