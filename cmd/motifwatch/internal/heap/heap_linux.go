@@ -6,9 +6,9 @@ import (
 )
 
 // ballast is never touched and so takes no memory, but the collector counts it and runs less often while the heap is small.
-var ballast []byte
+var ballast []byte //nolint:unused // It need only exist.
 
-func init() {
+func init() { //nolint:gochecknoinits // By the time of main, the libraries have taken their page faults.
 	ballast = make([]byte, 12<<20)
 	adviseHugePages(32 << 20)
 }
