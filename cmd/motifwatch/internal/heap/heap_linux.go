@@ -2,14 +2,16 @@ package heap
 
 import (
 	"runtime"
+	"strings"
 	"syscall"
+	"unsafe"
 )
 
 // ballast is never touched and so takes no memory, but the collector counts it and runs less often while the heap is small.
 var ballast []byte //nolint:unused // It need only exist.
 
 func init() { //nolint:gochecknoinits // By the time of main, the libraries have taken their page faults.
-	ballast = make([]byte, 12<<20)
+	ballast = untouched(12 << 20)
 	adviseHugePages(32 << 20)
 }
 
@@ -21,6 +23,14 @@ func adviseHugePages(size int) {
 		return
 	}
 	// The advice outlasts the slice. If it is refused, only speed is lost.
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE)
+	_ = syscall.Madvise(untouched(size), syscall.MADV_HUGEPAGE)
 	runtime.GC()
+}
+
+// untouched allocates without clearing. With make, one page that had been used before would have all of them written to.
+func untouched(size int) []byte {
+	var b strings.Builder
+	b.Grow(size)
+	b.WriteByte(0)
+	return unsafe.Slice(unsafe.StringData(b.String()), size)
 }
