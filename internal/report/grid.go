@@ -59,7 +59,7 @@ func (r *Report) Places(text string, offset, limit int) (page []int, from, match
 	return places[offset:min(offset+limit, len(places))], offset, len(places)
 }
 
-// Grid returns a page of the report's sites or targets: in the panel's order if all fit, and else by falling number of reads.
+// Grid returns a page of the report's sites or targets. Pages are filled by falling number of reads, and each is in the panel's order.
 func (r *Report) Grid(text string, offset, limit int) (g Grid) {
 	var places []int
 	places, g.Offset, g.Matching = r.Places(text, offset, limit)

@@ -100,9 +100,9 @@ func (q *Queue) await(g *group) (next task, ok bool) {
 	return next, ok
 }
 
-func (q *Queue) do(ctx context.Context, group []task) error {
+func (q *Queue) do(ctx context.Context, tasks []task) error {
 	var parts []*part
-	for _, t := range group {
+	for _, t := range tasks {
 		if t.part != nil {
 			parts = append(parts, t.part)
 		}
@@ -115,7 +115,7 @@ func (q *Queue) do(ctx context.Context, group []task) error {
 	if err := q.store.commitAll(ctx, parts); err != nil {
 		return err
 	}
-	for _, t := range group {
+	for _, t := range tasks {
 		if t.part == nil {
 			t.then(ctx)
 			continue
