@@ -153,10 +153,7 @@ func (c *Chunker) fillWhile(ctx context.Context, chunk *Chunk, pieces int) (err 
 			if c.piece, err = c.reader.Next(ctx); err != nil {
 				return err
 			}
-			if c.placed = 0; c.addWhole(chunk) {
-				c.piece = nil
-				continue
-			}
+			c.placed = 0
 		}
 		if !c.open && !c.openSegment(chunk) {
 			if len(chunk.Segments) == 0 {
@@ -172,34 +169,10 @@ func (c *Chunker) fillWhile(ctx context.Context, chunk *Chunk, pieces int) (err 
 	return nil
 }
 
-// addWhole is openSegment and place in one, for a whole read with qualities and no label that fits after
-// another. Short reads are nearly all such, and the general steps would take as long as parsing them.
-func (c *Chunker) addWhole(chunk *Chunk) bool {
-	p, text := c.piece, &chunk.Text
-	n, begin, headerBegin := len(p.Text.Qualities), len(text.Qualities), len(chunk.Headers)
-	size := segmentBytes + len(p.Header) + 2*n
-	labelled := p.Group != nil || p.Mate != 0 || c.options.Namer != nil || c.shortens(p.Header)
-	if c.open || !p.Last || labelled || n == 0 || begin == 0 || n > c.positions || size > c.bytes {
-		return false
-	}
-	text.Letters = append(text.Letters, p.Text.Letters...)
-	text.Qualities = append(text.Qualities, p.Text.Qualities...)
-	chunk.Headers = append(chunk.Headers, p.Header...)
-	chunk.Segments = append(chunk.Segments, Segment{})
-	s := &chunk.Segments[len(chunk.Segments)-1]
-	s.Begin, s.End, s.HeaderBegin, s.HeaderEnd, s.Record, s.Last = begin, begin+n, headerBegin, len(chunk.Headers), p.Record, true
-	c.positions, c.bytes = c.positions-n, c.bytes-size
-	return true
-}
-
-func (c *Chunker) shortens(header []byte) bool {
-	return c.options.MaxBytes > 0 && len(header) > c.options.MaxBytes/8
-}
-
 // openSegment starts a segment for the piece, if the chunk can take it and one more position.
 func (c *Chunker) openSegment(chunk *Chunk) bool {
 	text, header := &c.piece.Text, c.piece.Header
-	shortened := c.shortens(header)
+	shortened := c.options.MaxBytes > 0 && len(header) > c.options.MaxBytes/8
 	if shortened {
 		header = shortHeader(header)
 	}

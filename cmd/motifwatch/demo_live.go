@@ -8,10 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/motifwatch/motifwatch/match"
-
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/service"
+	"github.com/motifwatch/motifwatch/match"
 )
 
 const (

@@ -133,17 +133,17 @@ func (l *Live) restore(in *json.Decoder) error {
 func (t *Table) restoreSample(line *snapshotSample) {
 	s := t.sample(line.Run, line.Name)
 	s.Reads, s.Bases, s.secondMates, s.outdated = line.Reads, line.Bases, line.SecondMates, line.Outdated
-	put := func(name columnName, reads, hits int64) {
-		if number, known := t.numbers[name.kind][name.name]; known {
+	put := func(kind Kind, name string, reads, hits int64) {
+		if number, known := t.numbers[kind][name]; known {
 			*t.cell(s, number) = cell{reads: reads, hits: hits}
 		}
 	}
 	for motif, hits := range line.Hits {
-		put(columnName{ByMotif, motif}, int64(hits), int64(hits))
+		put(ByMotif, motif, int64(hits), int64(hits))
 	}
 	for kind, cells := range line.Cells {
 		for name, c := range cells {
-			put(columnName{kind, name}, c[0], c[1])
+			put(kind, name, c[0], c[1])
 		}
 	}
 }

@@ -29,15 +29,11 @@ const (
 	ByTarget Kind = "target"
 )
 
-type columnName struct {
-	kind Kind
-	name string
-}
-
 // A column is a motif, a site or a target.
 type column struct {
-	columnName
-	key uint64
+	kind Kind
+	name string
+	key  uint64
 	// A motif has the numbers of its site's and its target's columns, or none.
 	site, target int32
 	allele       bool
@@ -134,7 +130,7 @@ func (t *Table) number(kind Kind, name string) int32 {
 	if !known {
 		number = int32(len(t.columns))
 		t.numbers[kind][name], t.listed[kind] = number, append(t.listed[kind], number)
-		t.columns = append(t.columns, column{columnName: columnName{kind, name}, key: Key(string(kind), name), site: none, target: none})
+		t.columns = append(t.columns, column{kind: kind, name: name, key: Key(string(kind), name), site: none, target: none})
 	}
 	return number
 }

@@ -67,23 +67,15 @@ func RunInName(name, fields []byte) string {
 
 // illuminaName reads instrument:run:flowcell:lane:tile:x:y, which a UMI may follow.
 func illuminaName(name []byte) (flowCell, lane []byte) {
-	part, begin := 0, 0
-	for i, c := range name {
-		switch isNumber := part != 0 && part != 2; {
-		case isNumber && !isDigit(c) && (c != ':' || i == begin):
+	var parts [6][]byte
+	for i := range parts {
+		var found bool
+		parts[i], name, found = bytes.Cut(name, []byte(":"))
+		if !found || i != 0 && i != 2 && !only(parts[i], isDigit) {
 			return nil, nil
-		case c != ':':
-			continue
-		case part == 2:
-			flowCell = name[begin:i]
-		case part == 3:
-			lane = name[begin:i]
-		case part == 5:
-			return flowCell, lane
 		}
-		part, begin = part+1, i+1
 	}
-	return nil, nil
+	return parts[2], parts[3]
 }
 
 // movieIn reads m84011_220902_175841_s1/hole/ccs, where the date follows the instrument or stands first.

@@ -9,9 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/prefetch"
-
 	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/prefetch"
 	"github.com/motifwatch/motifwatch/match"
 )
 

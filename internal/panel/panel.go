@@ -44,7 +44,7 @@ func Compile(ctx context.Context, s *config.Search, warn func(message string)) (
 		return nil, config.Usage(err)
 	}
 	for i, m := range matcher.Motifs() {
-		if competing && s.Options.Z == 0 && !s.Options.AutoZ && o.Z == 0 && o.Mismatches == 0 && m.Target != "" && !matcher.Competes(i) {
+		if competing && !s.Options.AutoZ && o.Z == 0 && o.Mismatches == 0 && m.Target != "" && !matcher.Competes(i) {
 			warn(fmt.Sprintf("beside motifs that compete, the markers of target %q get -z auto too, at which chance hits add up over a run and can raise a false alert: "+
 				"search for them apart, or give a smaller z such as -z 1e7 --gaps", m.Target))
 			break

@@ -37,12 +37,9 @@ type store struct {
 
 func newStore(c *bus.Conn) *store { return &store{conn: c, batch: batchMessages} }
 
-// sharedBatch returns the most messages that several parts may have together.
-func (s *store) sharedBatch() int {
-	if s.batch == batchMessages && s.conn.TakesLargeBatches() {
-		return bus.LargeBatch
-	}
-	return s.batch
+// takes reports whether several parts may have so many messages together. It looks at the disk only for a large batch.
+func (s *store) takes(messages int) bool {
+	return messages <= s.batch || messages <= bus.LargeBatch && s.batch == batchMessages && s.conn.TakesLargeBatches()
 }
 
 // markerMessage returns a message that can be stored only once.

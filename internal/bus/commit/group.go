@@ -21,11 +21,14 @@ type group struct {
 }
 
 func (g *group) fits(t task, s *store) bool {
-	if t.part == nil {
-		return len(g.tasks) < queuedTasks
+	if len(g.tasks) == queuedTasks {
+		return false
+	}
+	if len(g.tasks) == 0 || t.part == nil {
+		return true
 	}
 	messages := g.messages + len(t.part.hits) + 1
-	return len(g.tasks) == 0 || len(g.tasks) < queuedTasks && messages <= s.sharedBatch() && messages*len(g.subjects) <= mostSubjectChecks
+	return messages*len(g.subjects) <= mostSubjectChecks && s.takes(messages)
 }
 
 func (g *group) add(t task) {

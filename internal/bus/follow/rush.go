@@ -18,12 +18,14 @@ type rush struct {
 	sequence uint64
 	stored   time.Time
 	read     uint64
-	// seen is by our own clock.
+	// seen is when a message last came during a rush, by our own clock.
 	seen time.Time
 }
 
 func (r *rush) note(entry *Entry) {
-	r.read, r.seen = r.read+1, time.Now()
+	if r.read++; r.on {
+		r.seen = time.Now()
+	}
 	if span := entry.Time.Sub(r.stored); span >= rushSpan || entry.Sequence < r.sequence {
 		messages := entry.Sequence - min(r.sequence, entry.Sequence)
 		r.on = float64(messages) >= rushRate*span.Seconds() && messages >= rushStride*r.read

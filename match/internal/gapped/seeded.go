@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/prefetch"
-
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/seeds"

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/motifwatch/motifwatch/internal/prefetch"
-
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kmers"
 )
