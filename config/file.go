@@ -107,11 +107,13 @@ func syntaxError(err error) error {
 // fill keeps scalars as they were typed, so that the sample 007 is not the number 7.
 func (s *setting) fill(name string, value *yaml.Node) error {
 	items := []*yaml.Node{value}
-	if s.List = value.Kind == yaml.SequenceNode; s.List {
+	s.List = value.Kind == yaml.SequenceNode
+	if s.List {
 		items = value.Content
 	}
 	for _, item := range items {
-		if item = resolve(item); item.Kind != yaml.ScalarNode {
+		item = resolve(item)
+		if item.Kind != yaml.ScalarNode {
 			return fmt.Errorf("line %d: %s takes no nested keys or lists", item.Line, name)
 		}
 		s.Values = append(s.Values, item.Value)

@@ -9,8 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/netaddr"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 // NATS holds how to reach the server.
@@ -41,7 +40,7 @@ func (*NATS) title() string { return "NATS" }
 
 func (n *NATS) bind(flags *pflag.FlagSet) {
 	c := &n.Credentials
-	flags.Var(&n.URL, "nats", "`URL` of the NATS server, or several with commas (default: serve runs its own, and publish and tail use "+netaddr.DefaultListen+")")
+	flags.Var(&n.URL, "nats", "`URL` of the NATS server, or several with commas (default: serve runs its own, and publish and tail use "+naming.DefaultListen+")")
 	flags.StringVar(&n.Prefix, "subject", naming.DefaultPrefix, "`PREFIX` of all subjects; each prefix has streams of its own")
 	flags.StringVar(&n.Domain, "nats-domain", "", "JetStream `DOMAIN` of the streams, when the server is a leaf node and they are on its hub")
 	flags.DurationVar(&n.Wait, "nats-wait", 0, "`TIME` to wait for the server at start (default: 15s; for ever in serve and publish --follow)")
@@ -57,7 +56,7 @@ func (n *NATS) bind(flags *pflag.FlagSet) {
 
 func (n *NATS) validate() error {
 	c := &n.Credentials
-	if _, err := netaddr.PublicURL(string(n.URL)); n.URL != "" && err != nil {
+	if _, err := naming.PublicURL(string(n.URL)); n.URL != "" && err != nil {
 		return invalid("nats", "%w", err)
 	}
 	if _, err := naming.New(n.Prefix); err != nil {

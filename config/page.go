@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/motifwatch/motifwatch/internal/netaddr"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 const liveTitle = "Live page"
@@ -41,7 +41,7 @@ func (w *Page) validate() error {
 	if err != nil {
 		return invalid("http", "must be an address such as 127.0.0.1:8480, or auto, or off, not %q", w.Address)
 	}
-	if w.Token == "" && !netaddr.IsLoopback(w.Address) {
+	if w.Token == "" && !naming.IsLoopback(w.Address) {
 		return invalid("http", "%s reaches beyond this machine, which needs a token: set --http-token or MOTIFWATCH_HTTP_TOKEN, or use 127.0.0.1:%s", w.Address, port)
 	}
 	return nil

@@ -121,7 +121,8 @@ func (t threshold) String() string {
 }
 
 func (t threshold) Set(text string) error {
-	if t.Z, t.AutoZ = 0, strings.EqualFold(strings.TrimSpace(text), "auto"); t.AutoZ {
+	t.Z, t.AutoZ = 0, strings.EqualFold(strings.TrimSpace(text), "auto")
+	if t.AutoZ {
 		return nil
 	}
 	return numberIn(&t.Z, func(z float64) bool { return z >= 1 }, "at least 1 (a hit has probability 1/z or more), or auto").Set(text)

@@ -3,11 +3,9 @@ package config
 import (
 	"cmp"
 
-	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 
 	"github.com/spf13/pflag"
-
-	"github.com/motifwatch/motifwatch/internal/netaddr"
 )
 
 // Serve holds the settings of a worker and its embedded server.
@@ -24,7 +22,7 @@ type Serve struct {
 func (*Serve) title() string { return "Serving" }
 
 func (s *Serve) bind(flags *pflag.FlagSet) {
-	flags.StringVar(&s.Listen, "listen", "", "`HOST:PORT` of the embedded server; beyond loopback it needs --nats-token, --nats-user or --nats-nkey (default "+netaddr.DefaultListen+")")
+	flags.StringVar(&s.Listen, "listen", "", "`HOST:PORT` of the embedded server; beyond loopback it needs --nats-token, --nats-user or --nats-nkey (default "+naming.DefaultListen+")")
 	flags.StringVar(&s.Store, "store", "", "`DIR` of the embedded server's data (default ./motifwatch-store)")
 	flags.StringVar(&s.CertFile, "listen-cert", "", "PEM `FILE` of the embedded server's certificate, which turns TLS on")
 	flags.StringVar(&s.KeyFile, "listen-key", "", "PEM `FILE` of that certificate's key")

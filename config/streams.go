@@ -73,7 +73,7 @@ func (r *retention) Set(text string) error {
 		*r = -1
 		return nil
 	}
-	// A marker must outlive the redelivery of its chunk.
+	// A receipt must outlive the redelivery of its chunk.
 	age, err := time.ParseDuration(text)
 	if err != nil || age < time.Minute {
 		return wanted("forever, or a time of at least 1m, such as 168h")

@@ -6,7 +6,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/watch"
+	"github.com/motifwatch/motifwatch/internal/input/watch"
 )
 
 func TestStreamSizes(t *testing.T) {

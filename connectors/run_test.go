@@ -61,7 +61,8 @@ func (s *script) Read(context.Context) (*window.Chunk, connectors.Ack, error) {
 		c.Segments[0].Offset = 100 // with no overlap, which a search refuses
 	}
 	return c, func(_ context.Context, failure error) error {
-		if s.acks = append(s.acks, failure); s.tolerant {
+		s.acks = append(s.acks, failure)
+		if s.tolerant {
 			return nil
 		}
 		return failure
@@ -83,7 +84,8 @@ func TestHitsComeInInputOrderAndEachChunkEndsOnce(t *testing.T) {
 				return fmt.Errorf("%d chunks are in flight, and %d of %d are acknowledged", ahead, len(source.acks), len(got))
 			}
 			for _, hit := range b.Hits {
-				if hits++; hit.Start != int64(hits+1) {
+				hits++
+				if hit.Start != int64(hits+1) {
 					return fmt.Errorf("hit %d starts at %d", hits, hit.Start)
 				}
 			}
@@ -103,7 +105,8 @@ func TestAChunkWithAMillionHitsNeedsLittleMemory(t *testing.T) {
 	var hits int
 	var most uint64
 	err := connectors.Run(t.Context(), source, matcherOf(t, "A"), connectors.SinkFunc(func(_ context.Context, b connectors.Batch) error {
-		if hits += len(b.Hits); b.Last {
+		hits += len(b.Hits)
+		if b.Last {
 			var stats runtime.MemStats
 			runtime.GC()
 			runtime.ReadMemStats(&stats)

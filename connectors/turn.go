@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/chore"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 // briefTurn is a few times what it takes to wake a thread.
@@ -17,7 +17,7 @@ const briefTurn = 500 * time.Microsecond
 // Meanwhile they do the holder's chores.
 type turn struct {
 	lock   sync.Mutex
-	chores chore.Board
+	chores fastpath.ChoreBoard
 	taken  time.Time
 	brief  atomic.Bool // the last turn was
 }

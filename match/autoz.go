@@ -22,7 +22,8 @@ func thresholds(motifs []motif.Motif, sites []int, o *Options) []float64 {
 		if byLength[length] == 0 {
 			byLength[length] = autoZ(length, len(motifs))
 		}
-		if z[i] = byLength[length]; sites != nil && (bySite[sites[i]] == 0 || z[i] < bySite[sites[i]]) {
+		z[i] = byLength[length]
+		if sites != nil && (bySite[sites[i]] == 0 || z[i] < bySite[sites[i]]) {
 			bySite[sites[i]] = z[i]
 		}
 	}

@@ -51,7 +51,8 @@ func (tr *trial) compete(plain []match.Hit) (kept []match.Hit) {
 		for _, probability := range rivals {
 			sum += probability
 		}
-		if hit.Confidence, hit.Site = hit.Prob/sum, motifs[hit.Motif].Site; hit.Confidence >= tr.options.MinConfidence*(1-1e-9) {
+		hit.Confidence, hit.Site = hit.Prob/sum, motifs[hit.Motif].Site
+		if hit.Confidence >= tr.options.MinConfidence*(1-1e-9) {
 			kept = append(kept, hit)
 		}
 	}
@@ -98,7 +99,8 @@ func TestAutoZGivesEachMotifItsOwnThreshold(t *testing.T) {
 			tr.motifs, tr.options.AutoZ, tr.options.Z = panel[i:i+1], false, z
 			want = append(want, tr.scan(t, naiveSetup())...)
 		}
-		if slices.SortFunc(want, inReportOrder); !slices.Equal(got, want) {
+		slices.SortFunc(want, inReportOrder)
+		if !slices.Equal(got, want) {
 			t.Fatalf("%v: %d hits together, and %d one by one", tr, len(got), len(want))
 		}
 		return len(got)
@@ -141,7 +143,8 @@ func TestFingerprintCoversCompetitionOnlyWhereItIsUsed(t *testing.T) {
 		of(plain, match.Options{Z: 100, Best: true, MinConfidence: 0.5}), of(plain, match.Options{Best: true}),
 		of(plain, match.Options{Ends: match.Ends{First: 9}}), of(plain, match.Options{Ends: match.Ends{Last: 9}}),
 	}
-	if slices.Sort(all); len(slices.Compact(slices.Clone(all))) != len(all) {
+	slices.Sort(all)
+	if len(slices.Compact(slices.Clone(all))) != len(all) {
 		t.Errorf("some searches share a fingerprint: %q", all)
 	}
 	checkGolden(t, "testdata/fingerprint-sites-v1.txt", of(labelled, match.Options{Best: true, Ends: match.Ends{First: 150}}))

@@ -142,7 +142,8 @@ func (tr *trial) ungappedHits() map[place]float64 {
 			for _, factor := range factors[tr.options.Mismatches:] {
 				probability *= factor
 			}
-			if at.start, at.end = int64(i+1), int64(i+len(weights)); tr.reaches(probability) {
+			at.start, at.end = int64(i+1), int64(i+len(weights))
+			if tr.reaches(probability) {
 				hits[at] = probability
 			}
 		}
@@ -165,7 +166,8 @@ func (tr *trial) alignments() map[place]float64 {
 			var best []float64
 			for i := start; i < len(text) && (i == start || tr.reaches(slices.Max(best))); i++ {
 				best = alignOneMore(best, text[i:], weights)
-				if at.start, at.end = int64(start+1), int64(i+1); tr.reaches(best[len(best)-1]) {
+				at.start, at.end = int64(start+1), int64(i+1)
+				if tr.reaches(best[len(best)-1]) {
 					found[at] = best[len(best)-1]
 				}
 			}

@@ -1,7 +1,6 @@
 package match
 
 import (
-	"github.com/motifwatch/motifwatch/internal/texts"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -51,5 +50,5 @@ func (x *excerpt) add(chunk *window.Chunk, index, begin, end int) {
 	s.Offset += int64(begin - s.Begin)
 	s.Begin, s.End, s.Overlap, s.Last = x.Text.Len(), x.Text.Len()+end-begin, 0, true
 	x.Segments, x.origins = append(x.Segments, s), append(x.origins, index)
-	texts.Append(&x.Text, &chunk.Text, begin, end)
+	x.Text.Append(&chunk.Text, begin, end)
 }

@@ -76,7 +76,8 @@ func (tr *trial) checkCIGARs(t *testing.T, hits []match.Hit) {
 	t.Helper()
 	tr.eachPair(func(at place, text, weights [][]float64) {
 		for _, hit := range hits {
-			if at.start, at.end = hit.Start, hit.End; at != placeOf(&hit) {
+			at.start, at.end = hit.Start, hit.End
+			if at != placeOf(&hit) {
 				continue
 			}
 			steps, i, j, probability := stepsOf(&hit), int(hit.Start)-1, 0, 1.0

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/motifwatch/motifwatch/internal/ascii"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 // jsonDigits is the precision of numbers in the JSON form: well past what qualities can
@@ -62,7 +62,7 @@ func appendNumber(dst []byte, key string, value float64) []byte {
 
 func appendString(dst []byte, key, value string) []byte {
 	const hex = "0123456789abcdef"
-	plain := ascii.Unescaped(value)
+	plain := fastpath.Unescaped(value)
 	dst = append(append(append(dst, key...), '"'), value[:plain]...)
 	for _, r := range value[plain:] {
 		switch {

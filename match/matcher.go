@@ -6,10 +6,10 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/motifwatch/motifwatch/match/internal/encode"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -20,7 +20,7 @@ import (
 // A Matcher searches chunks for a panel of motifs. It is safe for concurrent use.
 type Matcher struct {
 	options Options
-	panel   panel.Panel
+	panel   encode.Panel
 	// sequences holds each motif's [Hit.Pattern].
 	sequences []string
 	// sites holds the site at which each motif competes, or is nil if none does.
@@ -68,7 +68,7 @@ func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
 	}
 	m := &Matcher{
 		options: options,
-		panel: panel.Panel{
+		panel: encode.Panel{
 			Motifs: slices.Clone(motifs), Tables: tables, Z: thresholds(motifs, sites, &options),
 			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
 		},

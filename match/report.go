@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/internal/prefetch"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
@@ -25,10 +25,12 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 			record.Segment = job.SegmentAt(found.Begin)
 			segment = &chunk.Segments[record.Segment]
 			record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment)
-			if record.Source = chunk.Source; chunk.Origin.MateSource != "" && segment.Record%2 == 0 {
+			record.Source = chunk.Source
+			if chunk.Origin.MateSource != "" && segment.Record%2 == 0 {
 				record.Source = chunk.Origin.MateSource
 			}
-			if record.Run, record.Mate = chunk.RunOf(segment), chunk.MateOf(segment); onlyEnds {
+			record.Run, record.Mate = chunk.RunOf(segment), chunk.MateOf(segment)
+			if onlyEnds {
 				record.Segment = work.excerpt.origins[record.Segment]
 			}
 		}
@@ -36,12 +38,14 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 			continue
 		}
 		var sure bool
-		if record.Confidence, sure = m.confidence(work, i); !sure {
+		record.Confidence, sure = m.confidence(work, i)
+		if !sure {
 			continue
 		}
 		work.hits = append(work.hits, record)
 		m.describe(&work.hits[len(work.hits)-1], work, found, segment)
-		if letters += found.End - found.Begin; len(work.hits) == batchHits || letters >= batchLetters {
+		letters += found.End - found.Begin
+		if len(work.hits) == batchHits || letters >= batchLetters {
 			if err := emit(work.hits); err != nil {
 				return err
 			}
@@ -60,10 +64,10 @@ func (m *Matcher) fetchAhead(job *engine.Job, i int) {
 	if i+2*lead >= len(job.Hits) {
 		return
 	}
-	prefetch.Value(&job.Patterns[job.Hits[i+2*lead].Pattern])
+	fastpath.Prefetch(&job.Patterns[job.Hits[i+2*lead].Pattern])
 	source := &m.panel.Motifs[job.Patterns[job.Hits[i+lead].Pattern].Motif]
-	prefetch.Value(&source.Name)
-	prefetch.Value(&source.Target)
+	fastpath.Prefetch(&source.Name)
+	fastpath.Prefetch(&source.Target)
 }
 
 // describe fills in what a hit does not share with the others of its record.
@@ -71,7 +75,8 @@ func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit, segment
 	job := &work.job
 	pattern := &job.Patterns[found.Pattern]
 	source := &m.panel.Motifs[pattern.Motif]
-	if hit.Motif, hit.Pattern, hit.Target = source.Name, source.Sequence, source.Target; hit.Pattern == "" {
+	hit.Motif, hit.Pattern, hit.Target = source.Name, source.Sequence, source.Target
+	if hit.Pattern == "" {
 		hit.Pattern = m.sequences[pattern.Motif]
 	}
 	if m.Competes(pattern.Motif) {

@@ -83,7 +83,8 @@ func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hit
 		if err := m.report(work, chunk, from, to, emit); err != nil {
 			return err
 		}
-		if from = to; len(job.Hits) < maxHits/4 {
+		from = to
+		if len(job.Hits) < maxHits/4 {
 			stretch = min(2*stretch, longest)
 		}
 	}
@@ -93,7 +94,8 @@ func (m *Matcher) Search(ctx context.Context, chunk *window.Chunk, emit func(hit
 // findHits leaves the sorted hits that end in its stretch in job.Hits, or reports that they are too many.
 func findHits(job *engine.Job, filter engine.Filter) bool {
 	job.Hits = job.Hits[:0]
-	if filter.Search(job); job.Full() {
+	filter.Search(job)
+	if job.Full() {
 		return false
 	}
 	slices.SortFunc(job.Hits, func(a, b engine.Hit) int {

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/motifwatch/motifwatch/match/internal/panel"
+	"github.com/motifwatch/motifwatch/match/internal/encode"
 	"github.com/motifwatch/motifwatch/match/internal/pvalue"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
@@ -36,7 +36,7 @@ func scoreTables(motifs []motif.Motif, o *Options) ([]*pvalue.Table, error) {
 // background returns the frequencies of a matrix's letters, scaled to sum to 1.
 func background(o *Options, m *motif.Motif) []float64 {
 	if len(o.Background) == 0 {
-		return panel.Shares(slices.Repeat([]float64{1}, len(m.Alphabet)))
+		return encode.Shares(slices.Repeat([]float64{1}, len(m.Alphabet)))
 	}
-	return panel.Shares(o.Background)
+	return encode.Shares(o.Background)
 }

@@ -108,7 +108,8 @@ func (tr *trial) drawQualities(length int) []byte {
 	good, poorShare := oneOf(tr, 12, 25, 40, 40, 93), oneOf(tr, 0, 0.002, 0.03, 0.3, 1)
 	qualities := make([]byte, length)
 	for i := range qualities {
-		if qualities[i] = byte('!' + good - tr.IntN(4)); tr.Float64() < poorShare {
+		qualities[i] = byte('!' + good - tr.IntN(4))
+		if tr.Float64() < poorShare {
 			qualities[i] = byte('!' + tr.IntN(21))
 		}
 	}

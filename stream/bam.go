@@ -91,7 +91,8 @@ func (b *bam) readText(data []byte) error {
 	last := int64(len(data)) >= b.textLeft
 	taken, err := b.groups.read(data[:min(int64(len(data)), b.textLeft)], last)
 	b.buffer.Discard(taken)
-	if b.textLeft -= int64(taken); err != nil {
+	b.textLeft -= int64(taken)
+	if err != nil {
 		return err
 	}
 	if !last {
@@ -114,7 +115,8 @@ func (b *bam) readHeaderField(n uint32) {
 		b.dropping += int64(n) + 4
 		b.references--
 	}
-	if b.stage = atReference; b.references == 0 {
+	b.stage = atReference
+	if b.references == 0 {
 		b.stage, b.record = atRecord, 1
 	}
 }
@@ -150,12 +152,14 @@ func (b *bam) decode(record []byte, p *Piece) error {
 		return fault(ErrMalformed, "the record's fields do not fit its size")
 	}
 	name := bytes.TrimRight(record[bamFixedSize:nameEnd], "\x00")
-	if b.title = append(b.title, name...); !lineBytes.Holds(name) {
+	b.title = append(b.title, name...)
+	if !lineBytes.Holds(name) {
 		return fault(ErrMalformed, "the read's name has a line end in it")
 	}
 	var tags bamTags
 	title, ok := tags.read(b.title, record[qualitiesBegin+count:])
-	if b.title = title; !ok {
+	b.title = title
+	if !ok {
 		return fault(ErrMalformed, "the record's tags are damaged")
 	}
 	reverse := le.Uint16(record[14:])&flagReverse != 0
@@ -189,13 +193,15 @@ func (b *bam) unpackLetters(packed []byte, count int, reverse bool) {
 	for i, pair := range packed {
 		letters[2*i], letters[2*i+1] = codes[pair>>4], codes[pair&15]
 	}
-	if b.letters = letters[:count]; reverse {
+	b.letters = letters[:count]
+	if reverse {
 		slices.Reverse(b.letters)
 	}
 	if bytes.IndexByte(b.letters, '=') < 0 {
 		return
 	}
-	if b.letters = bytes.ReplaceAll(b.letters, []byte("="), []byte("N")); !b.warnedOfEquals {
+	b.letters = bytes.ReplaceAll(b.letters, []byte("="), []byte("N"))
+	if !b.warnedOfEquals {
 		b.warnedOfEquals = true
 		b.warn(fmt.Sprintf("record %d has '=' for bases that equal the reference. They read as N, so motifs there are missed; use the file from before samtools calmd -e", b.record))
 	}

@@ -21,7 +21,8 @@ func (t *bamTags) read(header, tags []byte) (_ []byte, ok bool) {
 		if size <= 0 || size > int64(len(rest)) {
 			return header, false
 		}
-		if tags = rest[size:]; kind != 'Z' || size > maxTag {
+		tags = rest[size:]
+		if kind != 'Z' || size > maxTag {
 			// Every byte of -1 is 0xff, whatever its width.
 			signed := kind == 'c' || kind == 's' || kind == 'i'
 			t.duplexParent = t.duplexParent || string(name) == "dx" && signed && bytes.Count(rest[:size], []byte{0xff}) == int(size)

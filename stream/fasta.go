@@ -33,7 +33,8 @@ type fasta struct {
 
 func newFASTA(in *input, sample census) *fasta {
 	f := &fasta{input: in, alphabet: in.options.Alphabet}
-	if f.census.settled = f.alphabet != ""; !f.census.settled {
+	f.census.settled = f.alphabet != ""
+	if !f.census.settled {
 		f.alphabet = sample.alphabet()
 	}
 	f.allowed = f.alphabet.letterBytes()

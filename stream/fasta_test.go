@@ -30,7 +30,8 @@ func TestFASTAFaults(t *testing.T) {
 	read(t, ">a\nA\n>b\n\xc2\xa0A\n", Options{}).expectFault(t, ErrMalformed, `record 2 "b", line 4: malformed: byte 0xC2`, "a|A|")
 
 	got := read(t, ">a\nAC?G>T\nAA\n>b\n?\n>c\nGG\n", skipping)
-	if got.expect(t, "a|AC|", "c|GG|"); len(got.skipped) != 2 || got.skipped[1].Line != 5 {
+	got.expect(t, "a|AC|", "c|GG|")
+	if len(got.skipped) != 2 || got.skipped[1].Line != 5 {
 		t.Errorf("skipped %v, want lines 2 and 5", got.skipped)
 	}
 }

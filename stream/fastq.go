@@ -98,7 +98,8 @@ func (f *fastq) parseFourLines(p *Piece) bool {
 	// Guessing the length lets the processor go on to the next line while it checks this one.
 	n := f.usualLength
 	if !fits(n) || !calledBytes.Holds(letters[:n]) {
-		if n = calledBytes.Span(letters); !fits(n) {
+		n = calledBytes.Span(letters)
+		if !fits(n) {
 			return false
 		}
 		f.usualLength = n
@@ -129,7 +130,8 @@ func (f *fastq) parseAnyLayout(p *Piece) error {
 	p.Text.Letters = joinLines(b[f.afterHeader.offset:f.plusBegin], f.letterCount)
 	p.Text.Qualities = joinLines(b[f.plusEnd:f.offset], f.qualCount)
 	for rest := p.Text.Letters; len(rest) > 0; {
-		if rest = rest[calledBytes.Span(rest):]; len(rest) > 0 {
+		rest = rest[calledBytes.Span(rest):]
+		if len(rest) > 0 {
 			rest[0] = 'N'
 		}
 	}
@@ -159,7 +161,8 @@ func (f *fastq) readLine() error {
 	if err != nil {
 		return f.lineFault(err)
 	}
-	if line = trim(line); len(line) == 0 {
+	line = trim(line)
+	if len(line) == 0 {
 		if f.stage == atHeader {
 			f.commit()
 		}
@@ -241,8 +244,10 @@ func (f *fastq) readQualities(line []byte, begin mark) error {
 	case f.qualCount+n > f.letterCount:
 		return fault(ErrMalformed, "the record has %d letters but %d qualities", f.letterCount, f.qualCount+n)
 	}
-	if f.qualCount += n; f.qualCount == f.letterCount {
-		if f.stage = complete; f.doubtful {
+	f.qualCount += n
+	if f.qualCount == f.letterCount {
+		f.stage = complete
+		if f.doubtful {
 			f.stage = atFollower
 		}
 	}

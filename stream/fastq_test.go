@@ -79,7 +79,8 @@ func TestFASTQSkipsOnlyTheDamagedRecords(t *testing.T) {
 		})
 	}
 	got := read(t, "@a\n?\n+\nI\n@b\n?\n+\nI\n@c\nA\n+\nI\n@d\nAC\n+\nI", skipping)
-	if got.expect(t, "c|A|I"); len(got.skipped) != 3 || got.skipped[2].Record != 4 {
+	got.expect(t, "c|A|I")
+	if len(got.skipped) != 3 || got.skipped[2].Record != 4 {
 		t.Errorf("skipped %v, want records 1, 2 and 4", got.skipped)
 	}
 }

@@ -19,7 +19,8 @@ func (f *fastq) findRecord() error {
 	for {
 		start := f.mark
 		found, err := f.startsRecord()
-		if f.seek(start); errors.Is(err, errMore) {
+		f.seek(start)
+		if errors.Is(err, errMore) {
 			return err
 		}
 		// A line too long to judge here is left to the parser, which takes it or names the limit.
@@ -44,7 +45,8 @@ func (f *fastq) startsRecord() (bool, error) {
 		if line, err = f.next(maxHeader); err != nil {
 			return false, err
 		}
-		if line = trim(line); len(line) > 0 {
+		line = trim(line)
+		if len(line) > 0 {
 			break
 		}
 	}

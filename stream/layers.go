@@ -18,7 +18,8 @@ func (r *Reader) peel() (peeled bool, err error) {
 	case !sure:
 		return false, fault(ErrTruncated, "the %s stream ends too soon", layer.Name)
 	}
-	if r.layers++; r.layers > decode.MaxLayers {
+	r.layers++
+	if r.layers > decode.MaxLayers {
 		return false, fault(ErrLimit, "%v", decode.ErrLayers)
 	}
 	options := decode.Options{Workers: r.options.workers(), MaxWindow: r.options.maxWindow()}

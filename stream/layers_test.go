@@ -125,7 +125,8 @@ func TestMostOfACutFileIsDelivered(t *testing.T) {
 	for _, name := range []string{"gzip", "BGZF", "zstd", "xz"} {
 		packed := compressors[name](plain)
 		got := readAll(t, strings.NewReader(packed[:len(packed)*3/4]), Options{})
-		if got.expectFault(t, ErrTruncated, "ends too soon", want[:len(got.records)]...); len(got.records) < len(want)/2 {
+		got.expectFault(t, ErrTruncated, "ends too soon", want[:len(got.records)]...)
+		if len(got.records) < len(want)/2 {
 			t.Errorf("%s: three quarters gave %d of %d records", name, len(got.records), len(want))
 		}
 	}
@@ -164,7 +165,8 @@ func TestAFailedReadIsNotCalledDamage(t *testing.T) {
 	}
 	for _, in := range []string{twoReads, gzipped(twoReads)} {
 		got := readAll(t, io.MultiReader(strings.NewReader(in), iotest.ErrReader(broken)), skipping)
-		if got.expectFault(t, broken, "dir/in", twoRecords...); errors.Is(got.err, ErrMalformed) {
+		got.expectFault(t, broken, "dir/in", twoRecords...)
+		if errors.Is(got.err, ErrMalformed) {
 			t.Errorf("got %v", got.err)
 		}
 	}

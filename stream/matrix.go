@@ -53,7 +53,8 @@ func newMatrix(in *input) (*matrix, error) {
 		if n, err := strconv.ParseUint(string(cells[0]), 10, 63); err == nil && len(cells) == 1 && m.stated < 0 && !named {
 			m.stated = int64(n)
 		} else if _, err := parseCell(cells[0]); !named && (err != nil || m.stated >= 0 && len(cells) == 1) {
-			if named = true; !m.setAlphabet(cells) {
+			named = true
+			if !m.setAlphabet(cells) {
 				return nil, errors.New("the line is not an alphabet")
 			}
 		} else {
@@ -72,7 +73,8 @@ func (m *matrix) checkFirstRow(line []byte, before mark) error {
 
 func (m *matrix) setAlphabet(cells [][]byte) bool {
 	letters := string(bytes.ToUpper(bytes.Join(cells, nil)))
-	if m.alphabet = Alphabet(letters); len(cells) > 1 && len(letters) > len(cells) || m.alphabet.validate() != nil {
+	m.alphabet = Alphabet(letters)
+	if len(cells) > 1 && len(letters) > len(cells) || m.alphabet.validate() != nil {
 		return false
 	}
 	if asDNA := strings.ReplaceAll(letters, "U", "T"); slices.Equal(slices.Sorted(slices.Values([]byte(asDNA))), []byte(DNA)) {
@@ -89,7 +91,8 @@ func (m *matrix) setAlphabet(cells [][]byte) bool {
 func (m *matrix) nextLine() ([]byte, error) {
 	for {
 		line, err := m.next(maxRow)
-		if line = trim(line); err != nil || len(bytes.TrimLeft(line, " \t,;\"")) > 0 && !isComment(line) {
+		line = trim(line)
+		if err != nil || len(bytes.TrimLeft(line, " \t,;\"")) > 0 && !isComment(line) {
 			return line, err
 		}
 	}
@@ -131,7 +134,8 @@ func (m *matrix) parse(p *Piece) error {
 		}
 		m.commit()
 	}
-	if m.finished = len(m.rows) == 0 && errors.Is(err, io.EOF); len(m.rows) == 0 && !m.finished {
+	m.finished = len(m.rows) == 0 && errors.Is(err, io.EOF)
+	if len(m.rows) == 0 && !m.finished {
 		return err
 	}
 	*p = Piece{Header: m.title, Record: 1, Text: Text{Alphabet: m.alphabet, Rows: m.rows}, Last: m.finished}

@@ -19,7 +19,8 @@ func TestMatrixLayouts(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := read(t, in, Options{})
-			if got.expect(t, "in|[0.5 0.25 0.25 0 0 0 0 1]"); got.alphabet != DNA {
+			got.expect(t, "in|[0.5 0.25 0.25 0 0 0 0 1]")
+			if got.alphabet != DNA {
 				t.Errorf("the alphabet is %s", got.alphabet)
 			}
 		})
@@ -29,7 +30,8 @@ func TestMatrixLayouts(t *testing.T) {
 func TestMatrixAlphabets(t *testing.T) {
 	for in, want := range map[string]Alphabet{"ba\n0.5 0.5\n": "BA", "1\n01\n0.5 0.5\n": "01"} {
 		got := read(t, in, Options{})
-		if got.expect(t, "in|[0.5 0.5]"); got.alphabet != want {
+		got.expect(t, "in|[0.5 0.5]")
+		if got.alphabet != want {
 			t.Errorf("%q: the alphabet is %s, want %s", in, got.alphabet, want)
 		}
 	}

@@ -161,7 +161,8 @@ func (r *Reader) settle(err error) {
 	case errors.Is(err, errMore):
 		r.err = r.locate(r.inputFault(), r.number+1)
 	case errors.Is(err, io.EOF):
-		if r.err = io.EOF; errors.Is(r.buffer.Err(), decode.ErrNoEndMarker) {
+		r.err = io.EOF
+		if errors.Is(r.buffer.Err(), decode.ErrNoEndMarker) {
 			r.warn("the BGZF end marker is missing, so the file may be truncated")
 		}
 	default:

@@ -56,7 +56,8 @@ func (g *readGroups) add(line string) error {
 	for field := range strings.SplitSeq(strings.TrimRight(line, "\r\x00"), "\t") {
 		key, value, _ := strings.Cut(field, ":")
 		if into := fields[key]; into != nil {
-			if *into = strings.TrimSpace(value); len(value) > maxTag && key != "DS" {
+			*into = strings.TrimSpace(value)
+			if len(value) > maxTag && key != "DS" {
 				return fault(ErrLimit, "the %s of an @RG line is longer than %d bytes", key, maxTag)
 			}
 		}

@@ -20,7 +20,8 @@ func groupsOf(in io.Reader) (groups []ReadGroup) {
 		if err != nil {
 			return groups
 		}
-		if groups = append(groups, ReadGroup{}); p.Group != nil {
+		groups = append(groups, ReadGroup{})
+		if p.Group != nil {
 			groups[len(groups)-1] = *p.Group
 		}
 	}

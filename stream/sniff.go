@@ -69,7 +69,8 @@ func (r *Reader) firstLine() ([]byte, error) {
 		start := r.mark
 		line, err := r.next(sampleSize)
 		if errors.Is(err, errLongLine) {
-			if line = trim(r.rest()[:sampleSize]); len(line) == 0 {
+			line = trim(r.rest()[:sampleSize])
+			if len(line) == 0 {
 				return nil, ErrNotSequence
 			}
 		} else if err != nil {
@@ -109,7 +110,8 @@ func (r *Reader) identifyFASTA(ctx context.Context) error {
 	var sample census
 	rest := r.rest()
 	for line := range bytes.FieldsFuncSeq(rest[:min(len(rest), sampleSize)], func(c rune) bool { return c == '\n' || c == '\r' }) {
-		if line = trim(line); len(line) == 0 || line[0] == '>' || line[0] == ';' {
+		line = trim(line)
+		if len(line) == 0 || line[0] == '>' || line[0] == ';' {
 			continue
 		}
 		if sample.letters == 0 && isMatrixRow(line) {

@@ -1,7 +1,7 @@
 package window
 
 import (
-	"github.com/motifwatch/motifwatch/internal/header"
+	"github.com/motifwatch/motifwatch/internal/input/header"
 	"github.com/motifwatch/motifwatch/stream"
 )
 

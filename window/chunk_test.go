@@ -22,7 +22,8 @@ func TestNameAndSample(t *testing.T) {
 		if c.Name(s) != "r" || c.SampleOf(s) != want {
 			t.Errorf("%q: name %q, sample %q, want %q", header, c.Name(s), c.SampleOf(s), want)
 		}
-		if c.FixedSample = true; c.SampleOf(s) != "file" {
+		c.FixedSample = true
+		if c.SampleOf(s) != "file" {
 			t.Errorf("%q overrides a fixed sample", header)
 		}
 	}

@@ -12,7 +12,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/texts"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -103,10 +102,12 @@ func (c *Chunker) Next(ctx context.Context, into *Chunk) error {
 		c.interrupted, *into = &held, Chunk{}
 		return err
 	}
-	if c.err = err; len(into.Segments) == 0 {
+	c.err = err
+	if len(into.Segments) == 0 {
 		return err
 	}
-	if into.Continues = c.open; c.open {
+	into.Continues = c.open
+	if c.open {
 		c.keepTail(into)
 	}
 	c.usual = extentOf(into)
@@ -190,7 +191,7 @@ func (c *Chunker) openSegment(chunk *Chunk) bool {
 	c.bytes -= size
 	chunk.Text.Alphabet = text.Alphabet
 	if overlap > 0 {
-		texts.Append(&chunk.Text, &c.tail, 0, overlap)
+		chunk.Text.Append(&c.tail, 0, overlap)
 		c.tail.Letters, c.tail.Qualities, c.tail.Rows = c.tail.Letters[:0], c.tail.Qualities[:0], c.tail.Rows[:0]
 	}
 	// Filled in place: a literal would be built on the stack and copied, which stalls the processor.
@@ -216,7 +217,7 @@ func (c *Chunker) place(chunk *Chunk) bool {
 	if n*each > c.bytes {
 		n = c.bytes / each
 	}
-	texts.Append(&chunk.Text, text, c.placed, c.placed+n)
+	chunk.Text.Append(text, c.placed, c.placed+n)
 	segment.End += n
 	c.placed, c.offset, c.positions, c.bytes = c.placed+n, c.offset+int64(n), c.positions-n, c.bytes-n*each
 	if n == left && c.piece.Last {
@@ -228,7 +229,7 @@ func (c *Chunker) place(chunk *Chunk) bool {
 func (c *Chunker) keepTail(chunk *Chunk) {
 	last := &chunk.Segments[len(chunk.Segments)-1]
 	c.tail.Alphabet, c.open = chunk.Text.Alphabet, false
-	texts.Append(&c.tail, &chunk.Text, max(last.Begin, last.End-c.options.Overlap), last.End)
+	c.tail.Append(&chunk.Text, max(last.Begin, last.End-c.options.Overlap), last.End)
 }
 
 func (c *Chunker) errNoRoom() error {

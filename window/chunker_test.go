@@ -99,7 +99,8 @@ func TestChunksCoverEveryPositionOnceAndRepeatTheOverlap(t *testing.T) {
 					!slices.Equal(positions(&c.Text, s.Begin, s.End), records[record][done-overlap:end]) || s.Last != (end == len(records[record])) {
 					t.Fatalf("after %d positions of record %d comes %+v", done, record+1, s)
 				}
-				if done = end; s.Last {
+				done = end
+				if s.Last {
 					record, done = record+1, 0
 				}
 			}

@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/internal/header"
+	"github.com/motifwatch/motifwatch/internal/input/header"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -46,7 +46,8 @@ func (c *Chunk) Label(s *Segment) Label {
 
 // SetLabel gives a segment its label.
 func (c *Chunk) SetLabel(s *Segment, l Label) {
-	if s.Label = 0; l == (Label{}) {
+	s.Label = 0
+	if l == (Label{}) {
 		return
 	}
 	if n := len(c.Labels); n == 0 || c.Labels[n-1] != l {
@@ -71,7 +72,8 @@ func (c *Chunk) sampleIn(fields []byte, group *stream.ReadGroup) string {
 	}
 	var sample string
 	if header.HasTags(fields) || group != nil {
-		if sample = header.Barcode(fields, group); sample == "" && !c.Origin.Barcoded {
+		sample = header.Barcode(fields, group)
+		if sample == "" && !c.Origin.Barcoded {
 			sample = cmp.Or(header.Alias(fields, group), header.Sample(fields, group))
 		}
 	}
@@ -117,7 +119,8 @@ func (l *labeller) label(chunk *Chunk, piece *stream.Piece, namer Namer) Label {
 		l.last = Label{Sample: chunk.sampleIn(fields, piece.Group), Run: header.Run(fields, piece.Group)}
 	}
 	label := l.last
-	if label.Mate = piece.Mate; namer != nil && !chunk.FixedSample {
+	label.Mate = piece.Mate
+	if namer != nil && !chunk.FixedSample {
 		label.Sample = namer.Sample(piece, label.Sample)
 	}
 	return label

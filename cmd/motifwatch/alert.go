@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/service"
 )
 
 func (a *app) testAlertCommand() *cobra.Command {
@@ -35,7 +35,7 @@ and to the live page. Its state is "test", and it changes no rule's counts.`,
 		}
 		var conn *bus.Conn
 		if server.URL != "" {
-			b, disconnect, err := setup.Connect(ctx, &server, setup.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
+			b, disconnect, err := service.Connect(ctx, &server, service.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
 			if err != nil {
 				return err
 			}

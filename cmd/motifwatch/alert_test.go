@@ -38,7 +38,8 @@ func startPage(t *testing.T, cmd *exec.Cmd) *pageProcess {
 	}
 	cmd.Stdout, cmd.Stderr = out, out
 	err = cmd.Start()
-	if out.Close(); err != nil {
+	out.Close()
+	if err != nil {
 		t.Fatal(err)
 	}
 	p := &pageProcess{kill: sync.OnceFunc(func() { _, _ = cmd.Process.Kill(), cmd.Wait(); said.Close() })}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap"
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/panel"
+	"github.com/motifwatch/motifwatch/internal/service/panel"
 	"github.com/motifwatch/motifwatch/match"
 )
 

@@ -5,16 +5,16 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/counts"
-	"github.com/motifwatch/motifwatch/internal/report"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
 
 // countFiles prints nothing after a failure, since a partial table would pass for a whole one. Following ends with a signal.
 func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) error {
-	options := setup.Files(&job.input, window.Options{Size: job.matcher.ChunkSize(), Overlap: job.matcher.Overlap()}, a.log)
+	options := service.FileOptions(&job.input, window.Options{Size: job.matcher.ChunkSize(), Overlap: job.matcher.Overlap()}, a.log)
 	options.Stream.Workers = job.threads.Count
 	input, err := a.openReads(paths, &job.follow, options)
 	if err != nil {
@@ -23,15 +23,17 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	defer input.Close()
 
 	panel := counts.PanelOf(job.matcher)
-	table, part := counts.NewTable(panel), &bus.Part{Marker: bus.Marker{Panel: panel.Fingerprint, Listed: true}}
+	table, part := counts.NewTable(panel), &bus.Part{Receipt: bus.Receipt{Panel: panel.Fingerprint, Listed: true}}
 	examples := report.Examples[match.Hit]{}
 	sink := connectors.SinkFunc(func(_ context.Context, batch connectors.Batch) error {
-		if part.Samples = nil; batch.Last {
+		part.Samples = nil
+		if batch.Last {
 			part.Samples = bus.ReadsOf(batch.Chunk)
 		}
 		part.Hits = part.Hits[:0]
 		for i := range batch.Hits {
-			if part.Hits = append(part.Hits, bus.BriefOf(&batch.Hits[i])); job.count.Report != "" {
+			part.Hits = append(part.Hits, bus.BriefOf(&batch.Hits[i]))
+			if job.count.Report != "" {
 				examples.Add(&part.Hits[i], batch.Hits[i])
 			}
 		}
@@ -41,7 +43,8 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	progress := a.startProgress(input.Progress)
 	err = connectors.Run(ctx, progress.counting(input), job.matcher, sinks{a.newTextAdvisor(job.matcher, &job.search.Search), sink}, connectors.Options{Workers: job.threads.Count})
 	progress.stop()
-	if a.logSkipped(input.Skipped()); job.follow.Enabled {
+	a.logSkipped(input.Skipped())
+	if job.follow.Enabled {
 		err = untilStopped(ctx, err)
 	}
 	if err != nil {

@@ -13,10 +13,10 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
-	"github.com/motifwatch/motifwatch/internal/counts"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/report"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -29,7 +29,7 @@ type storedCount struct {
 }
 
 func (a *app) countStored(ctx context.Context, job *countJob) error {
-	b, disconnect, err := setup.Connect(ctx, &job.nats, setup.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
+	b, disconnect, err := service.Connect(ctx, &job.nats, service.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
 	if err != nil {
 		return err
 	}
@@ -81,9 +81,9 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 	}
 	var panel counts.Panel
 	seen := map[string]bool{}
-	err := follow.StoredMarkers(ctx, conn, func(marker *bus.Marker) {
-		if slices.ContainsFunc(marker.Samples, func(s bus.SampleCount) bool { return chosen(s.Run, s.Name) }) {
-			panel.Fingerprint, seen[marker.Panel] = marker.Panel, true
+	err := follow.StoredReceipts(ctx, conn, func(receipt *bus.Receipt) {
+		if slices.ContainsFunc(receipt.Samples, func(s bus.SampleCount) bool { return chosen(s.Run, s.Name) }) {
+			panel.Fingerprint, seen[receipt.Panel] = receipt.Panel, true
 		}
 	})
 	switch {
@@ -96,7 +96,8 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 	case job.matcher == nil:
 		panel = counts.LoadPanel(ctx, conn, panel.Fingerprint, a.log)
 	default:
-		if panel = counts.PanelOf(job.matcher); !seen[panel.Fingerprint] {
+		panel = counts.PanelOf(job.matcher)
+		if !seen[panel.Fingerprint] {
 			return nil, config.Usage(errors.New("the stored hits were found with other motifs or thresholds: give those, or none"))
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
-	"github.com/motifwatch/motifwatch/internal/counts"
-	"github.com/motifwatch/motifwatch/internal/report"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -56,7 +56,8 @@ func awaitDemo(ctx context.Context, s service.Running, table *counts.Table, read
 		for _, sample := range part.Samples {
 			reads -= sample.Reads
 		}
-		if end = part.At; reads > 0 {
+		end = part.At
+		if reads > 0 {
 			return nil
 		}
 		return errDone

@@ -33,7 +33,8 @@ func TestDemoAlertsOnTheResistantSamplesOnly(t *testing.T) {
 	for _, alert := range regexp.MustCompile(`(?m)^ALERT resistance: (\w+) is in .* of sample (\w+)`).FindAllStringSubmatch(string(out), -1) {
 		alerted = append(alerted, alert[2]+" "+alert[1])
 	}
-	if slices.Sort(alerted); !slices.Equal(alerted, []string{"mixed drugA_alt", "resistant drugA_alt", "resistant drugB_alt"}) {
+	slices.Sort(alerted)
+	if !slices.Equal(alerted, []string{"mixed drugA_alt", "resistant drugA_alt", "resistant drugB_alt"}) {
 		t.Errorf("the alerts are %q in\n%s", alerted, out)
 	}
 	for _, row := range []string{`blank.*\n.*\n  drugA_ref +0 +0 +not covered`, `mixed.*\n.*\n.*\n  drugA_alt +\d+ +\d+ +(3[3-9]|4[0-7])% .* found`} {

@@ -157,7 +157,8 @@ func TestAServerWhoseWriteHasFailedIsRestarted(t *testing.T) {
 		serve.signal(syscall.SIGCONT)
 		s.must(s.conn.NATS().Flush())
 		_ = bus.Sleep(s.Context(), 300*time.Millisecond)
-		if empty(); strings.Contains(serve.log(), "ritical write error") {
+		empty()
+		if strings.Contains(serve.log(), "ritical write error") {
 			break
 		}
 	}

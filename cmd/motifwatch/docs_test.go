@@ -80,7 +80,8 @@ func TestReadmeCommands(t *testing.T) {
 			}
 			words := strings.Fields(strings.ReplaceAll(command, "reads.fq.gz", filepath.Join(folder, "reads.fq.gz")))
 			cmd := exec.Command(filepath.Join(installed, words[0]), words[1:]...)
-			if cmd.Dir = folder; words[0] == "go" {
+			cmd.Dir = folder
+			if words[0] == "go" {
 				cmd = exec.Command("go", words[1:]...)
 				cmd.Dir = repository
 			}
@@ -136,7 +137,8 @@ func runUntil(t *testing.T, cmd *exec.Cmd, want string, interrupt bool) {
 	defer time.AfterFunc(8*time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
 	var printed strings.Builder
 	for lines := bufio.NewScanner(pipe); lines.Scan(); {
-		if printed.WriteString(lines.Text() + "\n"); interrupt && strings.Contains(lines.Text(), want) {
+		printed.WriteString(lines.Text() + "\n")
+		if interrupt && strings.Contains(lines.Text(), want) {
 			interrupt = cmd.Process.Signal(os.Interrupt) != nil
 		}
 	}

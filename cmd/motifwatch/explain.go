@@ -9,15 +9,15 @@ import (
 	"io"
 	"runtime"
 
-	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 	"github.com/motifwatch/motifwatch/match/motif"
 
 	"github.com/spf13/cobra"
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
-	"github.com/motifwatch/motifwatch/internal/panel"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/service"
+	"github.com/motifwatch/motifwatch/internal/service/panel"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -62,7 +62,7 @@ func listMotifs(w io.Writer, motifs []motif.Motif) error {
 func (a *app) explain(ctx context.Context, matcher *match.Matcher, input *config.Input, paths []string) error {
 	sample := new(window.Chunk)
 	if len(paths) > 0 {
-		source, err := files.Open(paths, setup.Files(input, window.Options{}, a.log))
+		source, err := files.Open(paths, service.FileOptions(input, window.Options{}, a.log))
 		if err != nil {
 			return err
 		}
@@ -90,7 +90,8 @@ func describeSpeed(ctx context.Context, matcher *match.Matcher, sample *window.C
 	const enough, flowCell = 20_000, 1e6
 	what := "these records"
 	if sample.Text.Len() < enough {
-		if what = "simulated nanopore reads"; sample.Text.Len() > 0 && len(sample.Text.Qualities) == 0 {
+		what = "simulated nanopore reads"
+		if sample.Text.Len() > 0 && len(sample.Text.Qualities) == 0 {
 			return "", nil
 		}
 		if sample, err = panel.NanoporeReads(ctx); err != nil {

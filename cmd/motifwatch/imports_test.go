@@ -25,16 +25,11 @@ func listPackages(t *testing.T, field string) map[string][]string {
 }
 
 func TestImportsRunOneWay(t *testing.T) {
-	// A package may import its own layer and earlier ones. A layer ending in "/" takes in the packages below it.
+	// A package may import its own layer and earlier ones. A layer ending in "/" takes in those packages below it that no earlier one names.
 	layers := []string{
-		"internal/ascii", "internal/chore", "internal/prefetch", "internal/decode/", "stream/", "internal/texts", "internal/header", "window", "internal/wire", "internal/recut", "match/", "internal/simulate",
-		"internal/naming", "internal/netaddr", "config", "internal/panel",
-		"connectors", "internal/scenario", "internal/output",
-		"internal/samplesheet", "internal/filelist", "internal/watch", "connectors/files",
-		"internal/bus", "internal/bus/publish", "internal/bus/commit", "internal/bus/worker", "internal/bus/follow", "internal/bus/relay", "connectors/nats",
-		"internal/bus/dial", "internal/bus/embedded", "internal/bus/bustest",
-		"internal/checkpoint", "internal/counts", "internal/report", "internal/alerts", "internal/page",
-		"internal/setup", "internal/service", "cmd/", "tools/",
+		"internal/fastpath", "internal/decode/", "stream/", "internal/input/header", "window", "internal/input/recut", "internal/bus/wire", "internal/bus/naming",
+		"internal/results/calls", "match/", "config", "connectors", "internal/simulate/", "internal/results/output", "internal/input/", "connectors/files",
+		"internal/bus/", "connectors/nats", "internal/results/", "internal/service/", "cmd/", "tools/",
 	}
 	layerOf := func(path string) int {
 		return slices.IndexFunc(layers, func(layer string) bool {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 )
 
 func (a *app) newLogger() *slog.Logger {

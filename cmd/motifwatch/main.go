@@ -13,7 +13,7 @@ import (
 	"syscall"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 	"github.com/motifwatch/motifwatch/match"
 )
 

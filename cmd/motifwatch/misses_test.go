@@ -15,7 +15,8 @@ func TestOnlyNoisyReadsAtTheDefaultZGetAdvice(t *testing.T) {
 	s.write("noisy.fq", simulate.FASTQ(s.simulator.Reads(simulate.Library{Profile: simulate.R10}, 200)...))
 	for args, want := range map[string]bool{"noisy.fq": true, "good.fq": false, "-z 100 noisy.fq": false, "--best noisy.fq": false} {
 		scan := s.start("motifwatch", strings.Fields("scan -f panel.fa "+args)...)
-		if scan.wait(); strings.Contains(scan.log(), "% of true sites") != want {
+		scan.wait()
+		if strings.Contains(scan.log(), "% of true sites") != want {
 			t.Errorf("%s: logged %q", args, scan.log())
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/nats"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/service"
 )
 
 type publishSettings struct {
@@ -42,13 +42,13 @@ or on a file that has grown. It waits while the queue is full or the server is a
 }
 
 func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) error {
-	o := setup.Publishing(s.publish, s.follow.Enabled)
-	source, err := a.openReads(paths, &s.follow, setup.Files(&s.input, o.Window(), a.log))
+	o := service.PublishOptions(s.publish, s.follow.Enabled)
+	source, err := a.openReads(paths, &s.follow, service.FileOptions(&s.input, o.Window(), a.log))
 	if err != nil {
 		return err
 	}
 	defer source.Close()
-	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{Unattended: s.follow.Enabled, Streams: s.streams}, a.log)
+	b, disconnect, err := service.Connect(ctx, &s.nats, service.Connection{Unattended: s.follow.Enabled, Streams: s.streams}, a.log)
 	if err != nil {
 		return err
 	}

@@ -14,9 +14,9 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
-	"github.com/motifwatch/motifwatch/internal/counts"
-	"github.com/motifwatch/motifwatch/internal/recut"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/input/recut"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/window"
@@ -74,7 +74,7 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	if err != nil {
 		return err
 	}
-	options := setup.Files(&s.input, window.Options{Size: matcher.ChunkSize(), Overlap: matcher.Overlap()}, a.log)
+	options := service.FileOptions(&s.input, window.Options{Size: matcher.ChunkSize(), Overlap: matcher.Overlap()}, a.log)
 	options.Stream.Workers = s.threads.Count
 	input, err := a.openReads(paths, &s.follow, options)
 	if err != nil {
@@ -108,7 +108,7 @@ type scanJob struct {
 
 // publishHits has a job send its hits to NATS too. Call done before closing the job's files.
 func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (done func(), _ error) {
-	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{}, a.log)
+	b, disconnect, err := service.Connect(ctx, &s.nats, service.Connection{}, a.log)
 	if err != nil {
 		return nil, err
 	}

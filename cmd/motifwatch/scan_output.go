@@ -10,13 +10,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 )
 
 // scanOutput returns the writer of scan's results, and the function that finishes them.
 func (a *app) scanOutput(ctx context.Context, s *scanSettings, competing bool) (_ *output.Writer, finish func() error) {
 	o := a.outputOptions(&s.output, competing)
-	if o.Paired = s.input.Paired || s.input.Interleaved; s.output.Out1 == "" {
+	o.Paired = s.input.Paired || s.input.Interleaved
+	if s.output.Out1 == "" {
 		out := output.NewWriter(a.results(ctx), o)
 		return out, out.Close
 	}

@@ -256,7 +256,8 @@ func BenchmarkBusWatchedVariants(b *testing.B) {
 			for _, sample := range part.Samples {
 				waiting -= sample.Reads
 			}
-			if end = part.At; waiting > 0 {
+			end = part.At
+			if waiting > 0 {
 				return nil
 			}
 			return io.EOF

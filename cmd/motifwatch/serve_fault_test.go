@@ -156,7 +156,8 @@ func (tr *trial) wantResultsOfFiles() (hits, alerts int) {
 		alert := describe(line)
 		got = append(got, fmt.Sprintln(alert.Rule, alert.Run, alert.Sample, alert.Motif))
 	}
-	if slices.Sort(got); len(got) == 0 || !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if len(got) == 0 || !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		tr.Fatalf("the alerts are %q, want %q", got, want)
 	}
 	return hits, len(got)
@@ -272,7 +273,8 @@ func (tr *trial) killPublisher() {
 	for range attempts {
 		before, publisher := tr.status(), tr.publishNew()
 		tr.await("a chunk is published", func(s bus.Status) bool { return s.ReadsSequence > before.ReadsSequence })
-		if publisher.kill(); publisher.err != nil {
+		publisher.kill()
+		if publisher.err != nil {
 			tr.publishLatest().wait()
 			return
 		}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 )
 
 // errOutputClosed means that the reader of standard output has had enough, as head does. It is no failure.

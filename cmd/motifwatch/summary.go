@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/output"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/nats"
-	"github.com/motifwatch/motifwatch/internal/output"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/results/output"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -49,7 +49,7 @@ func (a *app) tail(ctx context.Context, s *tailSettings) error {
 	if s.tail.Alerts && (format == output.TSV || format == output.BED) {
 		return config.Usage(fmt.Errorf("alerts have no %s format: use jsonl or table", format))
 	}
-	b, disconnect, err := setup.Connect(ctx, &s.nats, setup.Connection{ReadOnly: true, StreamsWait: cmp.Or(s.nats.Wait, s.tail.Idle)}, a.log)
+	b, disconnect, err := service.Connect(ctx, &s.nats, service.Connection{ReadOnly: true, StreamsWait: cmp.Or(s.nats.Wait, s.tail.Idle)}, a.log)
 	if err != nil {
 		return err
 	}

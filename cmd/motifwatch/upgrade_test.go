@@ -84,7 +84,8 @@ func TestAStoreOfTheLastReleaseOpensWholeAndGoesOn(t *testing.T) {
 	if got := tail("motifwatch", "--alerts"); len(got) != 2 || got[0] != alerts[0] || !strings.Contains(got[1], "in 4 reads") || strings.Contains(got[1], "new.fa") {
 		t.Errorf("the alerts are %q, want %q and one of the rule half", got, alerts)
 	}
-	if current.stop(); strings.Contains(current.log(), "WRN") {
+	current.stop()
+	if strings.Contains(current.log(), "WRN") {
 		t.Error("the upgrade gave warnings")
 	}
 }
@@ -105,7 +106,8 @@ func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
 			s.must(json.Unmarshal([]byte(line), &alert))
 			got = append(got, alert.Rule+":"+alert.Run)
 		}
-		if slices.Sort(got); strings.Join(got, " ") != want {
+		slices.Sort(got)
+		if strings.Join(got, " ") != want {
 			t.Fatalf("the alerts are %q, want %s", got, want)
 		}
 	}
@@ -131,7 +133,8 @@ func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
 	bustest.Await(t, "the stored hits count as the files do", func() bool {
 		return slices.Equal(s.start("motifwatch", "count", "--nats", s.url).lines(), want)
 	})
-	if wantAlerts(all); len(s.storedHits()) != 6 {
+	wantAlerts(all)
+	if len(s.storedHits()) != 6 {
 		t.Errorf("%d hits are stored", len(s.storedHits()))
 	}
 	// A reader of the last release can still follow.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/filelist"
-	"github.com/motifwatch/motifwatch/internal/watch"
+	"github.com/motifwatch/motifwatch/internal/input/filelist"
+	"github.com/motifwatch/motifwatch/internal/input/watch"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )

@@ -11,7 +11,7 @@ import (
 	"testing/fstest"
 
 	"github.com/motifwatch/motifwatch/connectors/files"
-	"github.com/motifwatch/motifwatch/internal/scenario"
+	"github.com/motifwatch/motifwatch/internal/simulate/scenario"
 )
 
 func TestScenarios(t *testing.T) {
@@ -44,7 +44,8 @@ func TestAWatchReadsARunUntilItsSummary(t *testing.T) {
 	for ; err == nil; chunk, _, err = source.Read(t.Context()) {
 		got = append(got, chunk.Sample+" "+string(chunk.Headers))
 	}
-	if source.Close(); !errors.Is(err, io.EOF) || !slices.Equal(got, []string{"barcode01 good"}) || !strings.Contains(log.String(), "Options.IncludeFailed") {
+	source.Close()
+	if !errors.Is(err, io.EOF) || !slices.Equal(got, []string{"barcode01 good"}) || !strings.Contains(log.String(), "Options.IncludeFailed") {
 		t.Errorf("got %q, %v, and the log:\n%s", got, err, &log)
 	}
 }

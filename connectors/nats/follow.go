@@ -21,7 +21,7 @@ type FollowOptions struct {
 // across lost connections. It returns visit's error, or that of ctx when it ends.
 func (b *Bus) FollowHits(ctx context.Context, o FollowOptions, visit func(match.Hit) error) error {
 	return follow.Hits(ctx, b.conn(), follow.Options(o), func(entry follow.Entry) error {
-		if entry.Marker != nil {
+		if entry.Receipt != nil {
 			return nil
 		}
 		var hit match.Hit

@@ -59,7 +59,7 @@ type Bus bus.Conn
 // On a server without JetStream, all but following new hits fails with [ErrNoJetStream].
 func Open(ctx context.Context, nc *natsio.Conn, o Options) (*Bus, error) {
 	if keep := o.Limits.Keep; 0 < keep && keep < time.Minute {
-		// A marker must outlive the redelivery of its chunk, or the hits would be stored again.
+		// A receipt must outlive the redelivery of its chunk, or the hits would be stored again.
 		return nil, fmt.Errorf("the age of hits (Limits.Keep) must be at least a minute, not %v", keep)
 	}
 	conn, err := bus.Open(ctx, nc, bus.Options{Prefix: o.Prefix, ReadsStream: o.ReadsStream, Domain: o.Domain, Limits: bus.Limits(o.Limits), Log: o.Log})

@@ -44,8 +44,8 @@ func TestPartsShareALargeBatchOnlyWhereThereIsRoom(t *testing.T) {
 
 			r.wantSame(r.stored(), r.scan("s", data))
 			batches, hits := map[string]bool{}, r.stream(r.conn.Names().HitsStream())
-			for marker := uint64(1000); marker <= 12_000; marker += 1000 {
-				msg, err := hits.GetMsg(r.ctx, marker)
+			for receipt := uint64(1000); receipt <= 12_000; receipt += 1000 {
+				msg, err := hits.GetMsg(r.ctx, receipt)
 				r.must(err)
 				batches[msg.Header.Get(bus.HeaderBatchID)] = true
 			}

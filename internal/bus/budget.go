@@ -101,7 +101,8 @@ func (c *Conn) findOrMake(ctx context.Context, plans []plan) (streams []*jetstre
 	}
 	divided, _ := c.divide(plans, 1)
 	text, dividing := strings.CutPrefix(hits.Config.Description, dividingLabel)
-	if dividing = dividing && !c.options.ReadOnly && json.Unmarshal([]byte(text), &divided) == nil; dividing {
+	dividing = dividing && !c.options.ReadOnly && json.Unmarshal([]byte(text), &divided) == nil
+	if dividing {
 		if hits, err = c.update(ctx, sized(hits.Config, plans[0], divided[hits.Config.Name])); err != nil {
 			return nil, err
 		}
@@ -138,7 +139,8 @@ func (c *Conn) findOrMakeOne(ctx context.Context, p plan, size int64) (*jetstrea
 }
 
 func sized(config jetstream.StreamConfig, p plan, size int64) jetstream.StreamConfig {
-	if config.MaxBytes = size; p.bytes == 0 && size < p.config.MaxBytes {
+	config.MaxBytes = size
+	if p.bytes == 0 && size < p.config.MaxBytes {
 		config.Metadata = map[string]string{shrunkKey: strconv.FormatInt(size, 10)}
 	}
 	return config
@@ -170,7 +172,7 @@ func noSpace(err error) bool {
 		errors.As(err, &api) && api.ErrorCode == codeNoPeers && strings.Contains(api.Description, "insufficient storage")
 }
 
-// Grow enlarges the hits stream, if that was shrunk to fit and there is room now. The cuts follow, since they must outlast the markers.
+// Grow enlarges the hits stream, if that was shrunk to fit and there is room now. The cuts follow, since they must outlast the receipts.
 func (c *Conn) Grow(ctx context.Context) (grown bool) {
 	hits := c.shrunk(ctx, c.hitsPlan())
 	if hits == nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 // ErrNoJetStream means that the server, or the account, has JetStream turned off.
@@ -73,7 +73,8 @@ func Open(ctx context.Context, nc *nats.Conn, o Options) (*Conn, error) {
 		return nil, fmt.Errorf("the subject prefix (Options.Prefix) %w", err)
 	}
 	c := &Conn{nc: nc, names: names, options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler))}
-	if c.before = nc.LastError(); o.Domain == "" {
+	c.before = nc.LastError()
+	if o.Domain == "" {
 		c.js, err = jetstream.New(nc)
 	} else {
 		c.js, err = jetstream.NewWithDomain(nc, o.Domain)

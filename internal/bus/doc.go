@@ -4,7 +4,7 @@
 //   - dial connects, and embedded runs a server.
 //   - publish feeds chunks to the reads stream.
 //   - worker searches them, and commit stores their hits.
-//   - follow reads hits, markers and alerts back.
+//   - follow reads hits, receipts and alerts back.
 //
 // Every step may be repeated, so whatever fails is simply tried again. See docs/design-bus.md for why.
 package bus

@@ -17,10 +17,10 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
-	"github.com/motifwatch/motifwatch/internal/filelist"
-	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/input/filelist"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -93,7 +93,7 @@ func TestStoredFormats(t *testing.T) {
 	r.wantGolden("streams-listed-v1.golden", got)
 }
 
-func TestAMarkerOfAnotherVersionIsNotMisread(t *testing.T) {
+func TestAReceiptOfAnotherVersionIsNotMisread(t *testing.T) {
 	r := newRig(t)
 	r.send("motifwatch.stored.done.x", []byte(`{"version":2}`), nil)
 	err := follow.Hits(r.ctx, r.conn, follow.Options{All: true}, func(follow.Entry) error { return nil })
@@ -150,33 +150,34 @@ func TestListedHitsAreInOrder(t *testing.T) {
 			for range 3 + 16*i {
 				lister.AddHit(&bus.Brief{Motif: "m"})
 			}
-			var marker bus.Marker
-			lister.Fill(&marker)
-			hits, err := marker.Briefs(at, atomic)
+			var receipt bus.Receipt
+			lister.Fill(&receipt)
+			hits, err := receipt.Briefs(at, atomic)
 			for _, hit := range hits {
 				if !hit.At.Covers(previous) || previous.Covers(hit.At) || !at.Covers(hit.At) {
 					t.Fatalf("atomic %v: %v follows %v", atomic, hit.At, previous)
 				}
 				previous = hit.At
 			}
-			if previous = at; err != nil || len(hits) == 0 {
+			previous = at
+			if err != nil || len(hits) == 0 {
 				t.Fatal(err)
 			}
 		}
 	}
 }
 
-func FuzzMarker(f *testing.F) {
+func FuzzReceipt(f *testing.F) {
 	f.Add([]byte(`{"version":1,"samples":[{"name":"s","hits":{"m":1}}],"listed":true,"motifs":["m"],"listing":"AAAAAAEAAAAAAAAAAAAAAAAA4D8B","earlier":[7]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		marker, err := bus.ParseMarker(data)
+		receipt, err := bus.ParseReceipt(data)
 		if err != nil {
 			return
 		}
-		hits, _ := marker.Briefs(bus.Position{Sequence: 10}, true)
+		hits, _ := receipt.Briefs(bus.Position{Sequence: 10}, true)
 		for _, hit := range hits {
-			if !slices.Contains(marker.Motifs, hit.Motif) {
-				t.Errorf("%+v is not of the marker's motifs", hit)
+			if !slices.Contains(receipt.Motifs, hit.Motif) {
+				t.Errorf("%+v is not of the receipt's motifs", hit)
 			}
 		}
 	})

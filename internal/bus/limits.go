@@ -7,7 +7,7 @@ import "time"
 type Limits struct {
 	Replicas                             int
 	ReadsBytes, HitsBytes, RejectedBytes int64
-	// Keep is the age at which hits, markers and rejected messages are removed. Negative means never.
+	// Keep is the age at which hits, receipts and rejected messages are removed. Negative means never.
 	Keep time.Duration
 }
 

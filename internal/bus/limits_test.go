@@ -89,7 +89,7 @@ func TestTheServersLimitsAreKept(t *testing.T) {
 				case n := <-listed:
 					waiting -= n
 				case <-r.ctx.Done():
-					t.Fatalf("the markers list %d hits too few", waiting)
+					t.Fatalf("the receipts list %d hits too few", waiting)
 				}
 			}
 			if consumers := r.stream(r.conn.Names().HitsStream()).CachedInfo().State.Consumers; consumers > 1 {
@@ -167,7 +167,7 @@ func TestABatchThatTheAccountsLimitTearsIsStoredOnce(t *testing.T) {
 	go func() {
 		hits := 0
 		_ = follow.Hits(r.ctx, r.conn, follow.Options{All: true}, func(entry follow.Entry) error {
-			if entry.Marker != nil {
+			if entry.Receipt != nil {
 				return errors.New("that is all")
 			}
 			hits++
@@ -186,7 +186,7 @@ func TestABatchThatTheAccountsLimitTearsIsStoredOnce(t *testing.T) {
 	first.NATS().Close()
 	r.must(ballast.Purge(r.ctx))
 	r.work()
-	r.awaitLog("stored without their marker")
+	r.awaitLog("stored without their receipt")
 	r.wantStored(r.scan("s", data))
 	if held, hits := r.stream(r.conn.Names().HitsStream()).CachedInfo().State.Msgs, <-followed; held != 901 || hits != 900 {
 		t.Errorf("the stream holds %d messages, and a follower saw %d hits", held, hits)
@@ -241,7 +241,8 @@ func TestALeafNodeReachesItsHubsStreamsByTheirDomain(t *testing.T) {
 	r.wantSame(r.receive(subscription, len(r.scan("s", data))), r.scan("s", data))
 	r.server = hub
 	r.connect(bus.Options{})
-	if r.wantStored(r.scan("s", data)); !r.conn.Layout().Atomic() {
+	r.wantStored(r.scan("s", data))
+	if !r.conn.Layout().Atomic() {
 		t.Error("the hub has no atomic batches")
 	}
 }

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/header"
+	"github.com/motifwatch/motifwatch/internal/input/header"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
 
 const (
-	// maxSampleBytes keeps a marker within a message even if every read names a sample of its own.
+	// maxSampleBytes keeps a receipt within a message even if every read names a sample of its own.
 	maxSampleBytes = 64 << 10
 	// A listed hit is, in little-endian order: its sample's place (2 bytes), its motif's place (2),
 	// its read's id (8), its probability (8), and 1 if its read is a mate (1).
@@ -55,13 +55,13 @@ func readID(hit *match.Hit) uint64 {
 	return hash.Sum64()
 }
 
-// A Part is some of a chunk's hits, in order, and what else their marker says.
+// A Part is some of a chunk's hits, in order, and what else their receipt says.
 type Part struct {
-	Marker
+	Receipt
 	Hits []Brief
-	// At is the marker's place in the hits stream.
+	// At is the receipt's place in the hits stream.
 	At Position
-	// Replaced has the parts that the marker replaces, as far as they are still stored.
+	// Replaced has the parts that the receipt replaces, as far as they are still stored.
 	Replaced []*Part
 }
 
@@ -71,10 +71,10 @@ func (p *Part) Keep(wanted func(run, sample string) bool) {
 	p.Hits = slices.DeleteFunc(p.Hits, func(hit Brief) bool { return !wanted(hit.Run, hit.Sample) })
 }
 
-// Briefs decodes the listing of a marker that is stored at a position. In an atomic batch the hits lie just
-// before it, and may share its time with other parts. Otherwise parts interleave, and only their markers have an order.
-func (m *Marker) Briefs(at Position, atomic bool) ([]Brief, error) {
-	errDamaged := errors.New("damaged marker: its listing does not fit its samples and motifs")
+// Briefs decodes the listing of a receipt that is stored at a position. In an atomic batch the hits lie just
+// before it, and may share its time with other parts. Otherwise parts interleave, and only their receipts have an order.
+func (m *Receipt) Briefs(at Position, atomic bool) ([]Brief, error) {
+	errDamaged := errors.New("damaged receipt: its listing does not fit its samples and motifs")
 	hits, order := make([]Brief, len(m.Listing)/listedBytes), binary.LittleEndian
 	if len(m.Listing)%listedBytes != 0 || len(m.Earlier) > 0 && len(m.Earlier) != len(hits) {
 		return nil, errDamaged
@@ -103,7 +103,7 @@ func (m *Marker) Briefs(at Position, atomic bool) ([]Brief, error) {
 	return hits, nil
 }
 
-// A Lister gathers what a marker says of its part. Its zero value is ready to use.
+// A Lister gathers what a receipt says of its part. Its zero value is ready to use.
 type Lister struct {
 	samples      []SampleCount
 	motifs       []string
@@ -139,10 +139,12 @@ func (l *Lister) AddHit(hit *Brief) {
 	}
 	l.listing = order.AppendUint16(order.AppendUint16(l.listing, uint16(sample)), uint16(motif))
 	l.listing = order.AppendUint64(order.AppendUint64(l.listing, hit.Read), math.Float64bits(hit.Prob))
-	if l.listing = append(l.listing, 0); hit.Scattered {
+	l.listing = append(l.listing, 0)
+	if hit.Scattered {
 		l.listing[len(l.listing)-1] = 1
 	}
-	if l.earlier = append(l.earlier, 0); hit.Earlier {
+	l.earlier = append(l.earlier, 0)
+	if hit.Earlier {
 		l.earlier[len(l.earlier)-1] = hit.Sequence
 		return
 	}
@@ -183,8 +185,8 @@ func ReadsOf(chunk *window.Chunk) []SampleCount {
 	return l.samples
 }
 
-// Fill gives a marker the samples, motifs and listing.
-func (l *Lister) Fill(m *Marker) {
+// Fill gives a receipt the samples, motifs and listing.
+func (l *Lister) Fill(m *Receipt) {
 	m.Listed, m.Samples, m.Motifs, m.Listing = true, l.samples, l.motifs, l.listing
 	if slices.ContainsFunc(l.earlier, func(sequence uint64) bool { return sequence > 0 }) {
 		m.Earlier = l.earlier

@@ -46,7 +46,8 @@ func TestAMovedFileIsTheSameAndACopyIsNot(t *testing.T) {
 	r.publish(0, r.move("run1_done"+name, "renamed.fq"))
 	r.must(os.Link(filepath.Join(r.dir, "renamed.fq"), filepath.Join(r.dir, "linked.fq")))
 	r.publish(0, filepath.Join(r.dir, "linked.fq"))
-	if r.wantStored(want); strings.Contains(r.log.String(), "copy") {
+	r.wantStored(want)
+	if strings.Contains(r.log.String(), "copy") {
 		t.Error("a moved file is taken for a copy")
 	}
 
@@ -83,7 +84,8 @@ func TestAFileThatMovesWhileItIsOpenCountsOnce(t *testing.T) {
 
 func oneChunk(chunk *window.Chunk) sourceFunc {
 	return func(context.Context) (next *window.Chunk, _ connectors.Ack, _ error) {
-		if next, chunk = chunk, nil; next == nil {
+		next, chunk = chunk, nil
+		if next == nil {
 			return nil, nil, io.EOF
 		}
 		return next, nil, nil

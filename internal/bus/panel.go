@@ -11,7 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 // The description of the workers' consumer is panelLabel and the panel's fingerprint, and then
@@ -52,13 +52,13 @@ type Searches struct {
 	Version int `json:"version"`
 	// Panel is the fingerprint of the current one.
 	Panel string `json:"panel"`
-	// IDs go into the ids of markers, and have the current search first. A search's id is its panel's
+	// IDs go into the ids of receipts, and have the current search first. A search's id is its panel's
 	// fingerprint, unless the panel has had an earlier turn.
 	IDs []string `json:"ids"`
 }
 
 // BeginSearch makes a panel the current one of the workers, or of scans, and returns their searches. Known names
-// the panels of a release that kept no list, latest first. So does the last marker.
+// the panels of a release that kept no list, latest first. So does the last receipt.
 func (c *Conn) BeginSearch(ctx context.Context, of, panel string, known ...string) (searches Searches, err error) {
 	subject := c.searchesSubject(of)
 	err = c.Retry(ctx, "note the panel in "+c.names.CutsStream(), func(ctx context.Context) error {
@@ -108,10 +108,10 @@ func (c *Conn) CurrentSearch(ctx context.Context, of string) (string, error) {
 }
 
 func (c *Conn) unlistedSearches(ctx context.Context, panel string, known []string) (searches Searches, _ error) {
-	last, err := LastMessage(ctx, c.js, c.names.HitsStream(), c.names.Markers())
+	last, err := LastMessage(ctx, c.js, c.names.HitsStream(), c.names.Receipts())
 	if last != nil {
-		if marker, err := ParseMarker(last.Data); err == nil && !marker.Listed {
-			known = append(known, marker.Panel)
+		if receipt, err := ParseReceipt(last.Data); err == nil && !receipt.Listed {
+			known = append(known, receipt.Panel)
 		}
 	}
 	for _, id := range known {

@@ -43,11 +43,12 @@ func Before(sequence, n uint64) (sequences []uint64) {
 	return sequences
 }
 
-// ReadPart returns the part of a marker in the hits stream, without those that it replaces. If the marker
+// ReadPart returns the part of a receipt in the hits stream, without those that it replaces. If the receipt
 // lists no hits, they are read from the n messages before it.
-func (c *Conn) ReadPart(ctx context.Context, hits jetstream.Stream, marker *Marker, at Position, n uint64) (part *Part, err error) {
-	if part = (&Part{Marker: *marker, At: at}); marker.Listed {
-		if part.Hits, err = marker.Briefs(at, c.Layout().Atomic()); err != nil {
+func (c *Conn) ReadPart(ctx context.Context, hits jetstream.Stream, receipt *Receipt, at Position, n uint64) (part *Part, err error) {
+	part = (&Part{Receipt: *receipt, At: at})
+	if receipt.Listed {
+		if part.Hits, err = receipt.Briefs(at, c.Layout().Atomic()); err != nil {
 			return nil, fmt.Errorf("stream %s, message %d: %w", c.names.HitsStream(), at.Sequence, err)
 		}
 		return part, nil

@@ -97,7 +97,8 @@ func TestPublishingResumes(t *testing.T) {
 	path := r.file("s.fq", data)
 	source, chunks, crash := r.open(window.Options{Size: 1000, Overlap: 100}, path), 0, errors.New("crash")
 	_, err := publish.Run(r.ctx, r.conn, sourceFunc(func(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
-		if chunks++; chunks > 6 {
+		chunks++
+		if chunks > 6 {
 			return nil, nil, crash
 		}
 		return source.Read(ctx)

@@ -49,12 +49,14 @@ func TestARelayFillsAUsersStreamOnceBeyondItsWindowForIDs(t *testing.T) {
 	var relayed []match.Hit
 	for _, msg := range messages {
 		hit := r.parse(msg.Data)
-		if relayed = append(relayed, hit); msg.Subject != "lab.hits.s."+hit.Motif || msg.Header.Get(jetstream.MsgIDHeader) == "" {
+		relayed = append(relayed, hit)
+		if msg.Subject != "lab.hits.s."+hit.Motif || msg.Header.Get(jetstream.MsgIDHeader) == "" {
 			t.Fatalf("a hit came on %s with %v", msg.Subject, msg.Header)
 		}
 	}
 	r.wantSame(relayed, r.scan("s", data))
-	if r.wantSame(r.receive(plain, 2500), relayed); pending(plain) > 0 {
+	r.wantSame(r.receive(plain, 2500), relayed)
+	if pending(plain) > 0 {
 		t.Error("a plain subscriber got hits twice")
 	}
 }

@@ -21,7 +21,8 @@ func (r *rig) net() map[string]int64 {
 	sums := map[string]int64{}
 	add := func(part *bus.Part, sign int64) {
 		for _, hit := range part.Hits {
-			if sums[hit.Motif] += sign; sums[hit.Motif] == 0 {
+			sums[hit.Motif] += sign
+			if sums[hit.Motif] == 0 {
 				delete(sums, hit.Motif)
 			}
 		}
@@ -61,12 +62,14 @@ func TestEachPanelAddsOnlyItsNewHitsAndCountsAlone(t *testing.T) {
 				stored = append(stored, hit)
 			}
 		}
-		if r.wantStored(stored); !reflect.DeepEqual(r.net(), want) {
-			t.Errorf("the markers add up to %v, want %v", r.net(), want)
+		r.wantStored(stored)
+		if !reflect.DeepEqual(r.net(), want) {
+			t.Errorf("the receipts add up to %v, want %v", r.net(), want)
 		}
 		stop()
 	}
-	if r.wantSame(r.receive(plain, hits), stored); len(stored) != hits {
+	r.wantSame(r.receive(plain, hits), stored)
+	if len(stored) != hits {
 		t.Errorf("%d hits are stored", len(stored))
 	}
 }

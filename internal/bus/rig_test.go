@@ -23,7 +23,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
-	"github.com/motifwatch/motifwatch/internal/filelist"
+	"github.com/motifwatch/motifwatch/internal/input/filelist"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -174,7 +174,8 @@ func (r *rig) entries() []follow.Entry {
 	var entries []follow.Entry
 	enough := errors.New("enough")
 	err := follow.Hits(r.ctx, r.conn, follow.Options{All: true}, func(entry follow.Entry) error {
-		if entries = append(entries, entry); entry.Sequence >= last {
+		entries = append(entries, entry)
+		if entry.Sequence >= last {
 			return enough
 		}
 		return nil
@@ -192,7 +193,7 @@ func (r *rig) parse(data []byte) (hit match.Hit) {
 
 func (r *rig) stored() (hits []match.Hit) {
 	for _, entry := range r.entries() {
-		if entry.Marker == nil {
+		if entry.Receipt == nil {
 			hits = append(hits, r.parse(entry.Data))
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
-	"github.com/motifwatch/motifwatch/internal/scenario"
+	"github.com/motifwatch/motifwatch/internal/simulate/scenario"
 	"github.com/motifwatch/motifwatch/match"
 )
 

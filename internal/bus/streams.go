@@ -59,7 +59,7 @@ func (c *Conn) readsPlan() plan {
 }
 
 func (c *Conn) hitsPlan() plan {
-	p := newPlan(c.names.HitsStream(), DefaultHitsBytes, c.names.StoredHits(), c.names.Markers())
+	p := newPlan(c.names.HitsStream(), DefaultHitsBytes, c.names.StoredHits(), c.names.Receipts())
 	p.config.RePublish = &jetstream.RePublish{Source: c.names.StoredHits(), Destination: c.names.All("hits")}
 	p.config.AllowAtomicPublish = true
 	p.bytes, p.keep = c.options.Limits.HitsBytes, c.options.Limits.Keep
@@ -67,7 +67,7 @@ func (c *Conn) hitsPlan() plan {
 }
 
 // Cuts do not age, or a restarted watch would publish its old files again. A cut is half the size
-// of a marker, so by the time that the oldest must make way, its marker has gone too.
+// of a receipt, so by the time that the oldest must make way, its receipt has gone too.
 func (c *Conn) cutsPlan() plan {
 	p := newPlan(c.names.CutsStream(), DefaultHitsBytes/2, c.names.All("stored.cuts"))
 	p.config.MaxMsgsPerSubject, p.config.Discard, p.least = 1, jetstream.DiscardOld, MinStreamBytes/4

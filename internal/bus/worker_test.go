@@ -47,7 +47,7 @@ func TestAPlainSubscriberGetsEachHitOnce(t *testing.T) {
 	})
 }
 
-func TestMarkersAddUpToTheRun(t *testing.T) {
+func TestReceiptsAddUpToTheRun(t *testing.T) {
 	r := newRig(t)
 	r.work()
 	library := simulate.Library{Profile: simulate.Illumina, Plant: r.panel, Barcode: "barcode07"}
@@ -58,11 +58,11 @@ func TestMarkersAddUpToTheRun(t *testing.T) {
 	type totals struct{ reads, bases, hits int }
 	got, unmarked := map[string]totals{}, 0
 	for _, entry := range r.entries() {
-		if entry.Marker == nil {
+		if entry.Receipt == nil {
 			unmarked++
 			continue
 		}
-		for _, sample := range entry.Marker.Samples {
+		for _, sample := range entry.Receipt.Samples {
 			sum := got[sample.Name]
 			sum.reads, sum.bases = sum.reads+int(sample.Reads), sum.bases+int(sample.Bases)
 			for _, hits := range sample.Hits {
@@ -71,7 +71,7 @@ func TestMarkersAddUpToTheRun(t *testing.T) {
 			got[sample.Name] = sum
 		}
 		if unmarked != 0 {
-			t.Fatalf("marker %+v is off by %d hits", entry.Marker, unmarked)
+			t.Fatalf("receipt %+v is off by %d hits", entry.Receipt, unmarked)
 		}
 	}
 	if len(got) != 2 || got["b"] != (totals{1, 2500 * 54, 2500}) || got["barcode07"] != (totals{50, 50 * 150, len(r.scan("", barcoded))}) {
@@ -215,7 +215,8 @@ func TestFollowingSurvivesARestart(t *testing.T) {
 			for marked := false; !marked; next++ {
 				select {
 				case entry := <-entries:
-					if marked = entry.Marker != nil; entry.Sequence != next {
+					marked = entry.Receipt != nil
+					if entry.Sequence != next {
 						r.Fatalf("got entry %d, want %d", entry.Sequence, next)
 					}
 				case err := <-ended:

@@ -94,7 +94,8 @@ func copyBlocks(w io.Writer, in *bufio.Reader, workers int) (unfinished bool, er
 	defer running.Wait()
 	defer close(failed)
 	for b := range inOrder {
-		if <-b.done; b.err != nil {
+		<-b.done
+		if b.err != nil {
 			return false, b.err
 		}
 		if _, err := w.Write(b.plain); err != nil {

@@ -116,7 +116,8 @@ type pauser struct {
 }
 
 func (p *pauser) Read(b []byte) (int, error) {
-	if p.paused = p.enabled && !p.paused; p.paused {
+	p.paused = p.enabled && !p.paused
+	if p.paused {
 		return 0, errPause
 	}
 	return p.r.Read(b)

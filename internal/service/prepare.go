@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
-	"github.com/motifwatch/motifwatch/internal/counts"
-	"github.com/motifwatch/motifwatch/internal/netaddr"
-	"github.com/motifwatch/motifwatch/internal/page"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/page"
 )
 
 const defaultStore = "motifwatch-store"
@@ -32,7 +32,7 @@ func serverOptions(s *config.Serve, n *config.NATS) (*embedded.Options, error) {
 		return nil, errors.New("--nats-creds needs --nats; the embedded server takes --nats-token, --nats-user or --nats-nkey")
 	}
 	o := &embedded.Options{
-		Listen: cmp.Or(s.Listen, netaddr.DefaultListen), Store: cmp.Or(s.Store, defaultStore),
+		Listen: cmp.Or(s.Listen, naming.DefaultListen), Store: cmp.Or(s.Store, defaultStore),
 		CertFile: s.CertFile, KeyFile: s.KeyFile, Credentials: n.Credentials,
 	}
 	switch err := o.CheckListen(); {

@@ -5,11 +5,11 @@ import (
 	"testing"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/netaddr"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 func TestTheServerListensWhereClientsLook(t *testing.T) {
-	if o, err := serverOptions(new(config.Serve), new(config.NATS)); err != nil || o.Listen != netaddr.DefaultListen {
+	if o, err := serverOptions(new(config.Serve), new(config.NATS)); err != nil || o.Listen != naming.DefaultListen {
 		t.Errorf("got %+v, %v", o, err)
 	}
 }

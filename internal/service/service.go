@@ -16,12 +16,11 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/nats"
-	"github.com/motifwatch/motifwatch/internal/alerts"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
-	"github.com/motifwatch/motifwatch/internal/counts"
-	"github.com/motifwatch/motifwatch/internal/page"
-	"github.com/motifwatch/motifwatch/internal/setup"
+	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/page"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -113,7 +112,7 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 
 // connect starts the embedded server, if there are options for it, and opens the bus. AtEnd takes what must be closed.
 func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func(func())) (err error) {
-	connection := setup.Connection{Unattended: true, Streams: s.Streams, ReadsStream: s.Serve.ReadsStream, Relay: s.Serve.Relay}
+	connection := Connection{Unattended: true, Streams: s.Streams, ReadsStream: s.Serve.ReadsStream, Relay: s.Serve.Relay}
 	var server *embedded.Server
 	if own != nil {
 		disk := embedded.Disk(own.Store)
@@ -131,12 +130,13 @@ func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func
 		s.Notices.Info("the NATS server is listening", "url", s.ServerURL, "store", own.Store)
 	}
 	var disconnect func()
-	if s.Bus, disconnect, err = setup.Connect(ctx, &s.NATS, connection, s.Log); err != nil {
+	if s.Bus, disconnect, err = Connect(ctx, &s.NATS, connection, s.Log); err != nil {
 		return err
 	}
 	atEnd(disconnect)
 	// The guard comes after the streams, whose limits cannot be changed while it refuses writes.
-	if s.watchFor(s.conn().Trouble); server != nil {
+	s.watchFor(s.conn().Trouble)
+	if server != nil {
 		s.start(ctx, server.Guard)
 	}
 	return nil

@@ -8,7 +8,6 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
-	"github.com/motifwatch/motifwatch/internal/setup"
 )
 
 func (s *service) work(ctx context.Context, ready func()) error {
@@ -37,8 +36,8 @@ func (s *service) work(ctx context.Context, ready func()) error {
 func (s *service) watch(ctx context.Context) error {
 	settings := s.Publish
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
-	o := setup.Publishing(settings, true)
-	source, err := files.Watch(s.Watch.Folders, setup.Files(&s.Input, o.Window(), s.Log), files.WatchOptions(s.Watch.Polling))
+	o := PublishOptions(settings, true)
+	source, err := files.Watch(s.Watch.Folders, FileOptions(&s.Input, o.Window(), s.Log), files.WatchOptions(s.Watch.Polling))
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,8 @@ func (f *file) audit(t *table) {
 	for _, column := range slices.Sorted(maps.Keys(passedOver)) {
 		f.warn("passed over the sequences %s: %s; %s", t.describe(column), examples(passedOver[column], column), advice)
 	}
-	if t.unsure = cmp.Or(t.unsure, t.oddOneOut()); t.unsure != "" {
+	t.unsure = cmp.Or(t.unsure, t.oddOneOut())
+	if t.unsure != "" {
 		var read []string
 		for _, column := range t.sequences {
 			read = append(read, t.describe(column))

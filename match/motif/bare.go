@@ -65,7 +65,8 @@ func (r *bareReader) readLine(number int, line string) error {
 	afterBlank := r.blank
 	r.blank = len(words) == 0
 	m := &r.current
-	switch line = strings.TrimLeft(line, `"`); {
+	line = strings.TrimLeft(line, `"`)
+	switch {
 	case len(words) == 0, line == "//":
 		return nil
 	case line[0] == '#' && (len(m.rows) == 0 || m.layout == Rows):

@@ -144,7 +144,8 @@ func delimiterOf(text string) rune {
 				}
 			}
 		}
-		if seen++; seen == enough {
+		seen++
+		if seen == enough {
 			break
 		}
 	}

@@ -74,7 +74,8 @@ func (t *table) findSequences() bool {
 }
 
 func (t *table) startAt(first int) {
-	if t.above, t.rows = t.rows[:first], t.rows[first:]; first > 0 {
+	t.above, t.rows = t.rows[:first], t.rows[first:]
+	if first > 0 {
 		t.heading = t.above[first-1]
 	}
 }
@@ -118,7 +119,8 @@ func (t *table) candidates(passes func(string) bool) []candidate {
 			if isMissing(cell) || r.heads(column) {
 				continue
 			}
-			if filled[column]++; passes(cell) {
+			filled[column]++
+			if passes(cell) {
 				columns[column].cells++
 				columns[column].shared = columns[column].shared || len(r.cells) > 1
 				columns[column].letters += len(lettersOf(cell))

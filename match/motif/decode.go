@@ -80,7 +80,8 @@ func lines(text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		number := 0
 		for line := range strings.Lines(text) {
-			if number++; !yield(number, trim(line)) {
+			number++
+			if !yield(number, trim(line)) {
 				return
 			}
 		}

@@ -27,7 +27,8 @@ func (f *file) parse(text string) error {
 		case isMatrixRow(line):
 			matrixRows++
 		}
-		if seen++; seen == enough {
+		seen++
+		if seen == enough {
 			break
 		}
 	}

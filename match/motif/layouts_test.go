@@ -129,7 +129,8 @@ func (l *layout) write() string {
 		for _, cell := range cells[1:] {
 			line += separator[l.IntN(len(separator)):] + cell
 		}
-		if l.lines = append(l.lines, line); l.IntN(30) == 0 {
+		l.lines = append(l.lines, line)
+		if l.IntN(30) == 0 {
 			l.lines = append(l.lines, pick(l, "", "#old"+separator+"GATTACAGATTACA"))
 		}
 	}
@@ -167,7 +168,8 @@ func TestEverySequenceIsReadOrNamed(t *testing.T) {
 			whole++
 		}
 	}
-	if t.Logf("%d of %d were read whole", whole, trials); whole < trials/3 {
+	t.Logf("%d of %d were read whole", whole, trials)
+	if whole < trials/3 {
 		t.Fail()
 	}
 }

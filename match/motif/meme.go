@@ -70,7 +70,8 @@ func (r *memeReader) readLine(number int, line string) error {
 
 // readRow ends the rows at the first line of text.
 func (r *memeReader) readRow(number int, words []string) error {
-	if r.inRows = len(words) > 0 && 2*countNumbers(words) >= len(words); !r.inRows {
+	r.inRows = len(words) > 0 && 2*countNumbers(words) >= len(words)
+	if !r.inRows {
 		return nil
 	}
 	parsed, err := r.parseRow(number, words)

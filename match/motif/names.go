@@ -90,7 +90,8 @@ func stem(fileName string) string {
 	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".bgz", ".zst", ".bz2", ".xz"}, extension) {
 		name = strings.TrimSuffix(name, extension)
 	}
-	if name = strings.TrimSuffix(name, filepath.Ext(name)); name == "" {
+	name = strings.TrimSuffix(name, filepath.Ext(name))
+	if name == "" {
 		return "motif"
 	}
 	return name

@@ -129,7 +129,8 @@ func (f *file) add(start int, m Motif) error {
 
 // countCells bounds the memory that a file of very short cells can take.
 func (f *file) countCells(line, cells int) error {
-	if f.cells += cells; f.cells > maxCells {
+	f.cells += cells
+	if f.cells > maxCells {
 		return errorAt(line, "the number of values in the file is %w of %d", ErrLimit, maxCells)
 	}
 	return nil

@@ -51,7 +51,8 @@ func (f *file) addRecord(t *table, r *record, head Motif) error {
 		if isMissing(r.cell(column)) {
 			continue
 		}
-		if head.Name = r.cell(t.name); head.Name != "" && len(t.sequences) > 1 {
+		head.Name = r.cell(t.name)
+		if head.Name != "" && len(t.sequences) > 1 {
 			head.Name += "_" + cmp.Or(t.heading.cell(column), strconv.Itoa(i+1))
 		}
 		if err := f.addSequence(r.line, head, r.cell(column)); err != nil {

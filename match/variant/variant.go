@@ -32,7 +32,8 @@ func Read(ctx context.Context, f Files) ([]motif.Motif, error) {
 	if err := f.findFlanks(ctx, sites); err != nil {
 		return nil, err
 	}
-	if sites = f.usable(sites); len(sites) == 0 {
+	sites = f.usable(sites)
+	if len(sites) == 0 {
 		return nil, fmt.Errorf("%s: no variant can be searched for", f.VCFName)
 	}
 	if err := f.warnOfRepeats(ctx, sites); err != nil {
@@ -59,7 +60,8 @@ type tally struct {
 }
 
 func (t *tally) add(example string) {
-	if t.count++; t.count <= 3 {
+	t.count++
+	if t.count <= 3 {
 		t.first = append(t.first, example)
 	}
 }

@@ -94,7 +94,8 @@ func (v *vcf) take(line string, number int) error {
 		return errors.New("this is BCF or FASTA, not VCF: bcftools view converts BCF")
 	}
 	// A spreadsheet puts quotes around any line or cell that has a comma.
-	if line = strings.Trim(line, "\ufeff\x1a\" \t"); line == "" || line[0] == '#' {
+	line = strings.Trim(line, "\ufeff\x1a\" \t")
+	if line == "" || line[0] == '#' {
 		return nil
 	}
 	fields := strings.SplitN(line, "\t", 6)
@@ -141,7 +142,8 @@ func (v *vcf) allelesOf(ref, alts string, line int) ([]string, error) {
 	}
 	alleles, skipped := []string{strings.Clone(ref)}, false
 	for alt := range strings.SplitSeq(strings.ToUpper(alts), ",") {
-		switch alt = strings.TrimSpace(alt); {
+		alt = strings.TrimSpace(alt)
+		switch {
 		case alt == "." || alt == ref:
 		case alt == "*" || strings.ContainsAny(alt, "<[]") || strings.Trim(alt, ".") != alt:
 			v.symbolic.add(where)

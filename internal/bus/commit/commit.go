@@ -1,6 +1,6 @@
 // Package commit stores hits exactly once.
 //
-// A chunk's hits are stored in parts. Each part goes in an atomic batch with its marker,
+// A chunk's hits are stored in parts. Each part goes in an atomic batch with its receipt,
 // on a subject that the server lets be written only once.
 package commit
 
@@ -42,16 +42,16 @@ func (s *store) takes(messages int) bool {
 	return messages <= s.batch || messages <= bus.LargeBatch && s.batch == batchMessages && s.conn.TakesLargeBatches()
 }
 
-// markerMessage returns a message that can be stored only once.
-func markerMessage(c *bus.Conn, p *piece) *nats.Msg {
-	return &nats.Msg{Subject: c.Names().Marker(p.id), Data: p.data, Header: nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}}}
+// receiptMessage returns a message that can be stored only once.
+func receiptMessage(c *bus.Conn, p *piece) *nats.Msg {
+	return &nats.Msg{Subject: c.Names().Receipt(p.id), Data: p.data, Header: nats.Header{jetstream.ExpectedLastSubjSeqHeader: {"0"}}}
 }
 
 // commitAll stores parts that fit one batch. If that is refused, as when one of them is there already, each goes alone.
 func (s *store) commitAll(ctx context.Context, parts []*part) error {
 	var pieces []*piece
 	for _, p := range parts {
-		if p.first.marker.Next == 0 {
+		if p.first.receipt.Next == 0 {
 			pieces = append(pieces, p.first)
 		}
 	}
@@ -87,21 +87,22 @@ func (s *store) commit(ctx context.Context, p *part) error {
 			if err != nil || stored.Next == 0 {
 				return err
 			}
-			if from = stored.Next; from >= len(p.hits) {
+			from = stored.Next
+			if from >= len(p.hits) {
 				return nil
 			}
 		}
 	})
 }
 
-// storeOnce returns the piece's marker, or the one that was there before.
-func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Marker, error) {
+// storeOnce returns the piece's receipt, or the one that was there before.
+func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Receipt, error) {
 	err := s.send(ctx, p)
 	if !bus.Overtaken(err) && !bus.Full(err) {
-		return &p.marker, err
+		return &p.receipt, err
 	}
 	// A full stream must not hold up a piece that needs no room.
-	stored, lookErr := storedMarker(ctx, s.conn, p.id)
+	stored, lookErr := storedReceipt(ctx, s.conn, p.id)
 	switch {
 	case stored != nil:
 		return stored, nil
@@ -121,7 +122,7 @@ func (s *store) send(ctx context.Context, pieces ...*piece) error {
 		err = sendBatch(ctx, s.conn, pieces)
 	default:
 		if err = storeSingly(ctx, s.conn, first.hits, first.id); err == nil {
-			_, err = bus.Send(ctx, s.conn.JetStream(), markerMessage(s.conn, first))
+			_, err = bus.Send(ctx, s.conn.JetStream(), receiptMessage(s.conn, first))
 		}
 	}
 	if err != nil {
@@ -134,7 +135,7 @@ func (s *store) send(ctx context.Context, pieces ...*piece) error {
 	return nil
 }
 
-// sendBatch stores all of the pieces or none: the server holds their messages back until it has accepted every marker.
+// sendBatch stores all of the pieces or none: the server holds their messages back until it has accepted every receipt.
 func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
 	// Each attempt has its own id, or the server would take it for the rest of an earlier one.
 	id, sequence, count := []string{rand.Text()[:13]}, []string{""}, 0
@@ -145,10 +146,10 @@ func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
 		return msg
 	}
 	hit := &nats.Msg{Header: nats.Header{}}
-	var marker *nats.Msg
+	var receipt *nats.Msg
 	for _, p := range pieces {
-		if marker != nil {
-			if err := c.NATS().PublishMsg(marker); err != nil {
+		if receipt != nil {
+			if err := c.NATS().PublishMsg(receipt); err != nil {
 				return err
 			}
 		}
@@ -158,22 +159,22 @@ func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
 				return err
 			}
 		}
-		marker = numbered(markerMessage(c, p))
+		receipt = numbered(receiptMessage(c, p))
 	}
-	marker.Header.Set(headerBatchCommit, "1")
-	_, err := bus.Send(ctx, c.JetStream(), marker)
+	receipt.Header.Set(headerBatchCommit, "1")
+	_, err := bus.Send(ctx, c.JetStream(), receipt)
 	return err
 }
 
-// storedMarker returns nil if there is no marker with the id.
-func storedMarker(ctx context.Context, c *bus.Conn, id string) (*bus.Marker, error) {
-	msg, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Marker(id))
+// storedReceipt returns nil if there is no receipt with the id.
+func storedReceipt(ctx context.Context, c *bus.Conn, id string) (*bus.Receipt, error) {
+	msg, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Receipt(id))
 	if msg == nil {
 		return nil, err
 	}
-	marker, err := bus.ParseMarker(msg.Data)
+	receipt, err := bus.ParseReceipt(msg.Data)
 	if err != nil {
 		return nil, bus.Final(err)
 	}
-	return marker, nil
+	return receipt, nil
 }

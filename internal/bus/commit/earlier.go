@@ -42,7 +42,7 @@ type recall struct {
 	identity Identity
 	// hits has the sequence numbers of each place's hits. There are several where reads share a name.
 	hits map[place][]uint64
-	// replaced are the markers of the latest search.
+	// replaced are the receipts of the latest search.
 	replaced []uint64
 	// again says that the chunk has been searched before.
 	again bool
@@ -57,24 +57,26 @@ func newRecall(ctx context.Context, c *bus.Conn, searches []string, identity Ide
 		return nil, err
 	}
 	r.replaced, err = r.load(ctx, identity.ID)
-	if r.again = r.replaced != nil; err != nil || identity.Whole == "" {
+	r.again = r.replaced != nil
+	if err != nil || identity.Whole == "" {
 		return r, err
 	}
-	markers, err := r.load(ctx, identity.Whole)
-	if r.again = r.again || markers != nil; identity.First && r.replaced == nil {
-		r.replaced = markers
+	receipts, err := r.load(ctx, identity.Whole)
+	r.again = r.again || receipts != nil
+	if identity.First && r.replaced == nil {
+		r.replaced = receipts
 	}
 	return r, err
 }
 
-// load reads the hits that any earlier search has of a chunk, and returns the markers of the latest to have had it.
+// load reads the hits that any earlier search has of a chunk, and returns the receipts of the latest to have had it.
 func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ error) {
 	sequences := map[uint64]bool{}
 	for _, search := range r.searches {
-		var markers []uint64
-		err := r.eachMarker(ctx, search, chunk, func(marker *bus.Marker, sequence uint64) {
-			markers = append(markers, sequence)
-			for _, hit := range slices.Concat(bus.Before(sequence, marker.Stored()), marker.Earlier) {
+		var receipts []uint64
+		err := r.eachReceipt(ctx, search, chunk, func(receipt *bus.Receipt, sequence uint64) {
+			receipts = append(receipts, sequence)
+			for _, hit := range slices.Concat(bus.Before(sequence, receipt.Stored()), receipt.Earlier) {
 				sequences[hit] = true
 			}
 		})
@@ -82,7 +84,7 @@ func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ err
 			return nil, err
 		}
 		if latest == nil {
-			latest = markers
+			latest = receipts
 		}
 	}
 	delete(sequences, 0)
@@ -96,20 +98,22 @@ func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ err
 	return latest, err
 }
 
-func (r *recall) eachMarker(ctx context.Context, search, chunk string, visit func(*bus.Marker, uint64)) error {
-	for next := (bus.Marker{Panel: search, Chunk: chunk}); ; {
-		msg, err := r.conn.LastOn(ctx, "look for an earlier panel's hits", r.stream, r.conn.Names().Marker(next.ID()))
+func (r *recall) eachReceipt(ctx context.Context, search, chunk string, visit func(*bus.Receipt, uint64)) error {
+	for next := (bus.Receipt{Panel: search, Chunk: chunk}); ; {
+		msg, err := r.conn.LastOn(ctx, "look for an earlier panel's hits", r.stream, r.conn.Names().Receipt(next.ID()))
 		if msg == nil {
 			return err
 		}
-		marker, err := bus.ParseMarker(msg.Data)
+		receipt, err := bus.ParseReceipt(msg.Data)
 		if err != nil {
 			return err
 		}
-		if visit(marker, msg.Sequence); marker.Last {
+		visit(receipt, msg.Sequence)
+		if receipt.Last {
 			return nil
 		}
-		if next.From = marker.Next; next.From == 0 {
+		next.From = receipt.Next
+		if next.From == 0 {
 			next.Part++
 		}
 	}

@@ -32,14 +32,16 @@ func (g *group) fits(t task, s *store) bool {
 }
 
 func (g *group) add(t task) {
-	if g.tasks = append(g.tasks, t); t.part == nil {
+	g.tasks = append(g.tasks, t)
+	if t.part == nil {
 		return
 	}
-	if g.messages += len(t.part.hits) + 1; g.subjects == nil {
+	g.messages += len(t.part.hits) + 1
+	if g.subjects == nil {
 		g.subjects = make(map[[2]string]bool)
 	}
 	var bases int64
-	for _, sample := range t.part.first.marker.Samples {
+	for _, sample := range t.part.first.receipt.Samples {
 		bases += sample.Bases
 		for motif := range sample.Hits {
 			g.subjects[[2]string{sample.Name, motif}] = true

@@ -15,7 +15,7 @@ import (
 // Mend removes the hits of a torn batch, which their chunk's redelivery would double.
 //
 // A single server checks a batch as a whole, but then writes it message by message. If the disk or the account fills
-// meanwhile, the first hits stay without their marker. They are then the last in the stream, and since every writer
+// meanwhile, the first hits stay without their receipt. They are then the last in the stream, and since every writer
 // looks before its first batch, after a failed one and after a lost connection, they are gone before others follow.
 func Mend(ctx context.Context, c *bus.Conn) error {
 	return c.Retry(ctx, "look for half-stored hits", newStore(c).mend)
@@ -48,7 +48,7 @@ func tornEnd(ctx context.Context, c *bus.Conn) (jetstream.Stream, *jetstream.Raw
 }
 
 func batchOfHit(c *bus.Conn, msg *jetstream.RawStreamMsg) string {
-	if strings.HasPrefix(msg.Subject, c.Names().Marker("")) {
+	if strings.HasPrefix(msg.Subject, c.Names().Receipt("")) {
 		return ""
 	}
 	return msg.Header.Get(bus.HeaderBatchID)
@@ -74,7 +74,7 @@ func removeTorn(ctx context.Context, c *bus.Conn, stream jetstream.Stream, last 
 		}
 		torn = append(torn, msg.Sequence)
 	}
-	c.Log().Warn("removing hits that were stored without their marker, as on a full disk; their reads are searched again", "hits", len(torn))
+	c.Log().Warn("removing hits that were stored without their receipt, as on a full disk; their reads are searched again", "hits", len(torn))
 	// The last goes last, so that a removal which is cut short is taken up again.
 	for _, sequence := range slices.Backward(torn) {
 		if err := stream.DeleteMsg(ctx, sequence); err != nil {

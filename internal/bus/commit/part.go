@@ -18,48 +18,50 @@ type message struct {
 	stored bool
 }
 
-// A part is some of a chunk's hits, and what their marker says besides.
+// A part is some of a chunk's hits, and what their receipt says besides.
 type part struct {
-	hits   []message
-	marker bus.Marker
-	reads  []bus.SampleCount
-	// first is all of the part, unless its marker would be too large.
+	hits    []message
+	receipt bus.Receipt
+	reads   []bus.SampleCount
+	// first is all of the part, unless its receipt would be too large.
 	first *piece
 	// values are the hits again, kept only for a [Queue] that passes them on.
 	values []match.Hit
 }
 
-// A piece is as much of a part as is stored with one marker. It leaves out the hits that an earlier search stored.
+// A piece is as much of a part as is stored with one receipt. It leaves out the hits that an earlier search stored.
 type piece struct {
-	hits   []message
-	marker bus.Marker
-	// id and data are the marker's.
+	hits    []message
+	receipt bus.Receipt
+	// id and data are the receipt's.
 	id   string
 	data []byte
 }
 
-// cut returns the longest piece from some hit on that keeps within a number of messages, and a size of marker.
+// cut returns the longest piece from some hit on that keeps within a number of messages, and a size of receipt.
 func (p *part) cut(from, messages, size int) (*piece, error) {
 	for to := min(len(p.hits), from+messages-1); ; to = from + (to-from)/2 {
-		next := &piece{hits: p.hits[from:to], marker: p.marker}
+		next := &piece{hits: p.hits[from:to], receipt: p.receipt}
 		var lister bus.Lister
 		for i := range next.hits {
 			lister.AddHit(&next.hits[i].brief)
 		}
-		if next.marker.From = from; from > 0 {
-			next.marker.Replaces = nil
+		next.receipt.From = from
+		if from > 0 {
+			next.receipt.Replaces = nil
 		}
 		if to < len(p.hits) {
-			next.marker.Next, next.marker.Last = to, false
+			next.receipt.Next, next.receipt.Last = to, false
 		} else {
 			lister.AddReads(p.reads)
 		}
-		if lister.Fill(&next.marker); next.marker.Earlier != nil {
+		lister.Fill(&next.receipt)
+		if next.receipt.Earlier != nil {
 			next.hits = slices.DeleteFunc(slices.Clone(next.hits), func(hit message) bool { return hit.brief.Earlier })
 		}
 		var err error
-		if next.data, err = json.Marshal(&next.marker); err != nil || len(next.data) <= size {
-			next.id = next.marker.ID()
+		if next.data, err = json.Marshal(&next.receipt); err != nil || len(next.data) <= size {
+			next.id = next.receipt.ID()
 			return next, err
 		}
 		if to-from <= 1 {
@@ -71,18 +73,18 @@ func (p *part) cut(from, messages, size int) (*piece, error) {
 // prepare cuts the first piece, and fails if any other could not be stored.
 func (p *part) prepare(size int) (err error) {
 	p.first, err = p.cut(0, batchMessages, size)
-	for last := p.first; err == nil && last.marker.Next > 0; {
-		last, err = p.cut(last.marker.Next, batchMessages, size)
+	for last := p.first; err == nil && last.receipt.Next > 0; {
+		last, err = p.cut(last.receipt.Next, batchMessages, size)
 	}
 	return err
 }
 
 func (p *piece) count(n *bus.Counters) {
 	n.Hits.Add(int64(len(p.hits)))
-	for _, sample := range p.marker.Samples {
+	for _, sample := range p.receipt.Samples {
 		n.Bases.Add(sample.Bases)
 	}
-	if p.marker.Last {
+	if p.receipt.Last {
 		n.Chunks.Add(1)
 	}
 }

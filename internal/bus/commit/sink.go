@@ -14,7 +14,7 @@ import (
 // or a chunk that is searched again after an upgrade would lose or double hits.
 const (
 	partHits = batchMessages - 1
-	// partText bounds the text of a part's hits, and with that its memory and its marker.
+	// partText bounds the text of a part's hits, and with that its memory and its receipt.
 	partText = 256 << 10
 )
 
@@ -29,13 +29,13 @@ type sink struct {
 	keepsValues bool
 
 	// chunk is nil between chunks. The other fields describe the part that is being filled.
-	chunk  *window.Chunk
-	recall *recall
-	marker bus.Marker
-	hits   []message
-	values []match.Hit
-	data   []byte
-	text   int
+	chunk   *window.Chunk
+	recall  *recall
+	receipt bus.Receipt
+	hits    []message
+	values  []match.Hit
+	data    []byte
+	text    int
 }
 
 // NewSink returns a sink that publishes hits which were found here and not by a worker. The panel is the matcher's
@@ -53,9 +53,9 @@ func NewSink(ctx context.Context, c *bus.Conn, panel string, id func(*window.Chu
 
 func newSink(c *bus.Conn, searches bus.Searches, identify func(*window.Chunk) Identity, commit func(context.Context, *part) error) *sink {
 	warnOfWeakGuarantee(c)
-	s := &sink{conn: c, identify: identify, earlier: searches.IDs[1:], commit: commit, marker: bus.Marker{Version: bus.MarkerVersion, Panel: searches.Panel}}
+	s := &sink{conn: c, identify: identify, earlier: searches.IDs[1:], commit: commit, receipt: bus.Receipt{Version: bus.ReceiptVersion, Panel: searches.Panel}}
 	if searches.IDs[0] != searches.Panel {
-		s.marker.Search = searches.IDs[0]
+		s.receipt.Search = searches.IDs[0]
 	}
 	return s
 }
@@ -67,8 +67,8 @@ func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 		if s.recall, err = newRecall(ctx, s.conn, s.earlier, identity); err != nil {
 			return err
 		}
-		s.chunk, s.marker.Chunk, s.marker.Part, s.marker.Replaces = batch.Chunk, identity.ID, 0, s.recall.replaced
-		s.marker.Again = s.recall.again
+		s.chunk, s.receipt.Chunk, s.receipt.Part, s.receipt.Replaces = batch.Chunk, identity.ID, 0, s.recall.replaced
+		s.receipt.Again = s.recall.again
 		s.clear()
 	}
 	defer func() {
@@ -122,15 +122,15 @@ func (s *sink) flush(ctx context.Context, last bool) error {
 		defer s.clear()
 		return broadcast(ctx, s.conn, s.hits)
 	}
-	s.marker.Last, s.marker.Source = last, s.chunk.Source
-	p := &part{hits: s.hits, marker: s.marker, values: s.values}
+	s.receipt.Last, s.receipt.Source = last, s.chunk.Source
+	p := &part{hits: s.hits, receipt: s.receipt, values: s.values}
 	if last {
 		p.reads = bus.ReadsOf(s.chunk)
 	}
 	if err := p.prepare(bus.PayloadLimit(s.conn.NATS())); err != nil {
 		return err
 	}
-	s.marker.Part, s.marker.Replaces = s.marker.Part+1, nil
+	s.receipt.Part, s.receipt.Replaces = s.receipt.Part+1, nil
 	s.clear()
 	return s.commit(ctx, p)
 }

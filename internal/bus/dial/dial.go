@@ -15,7 +15,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/netaddr"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 const (
@@ -51,7 +51,7 @@ func Connect(ctx context.Context, o Options) (*nats.Conn, error) {
 	}
 	if o.InProcess != nil {
 		options = append(options, nats.InProcessServer(o.InProcess))
-	} else if address, err = netaddr.PublicURL(o.URL); err != nil {
+	} else if address, err = naming.PublicURL(o.URL); err != nil {
 		return nil, fmt.Errorf("NATS URL %w", err)
 	}
 	options = append(options, reconnectOptions(log)...)

@@ -79,7 +79,8 @@ func (s *Server) Guard(ctx context.Context) error {
 		if refuse := full && wasFull; refuse != refusing && s.refuseWrites(refuse) == nil {
 			refusing = refuse
 		}
-		if wasFull = full; !full && s.serverLog.broken.Load() && time.Since(restarted) >= restartAfter {
+		wasFull = full
+		if !full && s.serverLog.broken.Load() && time.Since(restarted) >= restartAfter {
 			log.Warn("restarting the NATS server, since a write to its store has failed")
 			restarted, refusing = time.Now(), false
 			if err := s.restart(); err != nil {

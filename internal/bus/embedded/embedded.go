@@ -18,7 +18,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/netaddr"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 // [Start] may fail with these.
@@ -170,7 +170,7 @@ func (o *Options) address() (host string, port int, err error) {
 	host, portText, err := net.SplitHostPort(o.Listen)
 	number, portErr := strconv.ParseUint(portText, 10, 16)
 	if err != nil || portErr != nil {
-		return "", 0, errors.New("must be host:port, such as " + netaddr.DefaultListen)
+		return "", 0, errors.New("must be host:port, such as " + naming.DefaultListen)
 	}
 	if host == "localhost" {
 		host = "127.0.0.1"

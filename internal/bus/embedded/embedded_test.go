@@ -140,7 +140,8 @@ func TestAuthentication(t *testing.T) {
 				wantRefusal(t, dial.Options{URL: strings.Replace(s.URL(), "//", "//ann:secret3@", 1), Log: log})
 			s.Close()
 			said += wantRefusal(t, dial.Options{URL: strings.Replace(s.URL(), "//", "//ann:secret4@", 1), Wait: time.Millisecond, Log: log})
-			if said += text.String(); strings.Contains(said, "secret") {
+			said += text.String()
+			if strings.Contains(said, "secret") {
 				t.Errorf("a secret shows in: %s", said)
 			}
 		})

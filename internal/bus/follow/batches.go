@@ -6,7 +6,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 )
 
-// wholeBatches holds a batch's hits back until their marker comes. Those of a torn batch are stored again, and must not be seen twice.
+// wholeBatches holds a batch's hits back until their receipt comes. Those of a torn batch are stored again, and must not be seen twice.
 type wholeBatches struct {
 	conn  *bus.Conn
 	visit func(Entry) error
@@ -19,14 +19,15 @@ func (b *wholeBatches) take(ctx context.Context, entry Entry) error {
 			return err
 		}
 	}
-	if b.held = append(b.held, entry); entry.Marker == nil && entry.batch != "" {
+	b.held = append(b.held, entry)
+	if entry.Receipt == nil && entry.batch != "" {
 		return nil
 	}
 	return b.release()
 }
 
-// settle decides on hits whose marker has not come. They are sound if they are
-// still stored and the message after them is not: then the user has removed the marker.
+// settle decides on hits whose receipt has not come. They are sound if they are
+// still stored and the message after them is not: then the user has removed the receipt.
 func (b *wholeBatches) settle(ctx context.Context) error {
 	if len(b.held) == 0 {
 		return nil

@@ -25,14 +25,14 @@ const (
 	followerTimeout = 30 * time.Second
 )
 
-// An Entry is a stored hit, marker or alert.
+// An Entry is a stored hit, receipt or alert.
 type Entry struct {
 	Subject  string
 	Sequence uint64
 	Time     time.Time
-	// Data is the JSON of a hit or an alert. It is nil if Marker is set.
-	Data   []byte
-	Marker *bus.Marker
+	// Data is the JSON of a hit or an alert. It is nil if Receipt is set.
+	Data    []byte
+	Receipt *bus.Receipt
 	// batch is the id of the entry's atomic batch, if it came in one.
 	batch string
 }
@@ -172,7 +172,8 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 	}
 	for msg := range batch.Messages() {
 		meta, err := msg.Metadata()
-		if f.delivered++; err != nil || ctx.Err() != nil || meta.Sequence.Consumer != f.delivered {
+		f.delivered++
+		if err != nil || ctx.Err() != nil || meta.Sequence.Consumer != f.delivered {
 			return false, nil
 		}
 		if meta.Sequence.Stream < f.next {
@@ -187,8 +188,8 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 }
 
 func (f *follower) pass(entry Entry, visit func(Entry) error) (err error) {
-	if strings.HasPrefix(entry.Subject, f.conn.Names().Marker("")) {
-		if entry.Marker, err = bus.ParseMarker(entry.Data); err != nil {
+	if strings.HasPrefix(entry.Subject, f.conn.Names().Receipt("")) {
+		if entry.Receipt, err = bus.ParseReceipt(entry.Data); err != nil {
 			return fmt.Errorf("stream %s, message %d: %w", f.stream, entry.Sequence, err)
 		}
 		entry.Data = nil

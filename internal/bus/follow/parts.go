@@ -13,24 +13,24 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 )
 
-// followMarkers keeps a batch of markers, which can be large, well within what a server buffers for a client.
-const followMarkers = 64
+// followReceipts keeps a batch of receipts, which can be large, well within what a server buffers for a client.
+const followReceipts = 64
 
 // Parts calls visit for each stored part after a position, once and in order, until ctx ends or visit
-// fails. It reads only the markers: handing out every hit would halve the rate at which the server stores them.
+// fails. It reads only the receipts: handing out every hit would halve the rate at which the server stores them.
 func Parts(ctx context.Context, c *bus.Conn, after bus.Position, visit func(*bus.Part) error) error {
 	stream, err := c.Stream(ctx, c.Names().HitsStream())
 	if err != nil {
 		return err
 	}
 	from := after.Next(stream.CachedInfo())
-	return markers(c, from).run(ctx, func(entry Entry) error {
-		// Without atomic batches, a marker's hits lie anywhere before it, so each takes those since the last.
-		n := entry.Marker.Stored()
+	return receipts(c, from).run(ctx, func(entry Entry) error {
+		// Without atomic batches, a receipt's hits lie anywhere before it, so each takes those since the last.
+		n := entry.Receipt.Stored()
 		if !c.Layout().Atomic() {
 			n = entry.Sequence - min(max(from, stream.CachedInfo().State.FirstSeq), entry.Sequence)
 		}
-		part, err := c.ReadPart(ctx, stream, entry.Marker, entry.Position(), n)
+		part, err := c.ReadPart(ctx, stream, entry.Receipt, entry.Position(), n)
 		if err == nil {
 			err = readReplaced(ctx, c, stream, part)
 		}
@@ -51,11 +51,11 @@ func readReplaced(ctx context.Context, c *bus.Conn, stream jetstream.Stream, par
 		return err
 	}
 	for _, msg := range messages {
-		marker, err := bus.ParseMarker(msg.Data)
+		receipt, err := bus.ParseReceipt(msg.Data)
 		if err != nil {
 			return fmt.Errorf("stream %s, message %d: %w", c.Names().HitsStream(), msg.Sequence, err)
 		}
-		replaced, err := c.ReadPart(ctx, stream, marker, bus.Position{Sequence: msg.Sequence, Time: msg.Time.UTC()}, marker.Stored())
+		replaced, err := c.ReadPart(ctx, stream, receipt, bus.Position{Sequence: msg.Sequence, Time: msg.Time.UTC()}, receipt.Stored())
 		if err != nil {
 			return err
 		}
@@ -64,14 +64,14 @@ func readReplaced(ctx context.Context, c *bus.Conn, stream jetstream.Stream, par
 	return nil
 }
 
-// errDone ends a following that has reached its last marker.
+// errDone ends a following that has reached its last receipt.
 var errDone = errors.New("all parts are read")
 
-// untilLast calls follow, if any marker is stored, with a function that returns errDone at the last that is stored now.
+// untilLast calls follow, if any receipt is stored, with a function that returns errDone at the last that is stored now.
 func untilLast(ctx context.Context, c *bus.Conn, follow func(reached func(sequence uint64) error) error) error {
 	var last *jetstream.RawStreamMsg
 	err := c.Retry(ctx, "look at the stored hits", func(ctx context.Context) (err error) {
-		last, err = bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Markers())
+		last, err = bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Receipts())
 		return err
 	})
 	if err != nil || last == nil {
@@ -96,15 +96,15 @@ func StoredParts(ctx context.Context, c *bus.Conn, visit func(*bus.Part) error) 
 	})
 }
 
-// StoredMarkers is like [StoredParts], without the hits.
-func StoredMarkers(ctx context.Context, c *bus.Conn, visit func(*bus.Marker)) error {
+// StoredReceipts is like [StoredParts], without the hits.
+func StoredReceipts(ctx context.Context, c *bus.Conn, visit func(*bus.Receipt)) error {
 	return untilLast(ctx, c, func(reached func(uint64) error) error {
-		return markers(c, bus.FromStart).run(ctx, func(entry Entry) error { visit(entry.Marker); return reached(entry.Sequence) })
+		return receipts(c, bus.FromStart).run(ctx, func(entry Entry) error { visit(entry.Receipt); return reached(entry.Sequence) })
 	})
 }
 
-func markers(c *bus.Conn, from uint64) *follower {
-	return &follower{conn: c, stream: c.Names().HitsStream(), filter: c.Names().Markers(), next: from, batch: followMarkers}
+func receipts(c *bus.Conn, from uint64) *follower {
+	return &follower{conn: c, stream: c.Names().HitsStream(), filter: c.Names().Receipts(), next: from, batch: followReceipts}
 }
 
 // Hit returns the hit with a sequence number, and its size as stored. It fails if that has expired.

@@ -10,7 +10,7 @@ const (
 	rushWait = 20 * time.Millisecond
 )
 
-// A rush is a time in which a follower does better to ask for each marker than to have a consumer. While a
+// A rush is a time in which a follower does better to ask for each receipt than to have a consumer. While a
 // stream has any consumer, the server wakes a thread for each hit, and that slows the storing of hits by a sixth.
 type rush struct {
 	on bool
@@ -23,7 +23,8 @@ type rush struct {
 }
 
 func (r *rush) note(entry *Entry) {
-	if r.read++; r.on {
+	r.read++
+	if r.on {
 		r.seen = time.Now()
 	}
 	if span := entry.Time.Sub(r.stored); span >= rushSpan || entry.Sequence < r.sequence {

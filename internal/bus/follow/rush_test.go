@@ -11,7 +11,7 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 )
 
-func TestARushNeedsManyHitsAndFewMarkers(t *testing.T) {
+func TestARushNeedsManyHitsAndFewReceipts(t *testing.T) {
 	for _, c := range []struct {
 		name   string
 		stride int64
@@ -34,7 +34,7 @@ func TestARushNeedsManyHitsAndFewMarkers(t *testing.T) {
 	}
 }
 
-func TestAFollowerLosesNoMarkerToARush(t *testing.T) {
+func TestAFollowerLosesNoReceiptToARush(t *testing.T) {
 	conn := bustest.Connect(t, bustest.Start(t).URL())
 	store := func(parts int) {
 		hits := make([]match.Hit, 999*parts)
@@ -48,7 +48,7 @@ func TestAFollowerLosesNoMarkerToARush(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f := markers(conn, 4001)
+	f := receipts(conn, 4001)
 	type sight struct{ sequence, consumers int }
 	seen := make(chan sight, 16)
 	bustest.Background(t, func(ctx context.Context) error {
@@ -56,7 +56,8 @@ func TestAFollowerLosesNoMarkerToARush(t *testing.T) {
 			fresh, err := conn.Stream(ctx, conn.Names().HitsStream())
 			if err == nil {
 				// The first five parts are said to have taken one span, and no later one ends another.
-				if f.rush.stored = entry.Time; entry.Sequence == 5000 {
+				f.rush.stored = entry.Time
+				if entry.Sequence == 5000 {
 					f.rush.stored = entry.Time.Add(-rushSpan)
 				}
 				seen <- sight{int(entry.Sequence), fresh.CachedInfo().State.Consumers}
@@ -71,6 +72,6 @@ func TestAFollowerLosesNoMarkerToARush(t *testing.T) {
 	store(1)
 	got, want := []sight{<-seen, <-seen, <-seen, <-seen, <-seen}, []sight{{5000, 1}, {6000, 0}, {7000, 0}, {8000, 0}, {9000, 1}}
 	if !slices.Equal(got, want) {
-		t.Errorf("got markers and consumers %v, want %v", got, want)
+		t.Errorf("got receipts and consumers %v, want %v", got, want)
 	}
 }

@@ -83,7 +83,8 @@ func untilIdle(parent context.Context, idle time.Duration, caughtUp func(context
 	timer.Go(func() {
 		const steps = 10
 		for quiet := 0; bus.Sleep(ctx, idle/steps) == nil; {
-			if quiet++; busy.Swap(false) {
+			quiet++
+			if busy.Swap(false) {
 				quiet = 0
 			}
 			if quiet >= steps && caughtUp(ctx) && !busy.Load() {

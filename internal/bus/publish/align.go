@@ -8,8 +8,8 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/recut"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/recut"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -100,7 +100,8 @@ func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
 	in.last, in.quiet = chunk.Segments[len(chunk.Segments)-1], 0
 	if in.held != nil {
 		recut.Append(in.held, chunk)
-		if in.missing -= recut.Steps(chunk); in.missing > 0 {
+		in.missing -= recut.Steps(chunk)
+		if in.missing > 0 {
 			return nil
 		}
 		chunk = c.takeHeld(in)
@@ -219,7 +220,8 @@ func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (re
 	if in.key == in.root {
 		made.Run, made.Paired = in.run, in.paired
 	}
-	if in.uncut, err = swap(ctx, c.cuts, in.key, 0, made); !in.uncut {
+	in.uncut, err = swap(ctx, c.cuts, in.key, 0, made)
+	if !in.uncut {
 		return text, err
 	}
 	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: made, fitted: true})
@@ -241,7 +243,8 @@ func (c *cutter) cutAgain(ctx context.Context, in *input, text *window.Chunk, kn
 }
 
 func (c *cutter) pass(ctx context.Context, in *input, p cutChunk) error {
-	if in.key = p.id(); len(p.chunk.Segments) == 0 {
+	in.key = p.id()
+	if len(p.chunk.Segments) == 0 {
 		return nil
 	}
 	p.file = &in.file

@@ -55,7 +55,8 @@ func readAhead(ctx context.Context, source connectors.Source) <-chan result {
 	go func() {
 		defer close(results)
 		for r := (result{}); r.err == nil; {
-			if r = (result{err: ctx.Err()}); r.err == nil {
+			r = (result{err: ctx.Err()})
+			if r.err == nil {
 				r.chunk, r.ack, r.err = source.Read(ctx)
 			}
 			results <- r

@@ -11,8 +11,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/recut"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -83,9 +83,10 @@ func (p *publisher) wasSearched(ctx context.Context, id string) (searched bool, 
 		if err != nil {
 			return err
 		}
-		first := bus.Marker{Panel: search, Chunk: id}
-		marker, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Marker(first.ID()))
-		if searched = marker != nil; searched || err != nil {
+		first := bus.Receipt{Panel: search, Chunk: id}
+		receipt, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Receipt(first.ID()))
+		searched = receipt != nil
+		if searched || err != nil {
 			return err
 		}
 		reads, err := c.JetStream().Stream(ctx, c.Layout().ReadsStream())

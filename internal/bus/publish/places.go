@@ -15,8 +15,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/texts"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -92,7 +91,7 @@ func (c *cutter) locate(ctx context.Context, chunk *window.Chunk) (place, error)
 	if chunk.FixedSample {
 		sample = chunk.Sample
 	}
-	start := texts.Slice(&chunk.Text, first.Begin, min(first.End, first.Begin+firstPositions))
+	start := chunk.Text.Slice(first.Begin, min(first.End, first.Begin+firstPositions))
 	key := naming.Digest(c.purpose, "places", sample, string(chunk.Header(first)), string(start.Letters), string(start.Qualities))
 	for {
 		known, sequence, err := c.cuts.places(ctx, key)
@@ -163,7 +162,8 @@ func (l *places) enter(own place, info fs.FileInfo, published, isReads bool) (at
 // likeness chooses among files that begin alike and have all moved.
 func (p *place) likeness(other *place) (points int) {
 	for _, same := range [...]bool{p.Head == other.Head, p.Size == other.Size, p.Sample == other.Sample, filepath.Base(p.Path) == filepath.Base(other.Path)} {
-		if points *= 2; same {
+		points *= 2
+		if same {
 			points++
 		}
 	}

@@ -16,9 +16,9 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/recut"
-	"github.com/motifwatch/motifwatch/internal/wire"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/wire"
+	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -117,7 +117,8 @@ func (p *publisher) fit(chunk *window.Chunk) error {
 }
 
 func (p *publisher) encode(chunk *window.Chunk, limit int) error {
-	if p.body = wire.Append(p.body[:0], chunk); len(p.body) > limit {
+	p.body = wire.Append(p.body[:0], chunk)
+	if len(p.body) > limit {
 		return fmt.Errorf("%s: record %d: with its header and an overlap of %d, a chunk takes %d bytes of the %d allowed: %w",
 			chunk.Source, chunk.Segments[0].Record, chunk.Segments[0].Overlap, len(p.body), limit, bus.ErrTooLarge)
 	}
@@ -129,7 +130,7 @@ func (p *publisher) take(ctx context.Context, next cutChunk) error {
 		p.published.Skipped++
 		return nil
 	}
-	// Sending twice does no harm, as the id leads to the same markers.
+	// Sending twice does no harm, as the id leads to the same receipts.
 	header := nats.Header{bus.HeaderChunk: {next.id()}}
 	if next.chunk.Segments[0].Offset > 0 {
 		header.Set(bus.HeaderAfter, next.key)

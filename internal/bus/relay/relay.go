@@ -1,6 +1,6 @@
 // Package relay copies each stored hit to a subject of the user's, for a stream of theirs.
 //
-// The server republishes a hit with the headers of its atomic batch, whose end is a marker and is not
+// The server republishes a hit with the headers of its atomic batch, whose end is a receipt and is not
 // republished. A stream on those subjects therefore refuses the hit, or waits for that end for ever.
 package relay
 
@@ -17,7 +17,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
 // Another worker takes over a part whose relay has been silent for this long.
@@ -30,7 +30,7 @@ type relay struct {
 }
 
 // Run publishes every hit, from the first that is stored, on subject.<sample>.<motif> until ctx ends.
-// The relays of all workers share a durable consumer of the markers, which lets one out at a time.
+// The relays of all workers share a durable consumer of the receipts, which lets one out at a time.
 func Run(ctx context.Context, c *bus.Conn, subject string) (err error) {
 	if !c.Layout().Atomic() {
 		return errors.New("a relay needs NATS 2.12; on this server a stream can take " + c.Names().All("hits") + " itself")
@@ -43,7 +43,7 @@ func Run(ctx context.Context, c *bus.Conn, subject string) (err error) {
 		var queue jetstream.Consumer
 		err := c.Retry(ctx, "open the relay's queue", func(ctx context.Context) (err error) {
 			queue, err = r.hits.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-				Durable: "RELAY_" + naming.Digest(subject)[:12], Description: subject, FilterSubject: c.Names().Markers(),
+				Durable: "RELAY_" + naming.Digest(subject)[:12], Description: subject, FilterSubject: c.Names().Receipts(),
 				AckPolicy: jetstream.AckExplicitPolicy, AckWait: takeoverAfter, MaxAckPending: 1,
 			})
 			return err
@@ -62,12 +62,14 @@ func (r *relay) drain(ctx context.Context, queue jetstream.Consumer) error {
 	for r.conn.Denied() == nil {
 		wait, cancel := context.WithTimeout(ctx, takeoverAfter)
 		msg, err := queue.Next(jetstream.FetchContext(wait))
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			break
 		}
 		release := bus.Hold(msg, takeoverAfter)
 		err = r.pass(ctx, msg)
-		if release(); err != nil {
+		release()
+		if err != nil {
 			_ = msg.Nak() // If it is lost, the part comes round a little later.
 			return err
 		}
@@ -81,11 +83,11 @@ func (r *relay) pass(ctx context.Context, msg jetstream.Msg) error {
 	if err != nil {
 		return err
 	}
-	marker, err := bus.ParseMarker(msg.Data())
+	receipt, err := bus.ParseReceipt(msg.Data())
 	if err != nil {
 		return err
 	}
-	hits, err := r.conn.Messages(ctx, r.hits, bus.Before(meta.Sequence.Stream, marker.Stored()))
+	hits, err := r.conn.Messages(ctx, r.hits, bus.Before(meta.Sequence.Stream, receipt.Stored()))
 	if err != nil || len(hits) == 0 {
 		return err
 	}

@@ -89,7 +89,8 @@ func hasWorkers(ctx context.Context, consumer jetstream.Consumer, expired time.T
 		if err != nil {
 			return false, err
 		}
-		if pending = now.NumAckPending; now.NumWaiting > 0 || now.Delivered.Consumer != first.Delivered.Consumer {
+		pending = now.NumAckPending
+		if now.NumWaiting > 0 || now.Delivered.Consumer != first.Delivered.Consumer {
 			return true, nil
 		}
 		if err := bus.Sleep(ctx, glance); err != nil {
@@ -136,7 +137,8 @@ func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.
 			break
 		}
 		running, err := hasWorkers(ctx, consumer, began.Add(ackWait))
-		if want.vacant = !running; running && err == nil {
+		want.vacant = !running
+		if running && err == nil {
 			err = bus.Sleep(ctx, 200*time.Millisecond+rand.N(time.Second))
 		}
 		if err != nil {

@@ -13,10 +13,10 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
-	"github.com/motifwatch/motifwatch/internal/naming"
-	"github.com/motifwatch/motifwatch/internal/recut"
-	"github.com/motifwatch/motifwatch/internal/wire"
+	"github.com/motifwatch/motifwatch/internal/bus/wire"
+	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -79,7 +79,8 @@ func (d *delivery) open(ctx context.Context, sample string, o *Options, overlap 
 		}
 	}
 	d.close()
-	if d.unfinished = d.unread; d.unread > 1 {
+	d.unfinished = d.unread
+	if d.unread > 1 {
 		d.only = nil
 		d.rewind(sample, o, overlap)
 	}

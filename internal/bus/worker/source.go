@@ -103,7 +103,7 @@ func (s *Source) keepHeld(ctx context.Context) {
 		held := slices.Collect(maps.Keys(s.held))
 		s.mu.Unlock()
 		for _, d := range held {
-			// If this is lost, another worker repeats the search and the markers keep it from counting.
+			// If this is lost, another worker repeats the search and the receipts keep it from counting.
 			_ = d.msg.InProgress()
 		}
 	}
@@ -263,7 +263,8 @@ func (s *Source) finish(ctx context.Context, d *delivery, chunk *window.Chunk, f
 		// The fault is not the message's. It stays held until Close hands it back.
 		return failure
 	}
-	if d.unfinished--; d.unfinished > 0 {
+	d.unfinished--
+	if d.unfinished > 0 {
 		return nil
 	}
 	return s.commits.Then(ctx, func(ctx context.Context) { s.settle(ctx, d) })

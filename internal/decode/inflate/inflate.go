@@ -209,7 +209,8 @@ func (d *Decoder) readCode() {
 // codedBlock leaves to the fast loop all but the edges of the buffers, the block's end and faults.
 func (d *Decoder) codedBlock() {
 	for d.err == nil {
-		if d.fastLoop(); d.next >= outputLimit {
+		d.fastLoop()
+		if d.next >= outputLimit {
 			d.flush()
 		}
 		e, value := d.symbol(&d.literals, literalRoot)

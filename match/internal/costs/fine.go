@@ -60,7 +60,8 @@ func NewCalls(model *probability.Model, form probability.Form) *Calls {
 		letters = alphabet.Codes
 	}
 	for letter := range c.class {
-		if c.class[letter] = model.Index[letter] + 1; model.DNA {
+		c.class[letter] = model.Index[letter] + 1
+		if model.DNA {
 			c.class[letter] = alphabet.SetOf(byte(letter))
 		}
 	}
@@ -70,7 +71,8 @@ func NewCalls(model *probability.Model, form probability.Form) *Calls {
 	}
 	c.All = make([]Call, qualities*len(letters))
 	for i := range c.All {
-		if text.Letters[0] = letters[i%len(letters)]; form == probability.Reads {
+		text.Letters[0] = letters[i%len(letters)]
+		if form == probability.Reads {
 			text.Qualities[0] = byte(i / len(letters))
 		}
 		c.fill(&c.All[i], &text, 0)

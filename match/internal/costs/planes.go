@@ -48,7 +48,8 @@ func NewPlanes(m *probability.Model, level kernel.Level, scale Scale, form proba
 func (p *Planes) AddGaps(scale Scale, form probability.Form) int {
 	var caps [16]byte
 	for called := range uint8(16) {
-		if caps[called] = kernel.Dead; alphabet.IsCode(called) {
+		caps[called] = kernel.Dead
+		if alphabet.IsCode(called) {
 			caps[called] = scale.Of(0.75 / 3)
 		}
 	}

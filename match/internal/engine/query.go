@@ -51,14 +51,16 @@ func (q *Query) Verify(p *Pattern, text *stream.Text, begin int) (value float64,
 		// The general loop, with the common case's branches hoisted.
 		letters, qualities := text.Letters[begin:][:len(p.Symbols)], text.Qualities[begin:][:len(p.Symbols)]
 		for j, wanted := range p.Symbols {
-			if value *= q.CallFactor(alphabet.SetOf(letters[j]), qualities[j], wanted); value < threshold {
+			value *= q.CallFactor(alphabet.SetOf(letters[j]), qualities[j], wanted)
+			if value < threshold {
 				return 0, false
 			}
 		}
 		return value, true
 	}
 	for j := range p.Len {
-		if value *= q.FactorAt(p, j, text, begin+j); value < threshold {
+		value *= q.FactorAt(p, j, text, begin+j)
+		if value < threshold {
 			return 0, false
 		}
 	}

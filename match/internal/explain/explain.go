@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/match/internal/encode"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/fragments"
-	"github.com/motifwatch/motifwatch/match/internal/panel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
 	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/stream"
@@ -18,7 +18,7 @@ import (
 // A Search is what there is to explain.
 type Search struct {
 	*plan.Request
-	Panel  *panel.Panel
+	Panel  *encode.Panel
 	PValue float64
 	// Competing counts the motifs that compete, and Sites the sites that they do so at.
 	Competing, Sites int

@@ -37,7 +37,8 @@ func (s *Search) describeMotifs(out *strings.Builder) {
 	rows := s.rows()
 	for _, r := range rows {
 		name := strconv.QuoteToGraphic(s.Panel.Motifs[r.first.Motif].Name)
-		if name = name[1 : len(name)-1]; r.motifs > 1 {
+		name = name[1 : len(name)-1]
+		if r.motifs > 1 {
 			name += fmt.Sprintf(" and %d more", r.motifs-1)
 		}
 		fmt.Fprintf(table, "\n%s\t%s", name, r.facts)

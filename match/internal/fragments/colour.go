@@ -97,7 +97,8 @@ func (s Setting) colour(query *engine.Query, pattern int) coloured {
 			}
 			solid = slices.Max(weights) > 1-c.margin && bits.OnesCount64(c.allowed[j]) == 1
 		}
-		if c.letters[j] = lambda; solid {
+		c.letters[j] = lambda
+		if solid {
 			c.letters[j] = uint8(bits.TrailingZeros64(c.allowed[j]))
 		}
 	}

@@ -138,7 +138,8 @@ windows:
 				!s.occurs(&y, c, begin, int(f.offset)) {
 				continue
 			}
-			if *done = (candidate{f.pattern, int32(last)}); s.extends(&y, c, begin, int(f.offset), job.Mismatches) {
+			*done = (candidate{f.pattern, int32(last)})
+			if s.extends(&y, c, begin, int(f.offset), job.Mismatches) {
 				job.Try(c.pattern, begin)
 			}
 		}

@@ -96,7 +96,8 @@ func (a *Aligner) advance(i, last int, mayBegin bool, moves []byte) (whole cell)
 		}
 		column[j], diagonal, up = best, left, best
 	}
-	if a.low, a.high = newLow, newHigh; newHigh < len(symbols) {
+	a.low, a.high = newLow, newHigh
+	if newHigh < len(symbols) {
 		return cell{}
 	}
 	return column[len(symbols)-1]

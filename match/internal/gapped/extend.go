@@ -71,7 +71,8 @@ func (x *extender) extend(e *extension) (least int32, nearest, farthest int) {
 		for len(cells) > begin && cells[len(cells)-1] > e.budget {
 			cells = cells[:len(cells)-1]
 		}
-		if x.cells = cells; len(cells) == begin {
+		x.cells = cells
+		if len(cells) == begin {
 			return least, nearest, farthest
 		}
 		for ; cells[begin] > e.budget; begin++ {

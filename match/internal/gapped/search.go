@@ -86,7 +86,8 @@ func (w *workspace) decide(pattern int, possible []ends) {
 		}
 	}
 	for _, hit := range winners(w.found, reach) {
-		if hit.Pattern = pattern; hit.End > job.From && hit.End <= job.To {
+		hit.Pattern = pattern
+		if hit.End > job.From && hit.End <= job.To {
 			job.Hits = append(job.Hits, hit)
 		}
 	}
@@ -130,7 +131,8 @@ func (w *workspace) alignTo(p *engine.Pattern, earliest int, wanted ends, alone 
 		if least > w.budget {
 			return
 		}
-		if from = wanted.last + 1 - farthest; alone && w.settleByBest(p, from, wanted, least) {
+		from = wanted.last + 1 - farthest
+		if alone && w.settleByBest(p, from, wanted, least) {
 			return
 		}
 	}

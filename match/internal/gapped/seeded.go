@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/internal/prefetch"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 	"github.com/motifwatch/motifwatch/match/internal/costs"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/seeds"
@@ -31,7 +31,7 @@ func BySeeds(query *engine.Query, members []int, calls *costs.Calls, index *seed
 		slices.SortFunc(w.proposals, func(a, b proposal) int { return cmp.Or(a.pattern-b.pattern, a.first-b.first) })
 		for rest := w.proposals; len(rest) > 0 && !w.job.Full(); {
 			pattern, ahead := rest[0].pattern, &w.job.Patterns[rest[min(4, len(rest)-1)].pattern]
-			prefetch.Value(&ahead.Len)
+			fastpath.Prefetch(&ahead.Len)
 			for w.runs = w.runs[:0]; len(rest) > 0 && rest[0].pattern == pattern; rest = rest[1:] {
 				w.runs = addRun(w.runs, rest[0].ends)
 			}
@@ -55,12 +55,14 @@ func (w *workspace) extendSeed(seed *seeds.Seed, within ends) {
 		side.budget = spare
 		var least int32
 		var nearest, farthest int
-		if w.slide(side); len(side.symbols) > 0 && side.budget >= 0 {
+		w.slide(side)
+		if len(side.symbols) > 0 && side.budget >= 0 {
 			least, nearest, farthest = w.extend(side)
 			w.job.Spend(2 * len(w.cells))
 		}
 		w.job.Spend(16)
-		if spare = side.budget - least; spare < 0 {
+		spare = side.budget - least
+		if spare < 0 {
 			return
 		}
 		if side == &right {

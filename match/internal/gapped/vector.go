@@ -139,7 +139,8 @@ func (f *vectorFilter) propose(w *workspace, within ends) {
 		}
 		for ; alive && done*kernel.Strip < len(s.symbols); done++ {
 			for j, symbol := range s.symbols[done*kernel.Strip:][:kernel.Strip] {
-				if strip.Matches[j] = row(0); symbol != padding {
+				strip.Matches[j] = row(0)
+				if symbol != padding {
 					strip.Matches[j] = memory[int(f.planes.of[symbol])*stride:]
 				}
 			}

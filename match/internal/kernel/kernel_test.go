@@ -108,7 +108,8 @@ func TestSumFindsExactlyTheTotalsWithinTheLimit(t *testing.T) {
 		sum := NewSum(offsets, tables, rng.IntN(12), byte(limit))
 		totals, check := guarded(t, Group)
 		for at := 0; ; at += Group {
-			if at = level.NextAlive(&sum, data, at, count, (*[Group]byte)(totals)); at == count {
+			at = level.NextAlive(&sum, data, at, count, (*[Group]byte)(totals))
+			if at == count {
 				break
 			}
 			for lane := range Alive(totals) {

@@ -75,7 +75,8 @@ func sumPlanesPortable(s *Sum, data []byte, count int, totals *[Group]byte) int 
 		for lane := 0; lane < Group; lane += 8 {
 			total := uint64(s.bias) * (allDead / Dead)
 			for term, offset := range s.offsets {
-				if total = addEight(total, binary.LittleEndian.Uint64(data[group+lane+int(offset):])); term >= s.lead-1 && total == allDead {
+				total = addEight(total, binary.LittleEndian.Uint64(data[group+lane+int(offset):]))
+				if term >= s.lead-1 && total == allDead {
 					break
 				}
 			}
@@ -103,7 +104,8 @@ func sumTablesPortable(s *Sum, data []byte, count int, totals *[Group]byte) int 
 		for lane := range Group {
 			total := int(s.bias)
 			for term, offset := range s.offsets {
-				if total += int(s.tables[term*TableSize+int(data[group+lane+int(offset)]%TableSize)]); total >= Dead {
+				total += int(s.tables[term*TableSize+int(data[group+lane+int(offset)]%TableSize)])
+				if total >= Dead {
 					break
 				}
 			}
@@ -124,7 +126,8 @@ func Alive(costs []byte) iter.Seq[int] {
 			for end := at + 64; at < end; at += 8 {
 				for alive := ^binary.LittleEndian.Uint64(costs[at:]); alive != 0; {
 					i := bits.TrailingZeros64(alive) / 8
-					if alive &^= Dead << (8 * i); !yield(at + i) {
+					alive &^= Dead << (8 * i)
+					if !yield(at + i) {
 						return
 					}
 				}

@@ -129,7 +129,8 @@ func (s *scan) expandCodes(b branch, codes uint64) {
 		if b.uncertain != 0 {
 			s.grow([]branch{{b.key ^ change, b.uncertain, slack, b.at}}, 1)
 		}
-		if change = (change - all) & all; change == 0 {
+		change = (change - all) & all
+		if change == 0 {
 			return
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/motifwatch/motifwatch/internal/prefetch"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 // A Place is where a k-mer lies in a pattern.
@@ -80,10 +80,10 @@ func (t *Table) Bucket(hash uint64) []Entry {
 
 // FetchStart sets about the first of the two loads that [Table.Bucket] needs.
 func (t *Table) FetchStart(hash uint64) {
-	prefetch.Value(&t.starts[Check(hash)>>(t.bucketShift&63)])
+	fastpath.Prefetch(&t.starts[Check(hash)>>(t.bucketShift&63)])
 }
 
 // FetchBucket sets about the second.
 func (t *Table) FetchBucket(hash uint64) {
-	prefetch.Value(&t.entries[t.starts[Check(hash)>>(t.bucketShift&63)]])
+	fastpath.Prefetch(&t.entries[t.starts[Check(hash)>>(t.bucketShift&63)]])
 }

@@ -82,7 +82,8 @@ func (f *finder) add(i int, sequence string) {
 	for j, letter := range plus.sets {
 		plus.sets[j] = alphabet.MotifSet(letter)
 	}
-	if f.strands = append(f.strands, plus); f.BothStrands {
+	f.strands = append(f.strands, plus)
+	if f.BothStrands {
 		f.strands = append(f.strands, strand{alphabet.ReverseComplement(plus.sets), i, plus.tolerated, true})
 	}
 }
@@ -172,7 +173,8 @@ func edits(a, b []uint8, limit int) int {
 			for i < len(a) && i+shift < len(b) && a[i]&b[i+shift] != 0 {
 				i++
 			}
-			if left, far[middle+shift] = far[middle+shift], i; shift == goal && i == len(a) {
+			left, far[middle+shift] = far[middle+shift], i
+			if shift == goal && i == len(a) {
 				return count
 			}
 		}

@@ -26,7 +26,7 @@ const (
 	Naive     Method = "naive"
 	Vector    Method = "vector"
 	Fragments Method = "fragments"
-	Seeds     Method = "fragment index"
+	Seeds     Method = "seed index"
 	Kmers     Method = "k-mer index"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/match/internal/seeds"
 )
 
-// seedGroups returns the groups that the fragment index may beat the vector filter on, and the other patterns.
+// seedGroups returns the groups that the seed index may beat the vector filter on, and the other patterns.
 //
 // An index is a pass over the text, in a shape that its shortest span allows. So patterns of like span share one.
 func (r *Request) seedGroups(members []int) (groups []Group, rest []int) {
@@ -36,7 +36,8 @@ func (r *Request) seedGroups(members []int) (groups []Group, rest []int) {
 	cheapestPass := 3 + r.Query.Budget()/2
 	var run []int
 	for _, class := range slices.Backward(slices.Sorted(maps.Keys(byClass))) {
-		switch run = append(run, byClass[class]...); {
+		run = append(run, byClass[class]...)
+		switch {
 		case r.Method == Seeds:
 			groups, run = append(groups, Group{Members: run, Methods: []Method{Seeds}}), nil
 		case r.vectorCost(run) > cheapestPass:
@@ -84,7 +85,8 @@ func (x *reshaping) Prepare(job *engine.Job) engine.Filter {
 	const growth, longestWait = 64, 1 << 28
 	x.mutex.Lock()
 	defer x.mutex.Unlock()
-	if x.searched += job.To - job.From; x.searched >= x.due {
+	x.searched += job.To - job.From
+	if x.searched >= x.due {
 		x.due = x.searched + min(growth*job.Text.Len(), longestWait)
 		if shape, found := x.chooser.Choose(job.Text, x.shape, x.hopeless); !found {
 			x.shape, x.filter = shape, givesUp{}

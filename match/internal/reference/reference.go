@@ -99,7 +99,8 @@ func (r *Region) cut(letters []byte, offset, margin int64) error {
 func normal(letters []byte) []byte {
 	result := make([]byte, len(letters))
 	for i, letter := range letters {
-		if result[i] = alphabet.Codes[alphabet.SetOf(letter)]; result[i] == '-' {
+		result[i] = alphabet.Codes[alphabet.SetOf(letter)]
+		if result[i] == '-' {
 			result[i] = 'N'
 		}
 	}

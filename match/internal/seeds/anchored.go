@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"github.com/motifwatch/motifwatch/internal/prefetch"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 	"github.com/motifwatch/motifwatch/match/internal/kmers"
 )
 
@@ -38,7 +38,7 @@ func newAnchors(k int, keys []uint32) *[2]anchor {
 		a := &anchors[i]
 		a.lines, a.lineMask, a.restMask = make([]line, 1<<lineBits), (1<<lineBits-1)<<a.lineShift, (1<<restBits-1)<<a.restShift
 		for j, key := range keys {
-			prefetch.Value(a.lineOf(keys[min(j+16, len(keys)-1)]))
+			fastpath.Prefetch(a.lineOf(keys[min(j+16, len(keys)-1)]))
 			l := a.lineOf(key)
 			if count := l[len(l)-1]; count < lineKmers {
 				binary.LittleEndian.PutUint16(l[2*count:], uint16(a.restOf(key)))
@@ -80,12 +80,14 @@ func (f *finder) lookUpAnchored(x *Index, paths []path) {
 		for wild, letters := p.wild&a.lineMask, uint32(0); ; {
 			next := &f.probes[count]
 			next.line, next.anchor, next.path, next.key = a.lineOf(p.key|letters), a, p, p.key|letters
-			prefetch.Value(next.line)
-			if count++; count == len(f.probes) {
+			fastpath.Prefetch(next.line)
+			count++
+			if count == len(f.probes) {
 				f.answer(x.table, f.probes[:])
 				count = 0
 			}
-			if letters = (letters - wild) & wild; letters == 0 {
+			letters = (letters - wild) & wild
+			if letters == 0 {
 				break
 			}
 		}
@@ -103,7 +105,8 @@ func (f *finder) answer(table *kmers.Table, probes []probe) {
 				if hash := kmers.Hash(uint64(key | letters)); table.MayHave(hash) != 0 {
 					f.enqueue(hash, p)
 				}
-				if letters = (letters - wild) & wild; letters == 0 {
+				letters = (letters - wild) & wild
+				if letters == 0 {
 					break
 				}
 			}

@@ -3,7 +3,7 @@ package seeds
 import (
 	"math/bits"
 
-	"github.com/motifwatch/motifwatch/internal/prefetch"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/kmers"
 )
@@ -66,12 +66,12 @@ func (f *finder) resolve(x *Index, job *engine.Job, visit func(*Seed)) {
 				seed := Seed{int(entry.Pattern), offset, f.K, kmer.begin, kmer.end, rest + kmer.spare}
 				if slot := &f.recent[uint(seed.Pattern+seed.End)%uint(len(f.recent))]; !slot.covers(&seed) {
 					*slot, f.seeds = seed, append(f.seeds, seed)
-					prefetch.Value(&job.Patterns[seed.Pattern].Symbols)
+					fastpath.Prefetch(&job.Patterns[seed.Pattern].Symbols)
 				}
 			}
 		}
 		for i := range f.seeds {
-			prefetch.Value(&job.Patterns[f.seeds[i].Pattern].Symbols[0])
+			fastpath.Prefetch(&job.Patterns[f.seeds[i].Pattern].Symbols[0])
 		}
 		for i := 0; i < len(f.seeds) && job.Spend(4); i++ {
 			visit(&f.seeds[i])
@@ -116,7 +116,8 @@ func (f *finder) lookUp(table *kmers.Table, paths []path) {
 					}
 				}
 			}
-			if letters = (letters - others) & others; letters == 0 {
+			letters = (letters - others) & others
+			if letters == 0 {
 				break
 			}
 		}

@@ -25,7 +25,8 @@ func basesOf(calls *costs.Calls) []base {
 		b := base{right: costs.Impossible, wrong: costs.Impossible, gap: calls.All[i].Gap}
 		for letter := range byte(4) {
 			cost := calls.All[i].Symbols[1<<letter]
-			if b.wrong = min(b.wrong, max(cost, b.right)); cost < b.right {
+			b.wrong = min(b.wrong, max(cost, b.right))
+			if cost < b.right {
 				b.letter, b.right = letter, cost
 			}
 		}
@@ -200,7 +201,8 @@ func (w *walker) step(at int) int {
 	}
 	step, cheapest := 1, int32(costs.Impossible)
 	for ; step < w.Window; step++ {
-		if cheapest = min(cheapest, w.deleted[at+step]); int32(w.Window-step)*cheapest <= w.budget {
+		cheapest = min(cheapest, w.deleted[at+step])
+		if int32(w.Window-step)*cheapest <= w.budget {
 			break
 		}
 	}

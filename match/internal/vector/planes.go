@@ -52,7 +52,8 @@ func telling(sets []uint8, w window) iter.Seq2[int, uint8] {
 				if bits.OnesCount8(sets[j]) != size {
 					continue
 				}
-				if left--; !yield(j, sets[j]) {
+				left--
+				if !yield(j, sets[j]) {
 					return
 				}
 			}

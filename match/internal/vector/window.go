@@ -17,7 +17,8 @@ func chooseWindow(length, width int, worth func(j int) float64) window {
 	var sum, best float64
 	bestEnd := length
 	for j := range length {
-		if sum += worth(j); j >= width {
+		sum += worth(j)
+		if j >= width {
 			sum -= worth(j - width)
 		}
 		if j >= width-1 && sum > best {

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/motifwatch/motifwatch/internal/chore"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 // A block has room for a read, and before it for what the buffer still holds.
@@ -32,7 +32,7 @@ type direct struct {
 	reading   sync.Mutex
 	ended     bool
 	ready     chan fetched
-	readAhead chore.Chore
+	readAhead fastpath.Chore
 	// shared says that the chore has been offered.
 	shared bool
 	// rest is what the last read left of a fetched block.
@@ -86,7 +86,8 @@ func (d *direct) read(_ context.Context, b []byte) (int, error) {
 	}
 	f := d.next()
 	n := copy(b, f.block[f.begin:f.end])
-	if f.begin += n; f.begin < f.end {
+	f.begin += n
+	if f.begin < f.end {
 		d.rest = f
 		return n, nil
 	}
@@ -97,7 +98,7 @@ func (d *direct) read(_ context.Context, b []byte) (int, error) {
 // swap returns the next block with some bytes copied in front of its own, and lets others read ahead from now on.
 func (d *direct) swap(ctx context.Context, held []byte) fetched {
 	d.shared = true
-	chore.Offer(ctx, &d.readAhead)
+	fastpath.OfferChore(ctx, &d.readAhead)
 	f := d.next()
 	f.begin -= copy(f.block[f.begin-len(held):], held)
 	return f

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/motifwatch/motifwatch/internal/chore"
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 // A choppy reader gives reads of any size, and ends with an error of its own.
@@ -27,7 +27,8 @@ func (c *choppy) Read(b []byte) (int, error) {
 		c.t.Error("a read came after the end")
 	}
 	n, _ := c.Reader.Read(b[:min(len(b), c.rng.IntN(2*readSize))])
-	if c.closed.Store(c.Len() == 0); c.Len() == 0 {
+	c.closed.Store(c.Len() == 0)
+	if c.Len() == 0 {
 		return n, c.end
 	}
 	return n, nil
@@ -39,7 +40,7 @@ func TestReadingAheadChangesNothing(t *testing.T) {
 	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		input := &choppy{Reader: bytes.NewReader(data), rng: rand.New(rand.NewPCG(seed, 1)), end: []error{io.EOF, io.ErrNoProgress}[seed%2], t: t}
-		var board chore.Board
+		var board fastpath.ChoreBoard
 		var helpers sync.WaitGroup
 		var done atomic.Bool
 		for range 2 {
@@ -59,7 +60,8 @@ func TestReadingAheadChangesNothing(t *testing.T) {
 			}
 			taken := max(len(b.Bytes())-rng.IntN(most), 0)
 			got = append(got, b.Bytes()[:taken]...)
-			if b.Discard(taken); len(got) > filterAt {
+			b.Discard(taken)
+			if len(got) > filterAt {
 				filterAt = len(data)
 				b.Filter(func(w io.Writer, r io.Reader) error { _, err := io.Copy(w, r); return err })
 			}

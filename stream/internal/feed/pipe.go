@@ -78,7 +78,8 @@ func (p *pipe) awaitRoom() bool {
 
 // close makes reads fail with err, or with io.EOF if it is nil, once the pipe is empty.
 func (p *pipe) close(err error) {
-	if p.err = err; err == nil {
+	p.err = err
+	if err == nil {
 		p.err = io.EOF
 	}
 	close(p.closed)

@@ -46,7 +46,8 @@ type counter struct {
 
 func (c *counter) Read(b []byte) (int, error) {
 	n, err := c.r.Read(b)
-	if c.n.Add(int64(n)); err != io.EOF && errors.Is(err, io.EOF) { //nolint:errorlint // a failure that wraps io.EOF must not pass for a clean end
+	c.n.Add(int64(n))
+	if err != io.EOF && errors.Is(err, io.EOF) { //nolint:errorlint // a failure that wraps io.EOF must not pass for a clean end
 		err = errors.New(err.Error())
 	}
 	return n, err

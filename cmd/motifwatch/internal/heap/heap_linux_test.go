@@ -20,7 +20,8 @@ func TestExpectingALargeHeapTakesNoMemory(t *testing.T) {
 	before := peak()
 	ExpectLarge()
 	var stats runtime.MemStats
-	if runtime.ReadMemStats(&stats); peak()-before > 100<<20 || stats.NextGC > 100<<20 {
+	runtime.ReadMemStats(&stats)
+	if peak()-before > 100<<20 || stats.NextGC > 100<<20 {
 		t.Errorf("memory grew by %d bytes, and the next collection is at %d", peak()-before, stats.NextGC)
 	}
 }

@@ -1,0 +1,122 @@
+package alerts
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
+	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+)
+
+// A Monitor is one worker's part in raising a set of rules' alerts.
+type Monitor struct {
+	conn       *bus.Conn
+	evaluators []*evaluator
+}
+
+// NewMonitor takes rules that have passed [Rule.Check], and have different names.
+func NewMonitor(conn *bus.Conn, rules []Rule, panel []counts.Motif, log *slog.Logger) *Monitor {
+	m := &Monitor{conn: conn}
+	for _, rule := range rules {
+		e := newEvaluator(rule, panel, log.With("rule", rule.Name))
+		e.history.conn, e.history.subject = conn, conn.Names().StoredAlert(rule.Name)
+		e.slot = checkpoint.New(conn, "rule."+naming.Token(rule.Name), log)
+		if rule.Webhook != "" {
+			e.sender = &sender{conn: conn, rule: &e.rule, log: e.log}
+		}
+		m.evaluators = append(m.evaluators, e)
+	}
+	return m
+}
+
+func newEvaluator(rule Rule, panel []counts.Motif, log *slog.Logger) *evaluator {
+	e := &evaluator{rule: rule, log: log, names: map[string]string{}, sites: map[string]string{}, state: newState(&rule)}
+	e.history = history{outcome: newOutcome(), rule: &e.rule, revision: rule.revision()}
+	watched := map[string]bool{}
+	for _, m := range rule.motifsIn(panel) {
+		e.names[m.Name] = clip(m.Name)
+		if rule.Target != "" {
+			e.names[m.Name] = clip(m.Target)
+		}
+		watched[m.Site] = rule.MinFraction > 0
+	}
+	for _, m := range panel {
+		if m.Competes && watched[m.Site] {
+			e.sites[clip(m.Name)] = clip(m.Site)
+		}
+	}
+	e.shown.Store(e.progress())
+	return e
+}
+
+// Run takes up the rules where the last checkpoints left them, and goes on until ctx ends.
+func (m *Monitor) Run(ctx context.Context) error {
+	var counting []*evaluator
+	for _, e := range m.evaluators {
+		if err := m.resume(ctx, e); err != nil {
+			return err
+		}
+		if e.rule.Stall == 0 {
+			counting = append(counting, e)
+		}
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	if len(counting) > 0 {
+		r := newReader(m.conn, counting)
+		after := r.position()
+		group.Go(func() error { return r.run(ctx, after) })
+		group.Go(func() error { return r.keepTime(ctx) })
+	}
+	for _, e := range m.evaluators {
+		group.Go(func() error { e.slot.Keep(ctx, e.snapshot); return nil })
+		if e.rule.Stall > 0 {
+			group.Go(func() error { return e.followStall(ctx, m.conn) })
+		}
+		if e.sender != nil {
+			group.Go(func() error { return e.sender.run(ctx) })
+		}
+	}
+	return group.Wait()
+}
+
+func (m *Monitor) resume(ctx context.Context, e *evaluator) (err error) {
+	if e.hits, err = m.conn.Stream(ctx, m.conn.Names().HitsStream()); err != nil {
+		return err
+	}
+	if e.history.stream, err = m.conn.Stream(ctx, m.conn.Names().AlertsStream()); err != nil {
+		return err
+	}
+	if e.rule.Within > 0 {
+		e.since = bus.Clock(e.hits.CachedInfo()).Add(-e.rule.Within)
+	}
+	e.slot.Load(ctx, e.restore)
+	// The queue must be there before the rule's first alert is.
+	if e.sender != nil {
+		if _, err := e.sender.queue(ctx); err != nil {
+			return err
+		}
+	}
+	return e.history.catchUp(ctx)
+}
+
+// HasJudged reports whether, as of their last sweep, the rules had raised the alerts of all hits up to a position.
+func (m *Monitor) HasJudged(at bus.Position) bool {
+	return !slices.ContainsFunc(m.evaluators, func(e *evaluator) bool { return e.rule.Stall == 0 && !e.shown.Load().read.Covers(at) })
+}
+
+// Progress returns each rule's progress as of its last sweep. It never waits.
+func (m *Monitor) Progress() []Progress {
+	all := make([]Progress, len(m.evaluators))
+	for i, e := range m.evaluators {
+		all[i] = *e.shown.Load()
+		if e.sender != nil {
+			all[i].Webhook = e.sender.deliveries()
+		}
+	}
+	return all
+}

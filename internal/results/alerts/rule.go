@@ -1,0 +1,101 @@
+package alerts
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
+)
+
+// A Rule says when to alert.
+type Rule config.Rule
+
+// Check reports a rule that could never do what it says with these motifs.
+func (r *Rule) Check(panel []counts.Motif) error {
+	if r.Stall > 0 {
+		return nil
+	}
+	motifs, sizes := r.motifsIn(panel), map[string]int{}
+	for _, m := range motifs {
+		if r.MinFraction > 0 && !m.Competes {
+			return fmt.Errorf("min_fraction cannot apply to %q, which has no rivals to be a fraction of: narrow motif, or search with --variants or --best", m.Name)
+		}
+		sizes[m.Target]++
+	}
+	switch {
+	case len(motifs) == 0 && r.Target != "":
+		return fmt.Errorf("target %q matches that of none of the %d motifs searched for%s", r.Target, len(panel), r.narrowing())
+	case len(motifs) == 0:
+		return fmt.Errorf("motif %q matches none of the %d motifs searched for", r.Motif, len(panel))
+	case r.MinProb > 0 && !slices.ContainsFunc(motifs, func(m counts.Motif) bool { return !m.ByPValue }):
+		return fmt.Errorf("min_prob cannot apply to %q, whose hits have a p-value and no probability: remove it, or search with Options.Z", cmp.Or(r.Target, r.Motif))
+	}
+	for _, m := range motifs {
+		if sizes[m.Target] < r.MinMotifs {
+			return fmt.Errorf("min_motifs is %d, but target %q has only %d", r.MinMotifs, m.Target, sizes[m.Target])
+		}
+	}
+	return nil
+}
+
+func (r *Rule) narrowing() string {
+	if r.Motif == "" {
+		return ""
+	}
+	return fmt.Sprintf(", given motif %q", r.Motif)
+}
+
+func (r *Rule) motifsIn(panel []counts.Motif) (motifs []counts.Motif) {
+	for _, m := range panel {
+		if globMatches(cmp.Or(r.Motif, "*"), m.Name) && (r.Target == "" || m.Target != "" && globMatches(r.Target, m.Target)) {
+			motifs = append(motifs, m)
+		}
+	}
+	return motifs
+}
+
+// counts reports whether a hit passes the rule's conditions on its probability and its sample.
+func (r *Rule) counts(hit *bus.Brief) bool {
+	const tolerance = 1 - 1e-9 // as in the search, so that an exact tie counts
+	return (hit.Prob == 0 || hit.Prob >= r.MinProb*tolerance) && (r.Sample == "" || globMatches(r.Sample, hit.Sample))
+}
+
+// needsTallies reports whether the rule must count reads beyond MinReads, because it may fire later than at that many.
+func (r *Rule) needsTallies() bool { return r.MinFraction > 0 || r.Target != "" }
+
+// scope returns the run under which the rule counts a run's reads.
+func (r *Rule) scope(run string) string {
+	if r.AcrossRuns {
+		return ""
+	}
+	return clip(run)
+}
+
+// globMatches is [path.Match] for names that are not paths: '/' is an ordinary letter,
+// and a name with brackets in it matches itself.
+func globMatches(glob, name string) bool {
+	matched, _ := path.Match(strings.ReplaceAll(glob, "/", "\x00"), strings.ReplaceAll(name, "/", "\x00"))
+	return matched || glob == name
+}
+
+// revision changes with whatever changes the rule's decisions, and so not with the webhook. Revisions are stored, so a
+// key counts only where it is used. AcrossRuns does not count, so that adding it repeats no alert.
+func (r *Rule) revision() string {
+	text := fmt.Sprintf("%q %q %q %d %g %d %d", r.Name, r.Motif, r.Sample, r.MinReads, r.MinProb, r.Within, r.Stall)
+	if r.needsTallies() {
+		text += fmt.Sprintf(" %g %q %d", r.MinFraction, r.Target, r.MinMotifs)
+	}
+	return digest(text)
+}
+
+func digest(s string) string {
+	sum := sha256.Sum256([]byte(s))
+	return hex.EncodeToString(sum[:12])
+}

@@ -1,0 +1,114 @@
+package counts
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+)
+
+// randomSearch returns the parts of some chunks, each with five reads, of which the last goes on in the next chunk.
+func randomSearch(random *rand.Rand, fingerprint string, chunks int) (parts [][]*bus.Part) {
+	for chunk := range chunks {
+		var hits []bus.Brief
+		for read := 4 * chunk; read <= 4*chunk+4; read++ {
+			for range random.IntN(4) {
+				hits = append(hits, hitsOf("r", fmt.Sprint("s", read%2), panel.Motifs[random.IntN(4)].Name, uint64(read), 1)...)
+			}
+		}
+		own := []*bus.Part{{Receipt: bus.Receipt{Panel: fingerprint, Samples: []bus.SampleCount{{Run: "r", Name: "s0", Reads: 2, Bases: 9}, {Run: "r", Name: "s1", Reads: 2, Bases: 9}}}}}
+		for some := range slices.Chunk(hits, 1+random.IntN(8)) {
+			own = append(own, &bus.Part{Receipt: bus.Receipt{Panel: fingerprint}, Hits: some})
+		}
+		parts = append(parts, own)
+	}
+	return parts
+}
+
+func TestReadsCountOnceInAnyOrderOfPartsAndAfterAnotherPanel(t *testing.T) {
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		earlier, latest := randomSearch(random, "f0", 6), randomSearch(random, panel.Fingerprint, 6)
+		addAll := func(table *Table, search [][]*bus.Part) {
+			// Workers take turns, but each stores its chunk's parts in order.
+			for next := make([]int, len(search)); len(slices.Concat(search...)) > sum(next); {
+				if chunk := random.IntN(len(search)); next[chunk] < len(search[chunk]) {
+					table.Add(search[chunk][next[chunk]])
+					next[chunk]++
+				}
+			}
+		}
+		fresh, replaced := NewTable(panel), NewTable(panel)
+		addAll(fresh, latest)
+		wantDistinctReads(t, fresh, slices.Concat(latest...))
+
+		addAll(replaced, earlier)
+		if !replaced.Outdated(replaced.Samples()[0]) {
+			t.Fatal("the reads of another panel are not outdated")
+		}
+		for chunk := range latest {
+			latest[chunk][0].Replaced = earlier[chunk]
+		}
+		addAll(replaced, latest)
+		if !reflect.DeepEqual(rowsOf(replaced), rowsOf(fresh)) {
+			t.Fatalf("seed %d: after another panel\n%v\nwant\n%v", seed, rowsOf(replaced), rowsOf(fresh))
+		}
+	}
+}
+
+func sum(numbers []int) (total int) {
+	for _, n := range numbers {
+		total += n
+	}
+	return total
+}
+
+func wantDistinctReads(t *testing.T, table *Table, parts []*bus.Part) {
+	t.Helper()
+	group := map[string]string{"BC01": "kit", "BC02": "kit", "BC021": "t", "adapter": "t"}
+	for _, sample := range table.Samples() {
+		for _, name := range []string{"BC01", "BC02", "BC021", "adapter", "kit", "t"} {
+			reads := map[uint64]bool{}
+			for _, part := range parts {
+				for _, hit := range part.Hits {
+					if hit.Sample == sample.Name && (hit.Motif == name || group[hit.Motif] == name) {
+						reads[hit.Read] = true
+					}
+				}
+			}
+			if got := rowsOf(table)[fmt.Sprint(sample, " ", name)]; got.Reads != int64(len(reads)) {
+				t.Fatalf("%v has %+v, want %d reads", sample, got, len(reads))
+			}
+		}
+	}
+}
+
+func TestAZeroSaysWhetherItIsEvidence(t *testing.T) {
+	alleles := Panel{"f", []Motif{{Name: "s_ref", Competes: true, Site: "s", Allele: true}, {Name: "s_alt", Competes: true, Site: "s", Allele: true}}}
+	for _, c := range []struct {
+		ref, alt uint64
+		panel    string
+		want     Status
+	}{{100, 0, "f", NotFound}, {9, 0, "f", NotCovered}, {100, 9, "f", Trace}, {300, 10, "f", Trace}, {0, 10, "f", Found}, {100, 0, "earlier", NotCovered}} {
+		table := NewTable(alleles)
+		table.Add(&bus.Part{
+			Receipt: bus.Receipt{Panel: c.panel, Samples: []bus.SampleCount{{Name: "x", Reads: 1000, Bases: 1e6}}},
+			Hits:    append(hitsOf("", "x", "s_ref", 0, c.ref), hitsOf("", "x", "s_alt", c.ref, c.alt)...),
+		})
+		if got := table.Row(table.Samples()[0], ByMotif, 1, Thresholds{10, 0.05}).Status; got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
+
+func TestWilson(t *testing.T) {
+	for _, c := range [][4]float64{{81, 263, 0.2553, 0.3662}, {15, 148, 0.0624, 0.1605}, {0, 20, 0, 0.1611}, {1, 29, 0.0061, 0.1718}} {
+		if low, high := Wilson(int64(c[0]), int64(c[1])); math.Abs(low-c[2]) > 1e-4 || math.Abs(high-c[3]) > 1e-4 {
+			t.Errorf("%v: got %v to %v", c, low, high)
+		}
+	}
+}
