@@ -1,6 +1,10 @@
 package match
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
+)
 
 // An Engine is a way to find candidates. Every engine gives the same hits.
 type Engine string
@@ -56,6 +60,8 @@ type Options struct {
 	WeightedCodes bool
 	// Engine defaults to Auto.
 	Engine Engine
+	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.
+	Wording option.Wording
 }
 
 // Errors of a search, for [errors.Is].

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
@@ -54,7 +55,7 @@ func (o Options) withDefaults(competing bool) (Options, error) {
 	case o.Mismatches < 0 || o.Mismatches > engine.MaxMismatches:
 		return o, fmt.Errorf("mismatches is %d, but must be from 0 to %d", o.Mismatches, engine.MaxMismatches)
 	case o.Gaps && o.Mismatches > 0:
-		return o, errors.New("gaps (Options.Gaps) and mismatches (Options.Mismatches) cannot be used together: choose one; with gaps, a larger z allows more wrong bases")
+		return o, option.Errorf("gaps (%v) and mismatches (%v) cannot be used together: choose one; with gaps, a larger z allows more wrong bases", option.Gaps, option.Mismatches)
 	case !slices.Contains([]Engine{Auto, Fragments, Vector, Naive}, o.Engine):
 		return o, fmt.Errorf("there is no engine %q: use auto, fragments, vector or naive", o.Engine)
 	}
@@ -104,7 +105,7 @@ func checkShape(m *motif.Motif, byPValue bool) error {
 			sum += count
 		}
 		if sum == 0 && !byPValue {
-			return fmt.Errorf("has no counts at position %d, which only p-value mode can read, as background: give it counts, or leave out Options.Z", j+1)
+			return option.Errorf("has no counts at position %d, which only p-value mode can read, as background: give it counts, or leave out %v", j+1, option.Z)
 		}
 		if len(column) != len(m.Alphabet) || !positive(sum) && sum != 0 || slices.Min(column) < 0 {
 			return fmt.Errorf("has %v at position %d, but needs a count for each letter of %q, none negative", column, j+1, m.Alphabet)
@@ -117,21 +118,21 @@ func checkCombination(m *motif.Motif, o *Options) error {
 	scored := o.byPValue(m)
 	switch {
 	case scored && (o.Best || m.Allele):
-		return errors.New("is a matrix in p-value mode (Options.PValue), whose hits have no probability to compete with (Options.Best): give Options.Z alone")
+		return option.Errorf("is a matrix in p-value mode (%v), whose hits have no probability to compete with (%v): give %v alone", option.PValue, option.Best, option.Z)
 	case scored && o.Gaps:
-		return errors.New("is a matrix in p-value mode (Options.PValue), which cannot be used with gaps (Options.Gaps): search for its sequence")
+		return option.Errorf("is a matrix in p-value mode (%v), which cannot be used with gaps (%v): search for its sequence", option.PValue, option.Gaps)
 	case scored && o.Mismatches > 0:
-		return errors.New("is a matrix in p-value mode (Options.PValue), which cannot be used with mismatches (Options.Mismatches): give Options.Z alone")
+		return option.Errorf("is a matrix in p-value mode (%v), which cannot be used with mismatches (%v): give %v alone", option.PValue, option.Mismatches, option.Z)
 	case scored && m.Len() > pvalue.MaxLength:
-		return fmt.Errorf("has %d positions, and the limit in p-value mode is %d: give Options.Z alone", m.Len(), pvalue.MaxLength)
+		return option.Errorf("has %d positions, and the limit in p-value mode is %d: give %v alone", m.Len(), pvalue.MaxLength, option.Z)
 	case scored && len(o.Background) > 0 && len(o.Background) != len(m.Alphabet):
 		return fmt.Errorf("needs a background of %d frequencies, for %s, but %d were given", len(m.Alphabet), m.Alphabet, len(o.Background))
 	case o.Mismatches >= m.Len():
 		return fmt.Errorf("has %d positions, so with %d mismatches it would match everywhere: allow fewer", m.Len(), o.Mismatches)
 	case o.Gaps && len(m.Counts) > 0:
-		return errors.New("is a matrix, which cannot be used with gaps (Options.Gaps): search for its sequence")
+		return option.Errorf("is a matrix, which cannot be used with gaps (%v): search for its sequence", option.Gaps)
 	case o.Gaps && o.WeightedCodes:
-		return errors.New("cannot be searched with both gaps (Options.Gaps) and weighted IUPAC codes: read the codes as sets")
+		return option.Errorf("cannot be searched with both gaps (%v) and weighted IUPAC codes: read the codes as sets", option.Gaps)
 	case o.Gaps && m.Len() > gapped.MaxLength:
 		return fmt.Errorf("has %d positions, and the limit with gaps is %d", m.Len(), gapped.MaxLength)
 	}

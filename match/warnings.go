@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/lookalike"
 )
 
@@ -73,9 +74,9 @@ func (m *Matcher) warnOfLookalikes() string {
 	if !found {
 		return ""
 	}
-	advice := "let the motifs compete with Options.Best"
+	advice := m.options.Wording.Sprintf("let the motifs compete with %v", option.Best)
 	if m.options.Best {
-		advice = "give them one site, so that Options.Best lets them compete"
+		advice = m.options.Wording.Sprintf("give them one site, so that %v lets them compete", option.Best)
 	}
 	return fmt.Sprintf("%s, so at this threshold a read of one can be a hit of both; to tell them apart, %s", m.describePair(pair), advice)
 }

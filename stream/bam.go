@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 )
@@ -203,7 +202,7 @@ func (b *bam) unpackLetters(packed []byte, count int, reverse bool) {
 	b.letters = bytes.ReplaceAll(b.letters, []byte("="), []byte("N"))
 	if !b.warnedOfEquals {
 		b.warnedOfEquals = true
-		b.warn(fmt.Sprintf("record %d has '=' for bases that equal the reference. They read as N, so motifs there are missed; use the file from before samtools calmd -e", b.record))
+		b.warn("record %d has '=' for bases that equal the reference. They read as N, so motifs there are missed; use the file from before samtools calmd -e", b.record)
 	}
 }
 

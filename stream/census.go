@@ -1,5 +1,7 @@
 package stream
 
+import "github.com/motifwatch/motifwatch/internal/service/option"
+
 // A census counts the letters of FASTA by what they say of its alphabet.
 type census struct {
 	letters     int
@@ -42,12 +44,12 @@ func (c *census) alphabet() Alphabet {
 }
 
 // doubt says why one record does not look like the alphabet, if it does not.
-func (c *census) doubt(a Alphabet) string {
+func (c *census) doubt(a Alphabet, wording option.Wording) string {
 	switch {
 	case a == Protein && c.letters >= 12 && c.bases == c.letters:
-		return "looks like DNA, but is read as protein like the rest of the file; Options.Alphabet settles which"
+		return wording.Sprintf("looks like DNA, but is read as protein like the rest of the file; %v settles which", option.Alphabet)
 	case a == DNA && c.letters >= 6 && 2*c.bases < c.letters:
-		return "is mostly IUPAC codes, and is read as DNA; if it is protein, use Options.Alphabet protein"
+		return wording.Sprintf("is mostly IUPAC codes, and is read as DNA; if it is protein, use %v protein", option.Alphabet)
 	}
 	return ""
 }

@@ -1,6 +1,10 @@
 package stream
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
+)
 
 // duplexSurvey is how many records of a text file are looked at for the warning. Parents are spread through a run.
 const duplexSurvey = 2000
@@ -12,7 +16,7 @@ func (r *Reader) dropsDuplexParent() bool {
 		return parent
 	}
 	if parent {
-		r.warn("some reads are the parents of duplex reads (dx:i:-1), so their molecules count up to three times; Options.SkipDuplexParents leaves them out")
+		r.warn("some reads are the parents of duplex reads (dx:i:-1), so their molecules count up to three times; %v leaves them out", option.SkipDuplexParents)
 	}
 	r.duplexSettled = parent || r.format != BAM && r.piece.Record >= duplexSurvey
 	return false

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream/internal/byteset"
 )
 
@@ -153,7 +154,7 @@ func (f *fasta) letterFault(c byte) error {
 	case f.alphabet == Protein:
 		return fault(ErrMalformed, "%s is not a protein letter", place)
 	case proteinBytes.Holds([]byte{c}):
-		return fault(ErrMalformed, "%s is not a DNA letter; if the file is protein, use Options.Alphabet protein", place)
+		return option.Errorf("%w: %s is not a DNA letter; if the file is protein, use %v protein", ErrMalformed, place, option.Alphabet)
 	}
 	return fault(ErrMalformed, "%s is not a DNA letter", place)
 }
@@ -167,8 +168,8 @@ func (f *fasta) checkAlphabet(letters []byte, last bool) {
 	if !last {
 		return
 	}
-	if doubt := f.census.doubt(f.alphabet); doubt != "" {
-		f.warn(fmt.Sprintf("record %d %s", f.record, doubt))
+	if doubt := f.census.doubt(f.alphabet, f.options.Wording); doubt != "" {
+		f.warn("record %d %s", f.record, doubt)
 		f.census.settled = true
 		return
 	}

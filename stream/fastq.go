@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream/internal/byteset"
 )
 
@@ -236,7 +237,7 @@ func (f *fastq) readQualities(line []byte, begin mark) error {
 		f.number--
 		return fault(ErrMalformed, "the record has %d letters but %d qualities", f.letterCount, f.qualCount)
 	case n < len(line) && phred33Bytes.Holds(line[n:n+1]):
-		return fault(ErrMalformed, "%s in column %d is not a Phred+64 quality; try Options.Phred 33", quoteByte(line[n]), n+1)
+		return option.Errorf("%w: %s in column %d is not a Phred+64 quality; try %v 33", ErrMalformed, quoteByte(line[n]), n+1, option.Phred)
 	case n < len(line):
 		return fault(ErrMalformed, "%s in column %d is not a quality", quoteByte(line[n]), n+1)
 	case f.qualCount+n > f.letterCount && f.doubtful:

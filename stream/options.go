@@ -3,6 +3,8 @@ package stream
 import (
 	"fmt"
 	"runtime"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // Limits, in bytes. Past one, a [Reader] stops with [ErrLimit].
@@ -31,6 +33,8 @@ type Options struct {
 	SkipDuplexParents bool
 	// Warn, if set, is told once of each doubt about the input. The message names the file.
 	Warn func(message string)
+	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.
+	Wording option.Wording
 	// MaxBytes, if positive, caps the decompressed size of the input.
 	MaxBytes int64
 	// Workers is the number of BGZF blocks decoded at once. Default: [runtime.GOMAXPROCS].

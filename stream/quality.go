@@ -1,6 +1,10 @@
 package stream
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
+)
 
 // A qualitySurvey looks at the first qualities of an input, and warns if they cannot be meant as they read.
 type qualitySurvey struct {
@@ -39,17 +43,17 @@ func (s *qualitySurvey) conclude(in *input) {
 	seen := fmt.Sprintf("the first %d qualities are all Q%d to Q%d", s.count, s.lowest, s.highest)
 	switch {
 	case s.highest <= 1:
-		in.warn(fmt.Sprintf("the first %d qualities are all zero or Q1, so each of those bases reads as N; "+
-			"if they are placeholders, convert the reads to FASTA", s.count))
+		in.warn("the first %d qualities are all zero or Q1, so each of those bases reads as N; "+
+			"if they are placeholders, convert the reads to FASTA", s.count)
 	case s.offset == 64 && s.highest <= 'K'-64:
-		in.warn(seen + ", which looks like Phred+33 read as Phred+64; if so, use Options.Phred 33")
+		in.warn("%s, which looks like Phred+33 read as Phred+64; if so, use %v 33", seen, option.Phred)
 	// Phred+64 runs from '@' to about 'i'. Illumina's Phred+33 stops at 'K', and PacBio's sits at '~'.
 	case s.offset == 33 && s.lowest >= '@'-33 && s.lowest <= 'i'-33 && s.highest >= 'U'-33:
-		in.warn(seen + ", which looks like Phred+64 read as Phred+33; if so, use Options.Phred 64")
+		in.warn("%s, which looks like Phred+64 read as Phred+33; if so, use %v 64", seen, option.Phred)
 	// At Q10 or less even a perfect match can fall short of the threshold, so a few are enough to speak up.
 	// Q93 throughout is how PacBio, and this program, write bases that are certain.
 	case s.lowest == s.highest && s.highest < '~'-'!' && (s.count >= evenRun || s.highest <= 10 && s.count >= 20):
-		in.warn(fmt.Sprintf("the first %d qualities are all Q%d, a constant placeholder, so probabilities do not tell sure bases from doubtful ones; "+
-			"convert the reads to FASTA, and allow for errors with Options.Mismatches", s.count, s.highest))
+		in.warn("the first %d qualities are all Q%d, a constant placeholder, so probabilities do not tell sure bases from doubtful ones; "+
+			"convert the reads to FASTA, and allow for errors with %v", s.count, s.highest, option.Mismatches)
 	}
 }

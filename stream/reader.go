@@ -62,9 +62,9 @@ type input struct {
 	duplexParent bool
 }
 
-func (in *input) warn(message string) {
+func (in *input) warn(format string, args ...any) {
 	if in.options.Warn != nil {
-		in.options.Warn(in.name + ": " + message)
+		in.options.Warn(in.name + ": " + in.options.Wording.Sprintf(format, args...))
 	}
 }
 

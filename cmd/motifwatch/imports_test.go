@@ -27,7 +27,7 @@ func listPackages(t *testing.T, field string) map[string][]string {
 func TestImportsRunOneWay(t *testing.T) {
 	// A package may import its own layer and earlier ones. A layer ending in "/" takes in those packages below it that no earlier one names.
 	layers := []string{
-		"internal/fastpath", "internal/decode/", "stream/", "internal/input/header", "window", "internal/input/recut", "internal/bus/wire", "internal/bus/naming",
+		"internal/fastpath", "internal/service/option", "internal/decode/", "stream/", "internal/input/header", "window", "internal/input/recut", "internal/bus/wire", "internal/bus/naming",
 		"internal/results/calls", "match/", "config", "connectors", "internal/simulate/", "internal/results/output", "internal/input/", "connectors/files",
 		"internal/bus/", "connectors/nats", "internal/results/", "internal/service/", "cmd/", "tools/",
 	}

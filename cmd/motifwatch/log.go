@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"log/slog"
 	"strings"
 	"time"
@@ -10,7 +9,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/motifwatch/motifwatch/internal/results/output"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
+
+// errorWithFlags is how the log shows an error among a line's fields.
+func errorWithFlags(err error) any { return option.Flags.Text(err) }
 
 func (a *app) newLogger() *slog.Logger {
 	out := a.screen.share(a.stderr)
@@ -22,11 +25,7 @@ func (a *app) newLogger() *slog.Logger {
 		out = console
 	}
 	level, _ := zerolog.ParseLevel(a.general.LogLevel) // The setting admits no other names.
-	reworded := writerFunc(func(line []byte) (int, error) {
-		_, err := io.WriteString(out, withFlags(string(line)))
-		return len(line), err
-	})
-	return slog.New(zerolog.NewSlogHandler(zerolog.New(reworded).Level(level).With().Timestamp().Logger()))
+	return slog.New(zerolog.NewSlogHandler(zerolog.New(out).Level(level).With().Timestamp().Logger()))
 }
 
 // makePrintable covers the message. Zerolog quotes the other fields itself.
@@ -46,11 +45,11 @@ func (a *app) warn(messages []string) {
 // report prints the error that ends the program.
 func (a *app) report(err error) {
 	if a.general.LogFormat == "json" {
-		a.newLogger().Error(err.Error())
+		a.newLogger().Error(option.Flags.Text(err))
 		return
 	}
 	prefix := "motifwatch: "
-	for line := range strings.SplitSeq(strings.TrimSpace(withFlags(err.Error())), "\n") {
+	for line := range strings.SplitSeq(strings.TrimSpace(option.Flags.Text(err)), "\n") {
 		fmt.Fprintln(a.stderr, prefix+output.Printable(strings.TrimPrefix(line, "\t")))
 		prefix = ""
 	}

@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/rs/zerolog"
+
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/results/output"
 	"github.com/motifwatch/motifwatch/match"
@@ -34,6 +36,7 @@ func run() int {
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)
 	stopAtSignal(stop)
+	zerolog.ErrorMarshalFunc = errorWithFlags
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, stop: stop}
 	cmd, err := execute(ctx, a.rootCommand(), os.Args[1:])
 	cutShort := errors.Is(err, context.Canceled)

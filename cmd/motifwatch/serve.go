@@ -40,5 +40,5 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 }
 
 func (a *app) hooks() service.Hooks {
-	return service.Hooks{Log: a.log, Notices: a.log, Reword: withFlags, Watched: a.logPublished}
+	return service.Hooks{Log: a.log, Notices: a.log, Watched: a.logPublished}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
 	"github.com/motifwatch/motifwatch/internal/input/watch"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -55,7 +56,7 @@ func (o Options) list() filelist.Options {
 		if errors.Is(why, filelist.ErrIndex) {
 			level = slog.LevelDebug
 		}
-		o.Log.Log(context.Background(), level, fmt.Sprintf("passing over %s: %v", path, why))
+		o.Log.Log(context.Background(), level, fmt.Sprintf("passing over %s: %s", path, o.Stream.Wording.Text(why)))
 	}
 	if list.Stream.Warn == nil {
 		list.Stream.Warn = func(message string) { o.Log.Warn(message) }
@@ -98,7 +99,7 @@ func Watch(paths []string, o Options, w WatchOptions) (*Source, error) {
 		return nil, errors.New("no folder or file to follow")
 	}
 	if o.Paired || o.Interleaved {
-		return nil, errors.New("files that are followed cannot be read in step: leave out Options.Paired and Options.Interleaved, and the mates are told by their headers")
+		return nil, option.Errorf("files that are followed cannot be read in step: leave out %v and %v, and the mates are told by their headers", option.Paired, option.Interleaved)
 	}
 	source, err := watch.Watch(paths, watch.Options{Files: o.list(), Poll: max(w.Poll, 0), StopAtSummary: w.StopAtSummary, Log: o.Log})
 	if err != nil {

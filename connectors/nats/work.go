@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/stream"
 )
@@ -24,6 +25,8 @@ type WorkOptions struct {
 	// The reads leave the queue only afterwards, so no hit is missed. A hit comes again if its reads are
 	// searched again, as after a crash; [Bus.FollowHits] gives each once. An error ends the worker.
 	Stored func(ctx context.Context, hit match.Hit) error
+	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.
+	Wording option.Wording
 }
 
 // Work searches reads from the queue and stores their hits: exactly once on NATS 2.12 or later, and at least

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -13,10 +12,11 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // ErrNoJetStream means that the server, or the account, has JetStream turned off.
-var ErrNoJetStream = errors.New("the NATS server has no JetStream: start it with -js, or, if it is a leaf node, give its hub's domain as Options.Domain")
+var ErrNoJetStream = option.Errorf("the NATS server has no JetStream: start it with -js, or, if it is a leaf node, give its hub's domain as %v", option.Domain)
 
 // ErrNoStreams means that a connection which may make nothing has found nothing.
 var ErrNoStreams = errors.New("nothing is stored under this subject prefix")
@@ -70,7 +70,7 @@ func Open(ctx context.Context, nc *nats.Conn, o Options) (*Conn, error) {
 	}
 	names, err := naming.New(cmp.Or(o.Prefix, naming.DefaultPrefix))
 	if err != nil {
-		return nil, fmt.Errorf("the subject prefix (Options.Prefix) %w", err)
+		return nil, option.Errorf("the subject prefix (%v) %w", option.Prefix, err)
 	}
 	c := &Conn{nc: nc, names: names, options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler))}
 	c.before = nc.LastError()

@@ -2,12 +2,12 @@ package service
 
 import (
 	"cmp"
-	"fmt"
 	"log/slog"
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -17,12 +17,12 @@ func FileOptions(in *config.Input, cut window.Options, log *slog.Logger) files.O
 	cut.Size, cut.Sample = cmp.Or(in.ChunkSize, cut.Size), in.Sample
 	cut.Origin.Run = in.Run
 	o := files.Options{
-		Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet, SkipDuplexParents: in.SkipDuplexParents},
+		Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet, SkipDuplexParents: in.SkipDuplexParents, Wording: option.Flags},
 		Window: cut, IncludeFailed: in.IncludeFailed, Log: log,
 		SampleFrom: in.SampleFrom, SampleSheet: in.SampleSheet, Paired: in.Paired, Interleaved: in.Interleaved,
 	}
 	if in.SkipBad {
-		o.Stream.SkipBad = func(bad *stream.Error) { log.Warn(fmt.Sprintf("skipping %v", bad)) }
+		o.Stream.SkipBad = func(bad *stream.Error) { log.Warn("skipping " + option.Flags.Text(bad)) }
 	}
 	return o
 }

@@ -41,8 +41,6 @@ type Settings struct {
 type Hooks struct {
 	// Log takes alerts and faults, and Notices the lines about starting and stopping.
 	Log, Notices *slog.Logger
-	// Reword puts a library's message in the user's terms, for the page.
-	Reword func(string) string
 	// Watched is told what the watch has published when it ends. It is needed only with a watch.
 	Watched func(published nats.Published, skippedRecords int64)
 	// Beside, if set, runs with the other tasks.
@@ -174,7 +172,7 @@ func (s *service) startOthers(ctx context.Context) {
 	s.start(ctx, func(ctx context.Context) error { s.Panel.Store(ctx, s.conn(), s.Log); return nil })
 	s.start(ctx, s.Monitor.Run)
 	if s.page != nil {
-		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Monitor, s.Reword) })
+		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Monitor) })
 	}
 	if len(s.Watch.Folders) > 0 {
 		s.start(ctx, s.watch)

@@ -8,6 +8,7 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 func (s *service) work(ctx context.Context, ready func()) error {
@@ -17,6 +18,7 @@ func (s *service) work(ctx context.Context, ready func()) error {
 		ReplacePanel: s.Serve.ReplacePanel,
 		Phred:        s.Input.Phred,
 		Alphabet:     s.Input.Alphabet,
+		Wording:      option.Flags,
 		Ready: func() {
 			s.Notices.Info("ready: hits go to "+conn.Names().Prefix()+".hits.<sample>.<motif>", "stream", conn.Layout().ReadsStream())
 			ready()

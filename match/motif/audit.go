@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // audit keeps the promise that every row, and every cell that looks like a sequence, is either read or named.
@@ -31,7 +33,7 @@ func (f *file) audit(t *table) {
 			}
 		}
 	}
-	const advice = "say which columns to read with TableColumns.Sequences"
+	advice := f.options.Wording.Sprintf("say which columns to read with %v", option.SequenceColumns)
 	for _, column := range slices.Sorted(maps.Keys(passedOver)) {
 		f.warn("passed over the sequences %s: %s; %s", t.describe(column), examples(passedOver[column], column), advice)
 	}

@@ -7,6 +7,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // A Layout says which way round a matrix without letter labels is written.
@@ -38,6 +40,8 @@ type Options struct {
 	Target string
 	// Warn, if set, is told of what was passed over or assumed.
 	Warn func(message string)
+	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.
+	Wording option.Wording
 }
 
 // Ambiguities that [Options] can settle, for [errors.Is].

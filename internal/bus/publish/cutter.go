@@ -2,12 +2,12 @@ package publish
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/input/recut"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -125,7 +125,7 @@ func (c *cutter) start(ctx context.Context, chunk *window.Chunk) (*input, error)
 	}
 	if known != nil && known.Paired != paired {
 		how := map[bool]string{true: "with", false: "without"}[known.Paired]
-		return nil, fmt.Errorf("%s was published %s Options.Paired, and must be again, or its reads would count twice", chunk.Source, how)
+		return nil, option.Errorf("%s was published %s %v, and must be again, or its reads would count twice", chunk.Source, how, option.Paired)
 	}
 	return &input{key: key, uncut: known == nil, root: key, run: run, paired: paired, file: file}, err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // ErrPanel means that the consumer belongs to workers with other motifs or thresholds.
@@ -146,7 +147,7 @@ func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.
 		}
 	}
 	if current, _ := bus.PanelOf(consumer.CachedInfo()); current == want.panel {
-		return nil, fmt.Errorf("consumer %s %w, or another Options.Phred or Options.Alphabet, and they are still running", c.Names().Consumer(), ErrPanel)
+		return nil, option.Errorf("consumer %s %w, or another %v or %v, and they are still running", c.Names().Consumer(), ErrPanel, option.Phred, option.Alphabet)
 	}
 	return nil, fmt.Errorf("consumer %s %w, and they are still running", c.Names().Consumer(), ErrPanel)
 }

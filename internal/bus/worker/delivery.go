@@ -90,7 +90,7 @@ func (d *delivery) open(ctx context.Context, sample string, o *Options, overlap 
 // rewind starts on the message's records. Nothing but the message and the panel decides where they are cut.
 func (d *delivery) rewind(sample string, o *Options, overlap int) {
 	d.reader = stream.NewReader(bytes.NewReader(d.msg.Data()), d.msg.Subject(),
-		stream.Options{Phred: o.Phred, Alphabet: o.Alphabet, MaxBytes: MaxRecordBytes, Workers: 1, Warn: d.warn})
+		stream.Options{Phred: o.Phred, Alphabet: o.Alphabet, MaxBytes: MaxRecordBytes, Workers: 1, Warn: d.warn, Wording: o.Wording})
 	d.chunker = window.NewChunker(d.reader, window.Options{Overlap: overlap, Repeatable: true, Sample: sample, FixedSample: true})
 }
 

@@ -54,9 +54,9 @@ func ParseRejection(names naming.Names, msg *jetstream.RawStreamMsg) (Rejection,
 
 // reject keeps a message with its cause, and reports whether it could. It tries only once,
 // so that bad input never holds up good. The id is the same at each delivery of the message.
-func reject(ctx context.Context, c *bus.Conn, msg jetstream.Msg, id string, cause error) bool {
+func reject(ctx context.Context, c *bus.Conn, msg jetstream.Msg, id, cause string) bool {
 	err := c.Attempt(ctx, func(ctx context.Context) error { return storeRejected(ctx, c, msg, id, cause) })
-	log := c.Log().With("subject", msg.Subject(), "cause", oneLine(cause.Error()))
+	log := c.Log().With("subject", msg.Subject(), "cause", oneLine(cause))
 	switch {
 	case err == nil:
 		c.Counters().Rejected.Add(1)
@@ -69,10 +69,10 @@ func reject(ctx context.Context, c *bus.Conn, msg jetstream.Msg, id string, caus
 	return err == nil
 }
 
-func storeRejected(ctx context.Context, c *bus.Conn, original jetstream.Msg, id string, cause error) error {
+func storeRejected(ctx context.Context, c *bus.Conn, original jetstream.Msg, id, cause string) error {
 	msg := nats.NewMsg(c.Names().Rejected(c.Names().SampleOf(original.Subject(), "reads")))
 	own := nats.Header{
-		HeaderCause:           {oneLine(cause.Error())},
+		HeaderCause:           {oneLine(cause)},
 		HeaderSubject:         {original.Subject()},
 		HeaderSize:            {strconv.Itoa(len(original.Data()))},
 		jetstream.MsgIDHeader: {id},

@@ -17,6 +17,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -256,7 +257,7 @@ func (s *Source) finish(ctx context.Context, d *delivery, chunk *window.Chunk, f
 	switch {
 	case failure == nil:
 	case errors.Is(failure, match.ErrOverlap):
-		d.failure = fmt.Errorf("%w; publish the file again with a larger PublishOptions.Overlap", failure)
+		d.failure = option.Errorf("%w; publish the file again with a larger %v", failure, option.Overlap)
 	case errors.Is(failure, match.ErrAlphabet):
 		d.failure = failure
 	default:
@@ -273,7 +274,7 @@ func (s *Source) finish(ctx context.Context, d *delivery, chunk *window.Chunk, f
 // settle takes a message off the queue, once its hits are stored or it is kept among the rejected.
 // An answer that is lost only brings the message round again.
 func (s *Source) settle(ctx context.Context, d *delivery) {
-	if d.failure == nil || reject(ctx, s.conn, d.msg, d.id, d.failure) {
+	if d.failure == nil || reject(ctx, s.conn, d.msg, d.id, s.options.Wording.Text(d.failure)) {
 		_ = d.msg.Ack()
 	} else {
 		_ = d.msg.NakWithDelay(rejectAgain)

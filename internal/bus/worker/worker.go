@@ -12,6 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/stream"
 )
@@ -32,6 +33,8 @@ type Options struct {
 	Ready func()
 	// Stored, if set, gets each hit after it is stored and before its reads are acknowledged.
 	Stored func(context.Context, match.Hit) error
+	// Wording is that of warnings, and of the causes of rejections.
+	Wording option.Wording
 }
 
 // Run searches reads from the bus and stores their hits. When ctx ends it finishes the

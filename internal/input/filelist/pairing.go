@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // A Pairing says where the mates of paired reads are.
@@ -36,7 +38,7 @@ func pairUp(entries []entry, o *Options) (paired []entry, _ error) {
 	}
 	for two := range slices.Chunk(entries, 2) {
 		if len(two) == 1 {
-			return nil, fmt.Errorf("%s: Options.Paired takes files two by two, and this one is left over; if each holds both mates, use Options.Interleaved", two[0].name())
+			return nil, option.Errorf("%s: %v takes files two by two, and this one is left over; if each holds both mates, use %v", two[0].name(), option.Paired, option.Interleaved)
 		}
 		if two[0].path == two[1].path {
 			return nil, fmt.Errorf("%s cannot be the file of both mates; if it holds both, name it once", two[0].name())

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream"
 )
 
@@ -13,7 +14,7 @@ import (
 var (
 	errHidden     = errors.New("it is hidden")
 	errUnfinished = errors.New("its name marks it as unfinished")
-	errFailed     = errors.New("it holds failed reads; Options.IncludeFailed takes them")
+	errFailed     = option.Errorf("it holds failed reads; %v takes them", option.IncludeFailed)
 	errOtherKind  = errors.New("its name says that it is not sequence")
 	// ErrIndex is too usual to be worth telling.
 	ErrIndex = errors.New("it is an index")

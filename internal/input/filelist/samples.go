@@ -3,7 +3,6 @@ package filelist
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"path/filepath"
 	"sync"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/input/header"
 	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -34,7 +34,7 @@ func NewSamples(o Options) (_ *Samples, err error) {
 	switch o.SampleFrom {
 	case "", fromAlias, fromFolder, fromIllumina, fromFile:
 	default:
-		return nil, fmt.Errorf("the choice in Options.SampleFrom must be alias, folder, illumina or file, not %q", o.SampleFrom)
+		return nil, option.Errorf("the choice in %v must be alias, folder, illumina or file, not %q", option.SampleFrom, o.SampleFrom)
 	}
 	if o.SampleSheet != "" {
 		s.sheet, err = samplesheet.Open(o.SampleSheet)
@@ -96,16 +96,17 @@ func (s *Samples) warnOfMerge(chunk *window.Chunk) {
 	if header.IsBarcode(sample) || sample == header.Alias(fields, nil) || runOf(path) != "" || withoutBatch(stemOf(path)) != "" {
 		return
 	}
+	wording := s.options.Stream.Wording
 	byStem := sample == cmp.Or(chunk.Origin.Sample, chunk.Sample)
 	switch other := s.firstOf(chunk.RunOf(first), sample, path); {
 	case byStem && folderOf(other) != folderOf(path):
-		s.warnOnce("stem "+sample, fmt.Sprintf("%s and %s are both sample %q; if they are different samples, use Options.SampleFrom folder", other, path, sample))
+		s.warnOnce("stem "+sample, wording.Sprintf("%s and %s are both sample %q; if they are different samples, use %v folder", other, path, sample, option.SampleFrom))
 	case !byStem && other != path:
 		apart := fromFile
 		if filepath.Base(other) == filepath.Base(path) {
 			apart = fromFolder
 		}
-		s.warnOnce("reads "+sample, fmt.Sprintf("the reads of %s and %s both say that they are sample %q; if that is a pool of samples, use Options.SampleFrom %s", other, path, sample, apart))
+		s.warnOnce("reads "+sample, wording.Sprintf("the reads of %s and %s both say that they are sample %q; if that is a pool of samples, use %v %s", other, path, sample, option.SampleFrom, apart))
 	}
 }
 

@@ -174,7 +174,7 @@ func (w *watcher) report(f *file, fault error) {
 			w.options.Log.Warn(fmt.Sprintf("%v; waiting for the rest", fault))
 		}
 	case previous == nil || previous.Error() != fault.Error():
-		w.options.Log.Error(fmt.Sprintf("%v; the rest of this file is not read", fault))
+		w.options.Log.Error(w.options.Files.Stream.Wording.Text(fault) + "; the rest of this file is not read")
 	}
 	if _, ok := errors.AsType[*fs.PathError](fault); ok {
 		// The system failed, not the file, so a later try may do better.

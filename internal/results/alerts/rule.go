@@ -12,6 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 // A Rule says when to alert.
@@ -35,7 +36,7 @@ func (r *Rule) Check(panel []counts.Motif) error {
 	case len(motifs) == 0:
 		return fmt.Errorf("motif %q matches none of the %d motifs searched for", r.Motif, len(panel))
 	case r.MinProb > 0 && !slices.ContainsFunc(motifs, func(m counts.Motif) bool { return !m.ByPValue }):
-		return fmt.Errorf("min_prob cannot apply to %q, whose hits have a p-value and no probability: remove it, or search with Options.Z", cmp.Or(r.Target, r.Motif))
+		return option.Errorf("min_prob cannot apply to %q, whose hits have a p-value and no probability: remove it, or search with %v", cmp.Or(r.Target, r.Motif), option.Z)
 	}
 	for _, m := range motifs {
 		if sizes[m.Target] < r.MinMotifs {

@@ -102,5 +102,5 @@ func viewAlert(msg *jetstream.RawStreamMsg) (view alertView, ok bool) {
 
 func (w *workerState) viewRejection(msg *jetstream.RawStreamMsg) (rejectionView, bool) {
 	rejection, ok := worker.ParseRejection(w.conn.Names(), msg)
-	return rejectionView{rejection.Time, rejection.Sample, w.reword(rejection.Cause)}, ok
+	return rejectionView{rejection.Time, rejection.Sample, rejection.Cause}, ok
 }

@@ -42,7 +42,6 @@ type Server struct {
 type workerState struct {
 	conn       *bus.Conn
 	monitor    *alerts.Monitor
-	reword     func(string) string
 	stalled    func() string
 	counts     *counts.Live
 	matcher    *match.Matcher
@@ -82,9 +81,8 @@ func (s *Server) URL() string { return s.url }
 func (s *Server) Close() error { return s.http.Close() }
 
 // Show makes the server ready, and has it show the hits of a search until ctx ends.
-// Reword is applied to the causes of rejected messages, which may name options.
-func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, monitor *alerts.Monitor, reword func(string) string) error {
-	w := &workerState{conn: conn, monitor: monitor, reword: reword, stalled: s.stalled, matcher: matcher, counts: counts.NewLive(counts.PanelOf(matcher))}
+func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, monitor *alerts.Monitor) error {
+	w := &workerState{conn: conn, monitor: monitor, stalled: s.stalled, matcher: matcher, counts: counts.NewLive(counts.PanelOf(matcher))}
 	w.alerts = latest[alertView]{conn: conn, stream: conn.Names().AlertsStream(), most: shownAlerts, view: viewAlert}
 	w.rejections = latest[rejectionView]{conn: conn, stream: conn.Names().RejectedStream(), most: shownRejections, view: w.viewRejection}
 	s.worker.Store(w)

@@ -55,7 +55,7 @@ func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, t
 	monitor := alerts.NewMonitor(s.conn, rules, counts.PanelOf(matcher).Motifs, slog.New(slog.DiscardHandler))
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
-		return page.Show(ctx, s.conn, matcher, monitor, strings.Clone)
+		return page.Show(ctx, s.conn, matcher, monitor)
 	})
 	s.await("readyz", 200, "ready")
 	return s

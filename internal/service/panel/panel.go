@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
 	"github.com/motifwatch/motifwatch/match/variant"
@@ -25,6 +26,7 @@ func Compile(ctx context.Context, s *config.Search, warn func(message string)) (
 		return nil, cmp.Or(ctx.Err(), config.Usage(err))
 	}
 	o := s.Options
+	o.Wording = option.Flags
 	competing := o.Best || slices.ContainsFunc(motifs, func(m motif.Motif) bool { return m.Allele })
 	switch {
 	case !competing && o.MinConfidence != 0:
@@ -58,7 +60,7 @@ func Compile(ctx context.Context, s *config.Search, warn func(message string)) (
 
 func load(ctx context.Context, s *config.Search, warn func(message string)) ([]motif.Motif, error) {
 	reading := s.Reading
-	reading.Warn = func(message string) { warn(strings.ReplaceAll(message, "TableColumns.Sequences", "--sequence-column")) }
+	reading.Warn, reading.Wording = warn, option.Flags
 	if s.Reference != "" {
 		reference, err := os.Open(s.Reference)
 		if err != nil {
