@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync/atomic"
@@ -29,31 +30,65 @@ type Status struct {
 func (c *Conn) Status(ctx context.Context) (Status, error) {
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
-	var now time.Time
-	var states [3]jetstream.StreamState
+	var streams [3]jetstream.Stream
 	for i, name := range [...]string{c.Layout().ReadsStream(), c.names.RejectedStream(), c.names.HitsStream()} {
 		stream, err := c.js.Stream(ctx, name)
 		if err != nil {
 			return Status{}, err
 		}
-		states[i], now = stream.CachedInfo().State, Clock(stream.CachedInfo())
+		streams[i] = stream
 	}
-	reads := states[0]
-	status := Status{Backlog: reads.Msgs, Rejected: states[1].Msgs, ReadsSequence: reads.LastSeq, HitsSequence: states[2].LastSeq, Now: now}
+	reads, rejected, hits := streams[0].CachedInfo().State, streams[1].CachedInfo().State, streams[2].CachedInfo()
+	backlog, err := c.backlog(ctx, streams[0])
+	if err != nil {
+		return Status{}, err
+	}
+	status := Status{Backlog: backlog, Rejected: rejected.Msgs, ReadsSequence: reads.LastSeq, HitsSequence: hits.State.LastSeq, Now: Clock(hits)}
 	if reads.LastSeq > 0 {
 		status.LastRead = reads.LastTime
-	}
-	consumer, err := c.js.Consumer(ctx, c.Layout().ReadsStream(), c.names.Consumer())
-	if err == nil {
-		info := consumer.CachedInfo()
-		status.Backlog = info.NumPending + uint64(info.NumAckPending)
-	} else if !errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return Status{}, err
 	}
 	if reads.Msgs > 0 {
 		status.BacklogBytes = uint64(float64(reads.Bytes) * float64(status.Backlog) / float64(reads.Msgs))
 	}
 	return status, nil
+}
+
+// backlog is never zero while a message that was stored before the call is still to be searched.
+func (c *Conn) backlog(ctx context.Context, reads jetstream.Stream) (uint64, error) {
+	consumer, err := reads.Consumer(ctx, c.names.Consumer())
+	if errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return c.storedReads(ctx, reads)
+	}
+	if err != nil {
+		return 0, err
+	}
+	queue := consumer.CachedInfo()
+	held := uint64(queue.NumAckPending)
+	if queue.NumPending > 0 || queue.Delivered.Stream >= reads.CachedInfo().State.LastSeq {
+		return held + queue.NumPending, nil
+	}
+	// The server confirms a message to its publisher before it adds it to NumPending, so only the stream can say that none waits.
+	_, err = reads.GetMsg(ctx, queue.Delivered.Stream+1, jetstream.WithGetMsgSubject(cmp.Or(queue.Config.FilterSubject, ">")))
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return held, nil
+	}
+	return held + 1, err
+}
+
+// storedReads counts the messages of reads, without those on other subjects of a user's stream.
+func (c *Conn) storedReads(ctx context.Context, reads jetstream.Stream) (count uint64, err error) {
+	filter := c.Layout().ReadsFilter
+	if filter == "" {
+		return reads.CachedInfo().State.Msgs, nil
+	}
+	info, err := reads.Info(ctx, jetstream.WithSubjectFilter(filter))
+	if err != nil {
+		return 0, err
+	}
+	for _, messages := range info.State.Subjects {
+		count += messages
+	}
+	return count, nil
 }
 
 // Counters say what one connection has stored. Work that had been done before is not counted.
