@@ -2,11 +2,12 @@ package bus_test
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/nats-io/nats.go"
-
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
@@ -15,45 +16,96 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 )
 
+func (r *rig) relay() (stop func()) {
+	return bustest.Background(r, func(ctx context.Context) error { return relay.Run(ctx, r.conn, "lab.hits") })
+}
+
+func (r *rig) awaitArchived(hits int) {
+	r.Helper()
+	bustest.Await(r, "the hits are relayed", func() bool { return r.stream("ARCHIVE").CachedInfo().State.Msgs >= uint64(hits) })
+}
+
+// awaitForgotten waits until the full archive no longer takes the id of one of its messages for a duplicate.
+func (r *rig) awaitForgotten(sequence uint64) {
+	r.Helper()
+	stored, err := r.stream("ARCHIVE").GetMsg(r.ctx, sequence)
+	r.must(err)
+	bustest.Await(r, "the server forgets the ids", func() bool {
+		_, err := bus.Send(r.ctx, r.conn.JetStream(), &nats.Msg{Subject: stored.Subject, Header: stored.Header})
+		return bus.Full(err)
+	})
+}
+
+func (r *rig) archived() (hits []match.Hit) {
+	r.Helper()
+	archive := r.stream("ARCHIVE")
+	last := archive.CachedInfo().State.LastSeq
+	messages, err := r.conn.Messages(r.ctx, archive, bus.Before(last+1, last))
+	r.must(err)
+	for _, msg := range messages {
+		hit := r.parse(msg.Data)
+		hits = append(hits, hit)
+		if msg.Subject != "lab.hits."+hit.Sample+"."+hit.Motif || msg.Header.Get(jetstream.MsgIDHeader) == "" {
+			r.Fatalf("a hit came on %s with %v", msg.Subject, msg.Header)
+		}
+	}
+	return hits
+}
+
+func TestARelayPassesOverTheHitsThatTheUsersStreamDoesNotTake(t *testing.T) {
+	t.Parallel()
+	for subject, takes := range map[string]func(match.Hit) bool{
+		"lab.hits.b.>":    func(hit match.Hit) bool { return hit.Sample == "b" },
+		"lab.hits.*.BC02": func(hit match.Hit) bool { return hit.Motif == "BC02" },
+	} {
+		for _, watched := range []bool{false, true} {
+			t.Run(fmt.Sprint(subject, " watched=", watched), func(t *testing.T) {
+				r := newRig(t)
+				_, err := r.conn.JetStream().CreateStream(r.ctx, jetstream.StreamConfig{Name: "ARCHIVE", Subjects: []string{subject}})
+				r.must(err)
+				if watched {
+					// With a subscriber, the server no longer says that nobody is there to answer.
+					_, err = r.conn.NATS().SubscribeSync("lab.hits.>")
+					r.must(err)
+				}
+				r.work()
+				data := r.chromosome(30)
+				r.publish(0, r.file("a.fa", data), r.file("b.fa", data))
+				all := slices.Concat(r.scan("a", data), r.scan("b", data))
+				r.wantStored(all)
+				r.relay()
+				want := slices.DeleteFunc(all, func(hit match.Hit) bool { return !takes(hit) })
+				r.awaitArchived(len(want))
+				r.wantSame(r.archived(), want)
+			})
+		}
+	}
+}
+
 func TestARelayFillsAUsersStreamOnceBeyondItsWindowForIDs(t *testing.T) {
 	r := newRig(t)
 	plain := r.subscribe()
-	start := func() (stop func()) {
-		return bustest.Background(t, func(ctx context.Context) error { return relay.Run(ctx, r.conn, "lab.hits") })
-	}
 	r.work()
 	data := r.chromosome(2500)
 	r.publish(0, r.file("s.fa", data))
-	stop := start()
+	stop := r.relay()
 	r.awaitLog("no stream takes lab.hits.>")
 
 	// The stream is full in the middle of the second part, and the relay is stopped there.
 	config := jetstream.StreamConfig{Name: "ARCHIVE", Subjects: []string{"lab.hits.>"}, Duplicates: 100 * time.Millisecond, MaxMsgs: 1500, Discard: jetstream.DiscardNew}
 	_, err := r.conn.JetStream().CreateStream(r.ctx, config)
 	r.must(err)
-	holds := func(n uint64) {
-		bustest.Await(t, "the hits are relayed", func() bool { return r.stream("ARCHIVE").CachedInfo().State.Msgs >= n })
-	}
-	holds(1500)
+	r.awaitArchived(1500)
 	stop()
-	time.Sleep(3 * config.Duplicates)
+	r.awaitForgotten(1500)
 	config.MaxMsgs = -1
 	_, err = r.conn.JetStream().UpdateStream(r.ctx, config)
 	r.must(err)
-	start()
-	start()
-	holds(2500)
+	r.relay()
+	r.relay()
+	r.awaitArchived(2500)
 
-	messages, err := r.conn.Messages(r.ctx, r.stream("ARCHIVE"), bus.Before(3000, 3000))
-	r.must(err)
-	var relayed []match.Hit
-	for _, msg := range messages {
-		hit := r.parse(msg.Data)
-		relayed = append(relayed, hit)
-		if msg.Subject != "lab.hits.s."+hit.Motif || msg.Header.Get(jetstream.MsgIDHeader) == "" {
-			t.Fatalf("a hit came on %s with %v", msg.Subject, msg.Header)
-		}
-	}
+	relayed := r.archived()
 	r.wantSame(relayed, r.scan("s", data))
 	r.wantSame(r.receive(plain, 2500), relayed)
 	if pending(plain) > 0 {

@@ -92,10 +92,16 @@ func (r *relay) pass(ctx context.Context, msg jetstream.Msg) error {
 		return err
 	}
 	return r.conn.Retry(ctx, "relay hits to "+r.subject, func(ctx context.Context) error {
-		if hits, err = r.unsent(ctx, hits); err != nil {
+		stream, err := r.usersStream(ctx)
+		if err != nil {
 			return err
 		}
-		return r.send(ctx, hits)
+		hits, err = r.unsent(ctx, stream, hits)
+		if err != nil {
+			return err
+		}
+		takesAll := slices.Contains(stream.CachedInfo().Config.Subjects, r.subject+".>")
+		return r.send(ctx, hits, takesAll)
 	})
 }
 
@@ -104,17 +110,24 @@ func idOf(hit *jetstream.RawStreamMsg) string {
 	return strconv.FormatUint(hit.Sequence, 10) + "-" + strconv.FormatInt(hit.Time.UnixNano(), 10)
 }
 
-// unsent leaves out the hits up to the last that the user's stream has. The server forgets a message id after two minutes.
-func (r *relay) unsent(ctx context.Context, hits []*jetstream.RawStreamMsg) ([]*jetstream.RawStreamMsg, error) {
+func (r *relay) usersStream(ctx context.Context) (jetstream.Stream, error) {
 	name, err := r.conn.JetStream().StreamNameBySubject(ctx, r.subject+".>")
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return hits, fmt.Errorf("no stream takes %s.>", r.subject)
+		return nil, fmt.Errorf("no stream takes %s.>", r.subject)
 	}
 	if err != nil {
-		return hits, err
+		return nil, err
 	}
-	last, err := bus.LastMessage(ctx, r.conn.JetStream(), name, r.subject+".>")
-	if last == nil {
+	return r.conn.JetStream().Stream(ctx, name)
+}
+
+// unsent leaves out the hits up to the last that the user's stream has. The server forgets a message id after two minutes.
+func (r *relay) unsent(ctx context.Context, stream jetstream.Stream, hits []*jetstream.RawStreamMsg) ([]*jetstream.RawStreamMsg, error) {
+	last, err := stream.GetLastMsgForSubject(ctx, r.subject+".>")
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return hits, nil
+	}
+	if err != nil {
 		return hits, err
 	}
 	at := slices.IndexFunc(hits, func(hit *jetstream.RawStreamMsg) bool { return idOf(hit) == last.Header.Get(jetstream.MsgIDHeader) })
@@ -122,18 +135,24 @@ func (r *relay) unsent(ctx context.Context, hits []*jetstream.RawStreamMsg) ([]*
 }
 
 // send waits for each hit before the next, so that the last in the user's stream has no gap before it.
-func (r *relay) send(ctx context.Context, hits []*jetstream.RawStreamMsg) error {
+func (r *relay) send(ctx context.Context, hits []*jetstream.RawStreamMsg, takesAll bool) error {
+	taken := map[string]bool{}
 	for _, hit := range hits {
 		sample, motif := naming.HitTokens(hit.Subject)
-		msg := &nats.Msg{Subject: r.subject + "." + sample + "." + motif, Data: hit.Data, Header: nats.Header{jetstream.MsgIDHeader: {idOf(hit)}}}
-		_, err := bus.Send(ctx, r.conn.JetStream(), msg)
-		// A stream that takes only some samples or motifs does not answer for the others.
-		if errors.Is(err, jetstream.ErrNoStreamResponse) {
-			if _, lookErr := r.conn.JetStream().StreamNameBySubject(ctx, msg.Subject); errors.Is(lookErr, jetstream.ErrStreamNotFound) {
-				continue
+		subject := r.subject + "." + sample + "." + motif
+		// A stream may take only some samples or motifs. Ask first: a hit that only a plain subscriber takes would never be answered.
+		if _, known := taken[subject]; !known && !takesAll {
+			_, err := r.conn.JetStream().StreamNameBySubject(ctx, subject)
+			if err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
+				return err
 			}
+			taken[subject] = err == nil
 		}
-		if err != nil {
+		if !takesAll && !taken[subject] {
+			continue
+		}
+		msg := &nats.Msg{Subject: subject, Data: hit.Data, Header: nats.Header{jetstream.MsgIDHeader: {idOf(hit)}}}
+		if _, err := bus.Send(ctx, r.conn.JetStream(), msg); err != nil {
 			return err
 		}
 	}
