@@ -139,7 +139,7 @@ func TestAClosedConnectionEndsTheWorkerAndAFollower(t *testing.T) {
 
 func TestAlertsComeAsValues(t *testing.T) {
 	l := newLab(t)
-	stored, err := os.ReadFile("../../internal/alerts/testdata/alert-v1.json")
+	stored, err := os.ReadFile("../../internal/results/alerts/testdata/alert-v1.json")
 	l.must(err)
 	for _, body := range [][]byte{[]byte("not JSON"), stored} {
 		_, err = l.nc.RequestWithContext(l.ctx, "motifwatch.stored.alerts.rule", body)
