@@ -7,6 +7,8 @@ import "github.com/motifwatch/motifwatch/stream"
 const (
 	MaxLength = 100_000
 	MaxCount  = 1_000_000
+	// MaxLocusBases is the most that the loci of a panel may have between them.
+	MaxLocusBases = 250_000_000
 )
 
 // A Motif is a named sequence or a named matrix. Exactly one of Sequence and Counts is set.
@@ -26,6 +28,8 @@ type Motif struct {
 	Allele bool
 	// Target names what several motifs stand for, such as a pathogen or a gene. Hits carry it.
 	Target string
+	// Locus marks a sequence on which reads are placed, such as a gene or a genome. It may be longer than [MaxLength].
+	Locus bool
 }
 
 // Len returns the number of positions.

@@ -7,10 +7,12 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // ErrLimit means that a motif or a file of them is beyond a stated limit.
-var ErrLimit = errors.New("over the limit")
+var ErrLimit = textfile.ErrLimit
 
 // Parse makes a motif of a sequence as people write it: white space, the marks 5'- and -3',
 // and an oligo's modifications, such as /5Phos/, FAM-, * and the r of rA, are dropped.

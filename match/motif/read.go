@@ -38,6 +38,10 @@ type Options struct {
 	ReferenceName string
 	// Target, if set, is that of every motif of the file.
 	Target string
+	// OwnTargets makes each sequence that names no target a target of its own.
+	OwnTargets bool
+	// Loci marks sequences of over 200 bases as [Motif.Locus], and with them the short contigs of an assembly.
+	Loci bool
 	// Warn, if set, is told of what was passed over or assumed.
 	Warn func(message string)
 	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.

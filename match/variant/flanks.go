@@ -93,18 +93,18 @@ func (s *site) hasNestedAlleles(byLength []string) bool {
 
 // codeSubstitutions lets each flank match every base that the substitutions of other sites can put there.
 func codeSubstitutions(sites []*site) {
-	others := make(map[locus]uint8)
+	others := make(map[place]uint8)
 	for _, s := range sites {
 		for _, alt := range s.alleles[1:] {
 			for j := 0; j < len(alt) && len(alt) == len(s.alleles[0]); j++ {
-				others[locus{s.contig, s.position + int64(j)}] |= alphabet.SetOf(alt[j])
+				others[place{s.contig, s.position + int64(j)}] |= alphabet.SetOf(alt[j])
 			}
 		}
 	}
 	for _, s := range sites {
 		code := func(letters []byte, first int64) {
 			for j, letter := range letters {
-				letters[j] = alphabet.Codes[alphabet.SetOf(letter)|others[locus{s.contig, first + int64(j)}]]
+				letters[j] = alphabet.Codes[alphabet.SetOf(letter)|others[place{s.contig, first + int64(j)}]]
 			}
 		}
 		code(s.left, s.position-int64(len(s.left)))

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/motifwatch/motifwatch/match/motif"
 )
@@ -17,6 +16,16 @@ type Files struct {
 	// Reference is read twice, and never held in memory.
 	Reference     io.ReadSeeker
 	ReferenceName string
+	// NameField, if set, is the INFO key or the table's column that names each record, or ID. Records with one name are one allele.
+	NameField string
+	// SkipBad passes over a record that disagrees with the reference, with a warning in place of an error.
+	SkipBad bool
+	// Annotation, if set, is the GFF3 that has the genes of changes such as S:N501Y.
+	Annotation     io.Reader
+	AnnotationName string
+	// Primers, if set, is a primer scheme as BED.
+	Primers     io.Reader
+	PrimersName string
 	// Warn, if set, is told of records that were skipped, and of sites that may give wrong calls.
 	Warn func(message string)
 }
@@ -25,7 +34,7 @@ type Files struct {
 // site, named by its ID or else CHROM_POS. Its motifs have 15 bases on each side, or more where an
 // insertion or deletion lies in a repeat. Other substitutions of the file that fall there become IUPAC codes.
 func Read(ctx context.Context, f Files) ([]motif.Motif, error) {
-	sites, err := readVCF(f.VCF, f.warn)
+	sites, err := f.readSites()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.VCFName, err)
 	}
@@ -48,35 +57,11 @@ func Read(ctx context.Context, f Files) ([]motif.Motif, error) {
 }
 
 func (f *Files) warn(message string) {
+	f.warnOf(f.VCFName, message)
+}
+
+func (f *Files) warnOf(fileName, message string) {
 	if f.Warn != nil {
-		f.Warn(f.VCFName + ": " + message)
+		f.Warn(fileName + ": " + message)
 	}
-}
-
-// A tally counts the records or sites of which one thing is to be said, and keeps the first few.
-type tally struct {
-	count int
-	first []string
-}
-
-func (t *tally) add(example string) {
-	t.count++
-	if t.count <= 3 {
-		t.first = append(t.first, example)
-	}
-}
-
-// report warns once for all. The format takes the count, as in "2 sites", and then the examples.
-func (t *tally) report(warn func(string), noun, format string) {
-	if t.count == 0 {
-		return
-	}
-	if t.count > 1 {
-		noun += "s"
-	}
-	examples := strings.Join(t.first, ", ")
-	if t.count > len(t.first) {
-		examples += ", ..."
-	}
-	warn(fmt.Sprintf(format, fmt.Sprint(t.count, " ", noun), examples))
 }

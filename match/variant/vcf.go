@@ -1,220 +1,223 @@
 package variant
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/motifwatch/motifwatch/internal/decode"
+	"github.com/motifwatch/motifwatch/match/internal/textfile"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
-// Limits. With them, an allele and its flanks stay within what a gapped search takes.
+// Limits on a VCF, in bytes.
 const (
-	maxAllele  = 500
-	maxAlleles = 100
-	maxName    = 1000
-	maxLine    = 64 << 20
+	maxName = 1000
+	maxLine = 64 << 20
 )
 
-// A locus is a contig and a 0-based position in it.
-type locus struct {
-	contig   string
+// A row is a record of a VCF or of a table like one, as section 1.6.1 of the VCF 4.3 specification defines its columns.
+type row struct {
+	line   int
+	contig string
+	// position counts from 1.
 	position int64
+	// id is empty for a record without one.
+	id string
+	// ref and alts are in upper case. Commas part the alts.
+	ref, alts string
+	info      string
+	// names is the cell of a table in the column of the name field.
+	names string
 }
 
-// A site is the records at one locus.
-type site struct {
-	locus
-	name string
-	// line is that of the record with the longest REF.
-	line int
-	// alleles starts with that REF. The others are padded to stand for the same bases.
-	alleles     []string
-	left, right []byte
+// The columns of a VCF.
+const (
+	vcfContig = iota
+	vcfPosition
+	vcfID
+	vcfRef
+	vcfAlt
+	vcfQuality
+	vcfFilter
+	vcfInfo
+	vcfColumns
+)
+
+func (f *Files) open(r io.Reader, name string) (*textfile.Reader, error) {
+	return textfile.Open(r, func(message string) { f.warnOf(name, message) })
 }
 
-// A vcf collects the sites of a file, as section 1.6.1 of the VCF 4.3 specification defines its first five columns.
-type vcf struct {
-	sites                     []*site
-	byLocus                   map[locus]*site
-	motifs                    int
-	symbolic, long, unchanged tally
+// scanVCF visits the lines that start with #, and the records. A row is valid only during its visit, but its strings may be kept.
+func scanVCF(text io.Reader, header func(line string), visit func(*row) error) error {
+	var r row
+	return textfile.EachLine(text, maxLine, func(number int, raw []byte) error {
+		line := string(raw)
+		if number == 1 && (strings.HasPrefix(line, "BCF\x02") || strings.HasPrefix(line, ">")) {
+			return errors.New("this is BCF or FASTA, not VCF: bcftools view converts BCF")
+		}
+		// A spreadsheet puts quotes around any line or cell that has a comma.
+		line = trimEnds(line, "\ufeff\x1a\" \t")
+		if line == "" || line[0] == '#' {
+			header(line)
+			return nil
+		}
+		fields, err := splitRecord(line)
+		if err != nil || strings.EqualFold(fields[vcfPosition], "POS") {
+			return err
+		}
+		if err := r.fill(number, &fields); err != nil {
+			return err
+		}
+		if r.ref == "" || !isIUPAC(r.ref) {
+			return fmt.Errorf("REF is %.40q, but must be bases; a VCF writes an insertion with the base before it, as REF A and ALT AT", r.ref)
+		}
+		return visit(&r)
+	})
 }
 
-func readVCF(r io.Reader, warn func(string)) ([]*site, error) {
-	text, err := decode.NewReader(r)
-	if err != nil {
-		return nil, err
+// splitRecord cuts a line at tabs, or else at spaces.
+func splitRecord(line string) (fields [vcfColumns]string, err error) {
+	count := 0
+	for rest, more := line, true; more && count < vcfColumns; count++ {
+		fields[count], rest, more = strings.Cut(rest, "\t")
 	}
-	defer text.Close()
-	v := vcf{byLocus: make(map[locus]*site)}
-	lines := bufio.NewScanner(text)
-	lines.Buffer(nil, maxLine)
-	lines.Split(scanLine)
-	number := 1
-	for ; lines.Scan(); number++ {
-		// A line that a fault cuts short is not what is wrong.
-		if err := v.take(lines.Text(), number); err != nil && lines.Err() == nil {
-			return nil, fmt.Errorf("line %d: %w", number, err)
+	if count <= vcfAlt {
+		count = 0
+		for field := range strings.FieldsSeq(line) {
+			fields[count] = field
+			count++
+			if count == vcfColumns {
+				break
+			}
 		}
 	}
-	switch err := lines.Err(); {
-	case errors.Is(err, decode.ErrNoEndMarker):
-		warn(err.Error() + ", so the file may be truncated")
-	case errors.Is(err, bufio.ErrTooLong):
-		return nil, fmt.Errorf("line %d: its length is %w of %d MiB", number, motif.ErrLimit, maxLine>>20)
-	case err != nil:
-		return nil, err
+	if count <= vcfAlt {
+		return fields, fmt.Errorf("%.40q has %d columns, but a VCF needs CHROM, POS, ID, REF and ALT, with tabs between them", line, count)
 	}
-	v.symbolic.report(warn, "symbolic allele", "skipped %s, since only written bases can be searched for (%s)")
-	v.long.report(warn, "allele", "skipped %s of over "+strconv.Itoa(maxAllele)+" bases (%s)")
-	v.unchanged.report(warn, "record", "skipped %s without an ALT that differs from REF (%s)")
-	nameSites(v.sites, warn)
-	return v.sites, nil
-}
-
-// scanLine ends a line at \n, \r\n or \r.
-func scanLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexAny(data, "\r\n")
-	if end < 0 || data[end] == '\n' || end+1 == len(data) || data[end+1] == '\n' {
-		return bufio.ScanLines(data, atEOF)
-	}
-	return end + 1, data[:end], nil
-}
-
-func (v *vcf) take(line string, number int) error {
-	if number == 1 && (strings.HasPrefix(line, "BCF\x02") || strings.HasPrefix(line, ">")) {
-		return errors.New("this is BCF or FASTA, not VCF: bcftools view converts BCF")
-	}
-	// A spreadsheet puts quotes around any line or cell that has a comma.
-	line = strings.Trim(line, "\ufeff\x1a\" \t")
-	if line == "" || line[0] == '#' {
-		return nil
-	}
-	fields := strings.SplitN(line, "\t", 6)
-	if len(fields) < 5 {
-		fields = strings.Fields(line)
-	}
-	if len(fields) < 5 {
-		return fmt.Errorf("%.40q has %d columns, but a VCF needs CHROM, POS, ID, REF and ALT, with tabs between them", line, len(fields))
-	}
+	// The fields share the memory of a short line, but must not keep a long one's genotypes alive.
+	const short = 256
 	for i := range fields {
-		fields[i] = strings.Trim(fields[i], "\" \u00a0")
+		fields[i] = trimEnds(fields[i], "\" \u00a0")
+		if len(line) > short && i <= vcfAlt {
+			fields[i] = strings.Clone(fields[i])
+		}
 	}
-	position, err := strconv.ParseInt(fields[1], 10, 48)
+	return fields, nil
+}
+
+// trimEnds is [strings.Trim] for a cutset without letters, digits and dots. It is quick when there is nothing to trim.
+func trimEnds(text, cutset string) string {
+	if text == "" || text[0]-'.' <= 'z'-'.' && text[len(text)-1]-'.' <= 'z'-'.' {
+		return text
+	}
+	return strings.Trim(text, cutset)
+}
+
+func (r *row) fill(line int, fields *[vcfColumns]string) error {
+	position, err := strconv.ParseInt(fields[vcfPosition], 10, 48)
 	switch {
-	case err != nil && strings.EqualFold(fields[1], "POS"):
-		return nil
 	case err != nil || position < 0:
-		return fmt.Errorf("POS is %.40q, but must be a position, counted from 1", fields[1])
-	case !utf8.ValidString(fields[2]):
-		return fmt.Errorf("the ID %.40q is not UTF-8: save the file as UTF-8", fields[2])
-	case len(fields[0]) > maxName || len(fields[2]) > maxName:
+		return fmt.Errorf("POS is %.40q, but must be a position, counted from 1", fields[vcfPosition])
+	case !utf8.ValidString(fields[vcfID]):
+		return fmt.Errorf("the ID %.40q is not UTF-8: save the file as UTF-8", fields[vcfID])
+	case len(fields[vcfContig]) > maxName || len(fields[vcfID]) > maxName:
 		return fmt.Errorf("the length of CHROM or ID is %w of %d", motif.ErrLimit, maxName)
 	}
-	record := &site{locus: locus{strings.Clone(fields[0]), position - 1}, line: number}
-	if id := fields[2]; id != "." {
-		record.name = strings.Clone(id)
-	}
-	if record.alleles, err = v.allelesOf(fields[3], fields[4], number); err != nil || len(record.alleles) < 2 {
-		return err
-	}
-	if position == 0 {
-		return errors.New("POS is 0, but positions are counted from 1")
-	}
-	return v.merge(record)
-}
-
-// allelesOf returns REF and each ALT that can be searched for.
-func (v *vcf) allelesOf(ref, alts string, line int) ([]string, error) {
-	const bases = "ACGTNRYSWKMBDHV"
-	where := "line " + strconv.Itoa(line)
-	ref = strings.ToUpper(ref)
-	if ref == "" || strings.Trim(ref, bases) != "" {
-		return nil, fmt.Errorf("REF is %.40q, but must be bases; a VCF writes an insertion with the base before it, as REF A and ALT AT", ref)
-	}
-	alleles, skipped := []string{strings.Clone(ref)}, false
-	for alt := range strings.SplitSeq(strings.ToUpper(alts), ",") {
-		alt = strings.TrimSpace(alt)
-		switch {
-		case alt == "." || alt == ref:
-		case alt == "*" || strings.ContainsAny(alt, "<[]") || strings.Trim(alt, ".") != alt:
-			v.symbolic.add(where)
-			skipped = true
-		case alt == "" || strings.Trim(alt, bases) != "":
-			return nil, fmt.Errorf("ALT is %.40q, but must be bases; a VCF writes a deletion with the base before it, as REF AT and ALT A", alt)
-		case max(len(ref), len(alt)) > maxAllele:
-			v.long.add(where)
-			skipped = true
-		default:
-			alleles = append(alleles, strings.Clone(alt))
-		}
-	}
-	if len(alleles) == 1 && !skipped {
-		v.unchanged.add(where)
-	}
-	return alleles, nil
-}
-
-// merge adds a record to the site at its locus.
-func (v *vcf) merge(record *site) error {
-	s := v.byLocus[record.locus]
-	if s == nil {
-		s = &site{locus: record.locus, line: record.line, alleles: []string{record.alleles[0]}}
-		v.byLocus[s.locus], v.sites = s, append(v.sites, s)
-		v.motifs++
-	}
-	if s.name == "" {
-		s.name = record.name
-	}
-	shorter, longer := record, s
-	if len(record.alleles[0]) > len(s.alleles[0]) {
-		shorter, longer = s, record
-	}
-	padding, agree := strings.CutPrefix(longer.alleles[0], shorter.alleles[0])
-	if !agree {
-		return fmt.Errorf("REF is %.40s, but line %d has %.40s at the same position", record.alleles[0], s.line, s.alleles[0])
-	}
-	for i := range shorter.alleles {
-		shorter.alleles[i] += padding
-	}
-	s.line = longer.line
-	for _, allele := range record.alleles[1:] {
-		if !slices.Contains(s.alleles, allele) {
-			s.alleles = append(s.alleles, allele)
-			v.motifs++
-		}
-		if len(s.alleles) > maxAlleles {
-			return fmt.Errorf("the number of alleles at one position is %w of %d", motif.ErrLimit, maxAlleles)
-		}
-	}
-	if v.motifs > motif.MaxCount {
-		return fmt.Errorf("the number of alleles is %w of %d", motif.ErrLimit, motif.MaxCount)
+	*r = row{line, fields[vcfContig], position, fields[vcfID], strings.ToUpper(fields[vcfRef]), strings.ToUpper(fields[vcfAlt]), fields[vcfInfo], ""}
+	if r.id == "." {
+		r.id = ""
 	}
 	return nil
 }
 
-// nameSites names a site without an ID by its locus. An ID that stands at several gets the locus added.
-func nameSites(sites []*site, warn func(string)) {
-	var repeated tally
-	taken := make(map[string]bool, len(sites))
-	for _, s := range sites {
-		place := fmt.Sprint(s.contig, "_", s.position+1)
-		if s.name == "" {
-			s.name = place
+func isPlain(allele string) bool {
+	for i := range len(allele) {
+		if letter := allele[i]; letter != 'A' && letter != 'C' && letter != 'G' && letter != 'T' {
+			return false
 		}
-		for taken[s.name] {
-			s.name += "_" + place
-			repeated.add(strconv.Quote(s.name))
-		}
-		taken[s.name] = true
 	}
-	repeated.report(warn, "site", "renamed %s whose ID was taken (%s)")
+	return true
+}
+
+func isIUPAC(allele string) bool {
+	return isPlain(allele) || strings.Trim(allele, "ACGTNRYSWKMBDHV") == ""
+}
+
+// skips are the alleles and records that no search can use.
+type skips struct {
+	symbolic, long, unchanged tally
+	// symbol, if set, is offered each symbolic allele, and reports whether it took it.
+	symbol func(r *row, index int, alt string) (bool, error)
+}
+
+// eachAlt visits each ALT that is written as bases and differs from REF, with its index among them all.
+func (s *skips) eachAlt(r *row, longest int, visit func(index int, alt string) error) error {
+	index, changed := -1, false
+	for alt := range strings.SplitSeq(r.alts, ",") {
+		index++
+		alt = strings.TrimSpace(alt)
+		if alt == "." || alt == r.ref {
+			continue
+		}
+		changed = true
+		var err error
+		switch written := alt != "" && isIUPAC(alt); {
+		case written && max(len(r.ref), len(alt)) > longest:
+			s.long.addLine(r.line)
+		case written:
+			err = visit(index, alt)
+		case alt == "*" || strings.ContainsAny(alt, "<[]") || strings.Trim(alt, ".") != alt:
+			err = s.offer(r, index, alt)
+		default:
+			err = fmt.Errorf("ALT is %.40q, but must be bases; a VCF writes a deletion with the base before it, as REF AT and ALT A", alt)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if !changed {
+		s.unchanged.addLine(r.line)
+	}
+	return nil
+}
+
+func (s *skips) offer(r *row, index int, alt string) error {
+	if s.symbol != nil {
+		if taken, err := s.symbol(r, index, alt); taken || err != nil {
+			return err
+		}
+	}
+	s.symbolic.addLine(r.line)
+	return nil
+}
+
+func (s *skips) report(warn func(string), longest int) {
+	s.symbolic.report(warn, "symbolic allele", "skipped %s, since only written bases can be searched for (%s)")
+	s.long.report(warn, "allele", "skipped %s of over "+strconv.Itoa(longest)+" bases (%s)")
+	s.unchanged.report(warn, "record", "skipped %s without an ALT that differs from REF (%s)")
+}
+
+// infoValue returns the value of a key of INFO, which is empty if it is missing.
+func infoValue(info, key string) string {
+	for field := range strings.SplitSeq(info, ";") {
+		value, found := strings.CutPrefix(strings.TrimSpace(field), key)
+		if found && strings.HasPrefix(value, "=") {
+			return value[1:]
+		}
+	}
+	return ""
+}
+
+// nth returns an item of a list with commas, which is empty if the list is too short.
+func nth(list string, index int) string {
+	for item := range strings.SplitSeq(list, ",") {
+		if index == 0 {
+			return item
+		}
+		index--
+	}
+	return ""
 }
