@@ -2,12 +2,10 @@ package motif
 
 import (
 	"cmp"
-	"encoding/csv"
-	"errors"
-	"io"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // A record is a row of a table that has something in it.
@@ -24,52 +22,19 @@ func (r *record) cell(column int) string {
 }
 
 // splitTable cuts text into trimmed cells, at tabs, semicolons, commas or bars, or else at spaces.
-func (f *file) splitTable(text string) ([]record, error) {
-	delimiter := delimiterOf(text)
+func (f *file) splitTable(text string) (records []record, err error) {
+	delimiter := textfile.Delimiter(text)
 	if delimiter == 0 {
 		return f.splitAtSpaces(text)
 	}
-	if strings.Contains(text, `" `) {
-		text = regexp.MustCompile(`" +([\n`+string(delimiter)+`]|$)`).ReplaceAllString(text, `"$1`)
+	err = textfile.EachRow(text, delimiter, func(line int, cells []string) (err error) {
+		records, err = f.appendRecord(records, line, cells)
+		return err
+	})
+	if delimiter == '\t' {
+		records = closeUp(records)
 	}
-	var records []record
-	reader := newCSVReader(text, delimiter)
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) && delimiter == '\t' {
-			return closeUp(records), nil
-		} else if errors.Is(err, io.EOF) {
-			return records, nil
-		} else if err != nil {
-			return f.splitLoosely(text, delimiter)
-		}
-		line, _ := reader.FieldPos(0)
-		if records, err = f.appendRecord(records, line, cells); err != nil {
-			return nil, err
-		}
-	}
-}
-
-// splitLoosely reads each line alone, so that a stray quote cannot swallow the rows below it.
-func (f *file) splitLoosely(text string, delimiter rune) (records []record, err error) {
-	f.cells = 0
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		reader := newCSVReader(line, delimiter)
-		reader.LazyQuotes = true
-		cells, _ := reader.Read() // Only an empty line fails.
-		if records, err = f.appendRecord(records, number, cells); err != nil {
-			return nil, err
-		}
-	}
-	return records, nil
-}
-
-func newCSVReader(text string, delimiter rune) *csv.Reader {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
-	return reader
+	return records, err
 }
 
 func (f *file) appendRecord(records []record, line int, cells []string) ([]record, error) {
@@ -78,17 +43,12 @@ func (f *file) appendRecord(records []record, line int, cells []string) ([]recor
 	}
 	switch r := (record{line, cells}); {
 	case cmp.Or(cells...) == "":
-	case !isRemark(cells[0]), cells[0] == "#" && len(records) == 0 && slices.ContainsFunc(cells, isHeading):
+	case !textfile.IsRemark(cells[0]), cells[0] == "#" && len(records) == 0 && slices.ContainsFunc(cells, isHeading):
 		records = append(records, r)
 	default:
 		f.noteComment(r, len(records) == 0)
 	}
 	return records, f.countCells(line, max(len(cells), 4))
-}
-
-// isRemark includes Excel's line that states the delimiter.
-func isRemark(text string) bool {
-	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "sep=")
 }
 
 // noteComment looks out for a heading, and for a name such as #1 that was not meant as a comment.
@@ -126,42 +86,12 @@ func closeUp(records []record) []record {
 	return records
 }
 
-// delimiterOf returns the delimiter that most of the first lines have outside quotes, or 0.
-func delimiterOf(text string) rune {
-	const delimiters, enough = "\t;,|", 200
-	var counts [len(delimiters)]int
-	seen := 0
-	for line := range strings.Lines(text) {
-		if trim(line) == "" || isRemark(trim(line)) {
-			continue
-		}
-		parts := strings.Split(strings.TrimRight(line, " \t\n"), `"`)
-		for i := range delimiters {
-			for part := 0; part < len(parts); part += 2 {
-				if strings.IndexByte(parts[part], delimiters[i]) >= 0 {
-					counts[i]++
-					break
-				}
-			}
-		}
-		seen++
-		if seen == enough {
-			break
-		}
-	}
-	// One comma in the title of a plain list does not make it a table.
-	if most := slices.Max(counts[:]); most > 1 || 2*most >= seen && most > 0 {
-		return rune(delimiters[slices.Index(counts[:], most)])
-	}
-	return 0
-}
-
 // splitAtSpaces must tell a name before a sequence from spaces within one.
 func (f *file) splitAtSpaces(text string) (records []record, err error) {
 	var doubtful int
 	named := false
 	for number, line := range lines(text) {
-		if isRemark(line) {
+		if textfile.IsRemark(line) {
 			f.noteComment(record{number, strings.FieldsFunc(line, isBlank)}, false)
 			continue
 		}

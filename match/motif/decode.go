@@ -1,17 +1,12 @@
 package motif
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"iter"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-
-	"github.com/motifwatch/motifwatch/internal/decode"
+	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // decode returns a file's text as UTF-8 with \n line endings.
@@ -20,19 +15,9 @@ func (f *file) decode(r io.Reader) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if !utf8.ValidString(text) && strings.IndexByte(text, 0) < 0 {
-		f.warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
-		if text, err = charmap.Windows1252.NewDecoder().String(text); err != nil {
-			return "", err
-		}
-	}
-	if strings.IndexByte(text, 0) >= 0 {
-		return "", errors.New("not a text file, so not a file of motifs")
-	}
-	text = strings.TrimPrefix(text, "\ufeff")
-	text = strings.TrimSuffix(text, "\x1a") // how DOS ends a file
-	if strings.Contains(text, "\r") {
-		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	text, err = textfile.Decode(text, f.warnText)
+	if err != nil {
+		return "", fmt.Errorf("%w, so not a file of motifs", err)
 	}
 	if len(text) > maxLineSize {
 		for number, line := range lines(text) {
@@ -44,25 +29,13 @@ func (f *file) decode(r io.Reader) (string, error) {
 	return text, nil
 }
 
-// readAll returns a file's bytes, decompressed, unless their start shows that it holds no motifs.
-func (f *file) readAll(r io.Reader) (string, error) {
-	plain, err := decode.NewReader(r)
-	if err != nil {
-		return "", err
-	}
-	defer plain.Close()
+// readAll returns a file's bytes, unless their start shows that it holds no motifs.
+func (f *file) readAll(plain io.Reader) (string, error) {
 	var data strings.Builder
-	if file, ok := r.(fs.File); ok {
-		if info, err := file.Stat(); err == nil {
-			data.Grow(int(min(max(info.Size(), 0), maxLineSize)))
-		}
-	}
+	data.Grow(f.size)
 	const head = 64 << 10
 	for _, size := range []int64{head, maxFileSize + 1 - head} {
-		if _, err := io.Copy(&data, io.LimitReader(plain, size)); errors.Is(err, decode.ErrNoEndMarker) {
-			f.warn("%v, so the file may be truncated", err)
-			break
-		} else if err != nil {
+		if _, err := io.Copy(&data, io.LimitReader(plain, size)); err != nil {
 			return "", err
 		}
 		if err := refuseForeign(data.String()); err != nil {
@@ -88,10 +61,4 @@ func lines(text string) iter.Seq2[int, string] {
 	}
 }
 
-func trim(text string) string {
-	text = strings.TrimSpace(text)
-	if text == "" || text[0] < utf8.RuneSelf && text[len(text)-1] < utf8.RuneSelf {
-		return text
-	}
-	return strings.TrimFunc(text, isBlank)
-}
+func trim(text string) string { return textfile.Trim(text) }

@@ -10,7 +10,6 @@ import (
 
 // addTo appends the file's motifs to a panel, each under a name of its own.
 func (f *file) addTo(panel []Motif) ([]Motif, error) {
-	f.nameTheNameless()
 	earlier := len(panel)
 	panel = slices.Grow(panel, len(f.motifs))
 	places := make(map[string]int, earlier+len(f.motifs))
@@ -29,7 +28,8 @@ func (f *file) addTo(panel []Motif) ([]Motif, error) {
 				panel[place].Target = m.Target
 				continue
 			}
-			if !twin && !f.options.NumberRepeats {
+			// Databases repeat names, and every draft has a contig_1.
+			if !twin && !f.options.NumberRepeats && !m.Locus && !panel[place].Locus {
 				return nil, errorAt(f.starts[i], "%w: %s is also %s", ErrRepeatedName, quote(m.Name), f.firstUse(m.Name, place < earlier))
 			}
 			m.Name = renamer.next(m.Name, places, f.motifs)
@@ -98,6 +98,6 @@ func stem(fileName string) string {
 }
 
 func same(a, b *Motif) bool {
-	return strings.EqualFold(a.Sequence, b.Sequence) && a.Alphabet == b.Alphabet &&
+	return a.Locus == b.Locus && strings.EqualFold(a.Sequence, b.Sequence) && a.Alphabet == b.Alphabet &&
 		slices.EqualFunc(a.Counts, b.Counts, slices.Equal)
 }

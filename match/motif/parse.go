@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/motifwatch/motifwatch/match/internal/textfile"
@@ -92,10 +91,7 @@ func withoutEnds(sequence string) string {
 	return sequence
 }
 
-// isBlank includes the invisible characters that come along with text copied from a web page.
-func isBlank(r rune) bool {
-	return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff'
-}
+func isBlank(r rune) bool { return textfile.IsBlank(r) }
 
 func indexNotAlphanumeric(text string) int {
 	for i := range len(text) {

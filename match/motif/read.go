@@ -1,14 +1,17 @@
 package motif
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/service/option"
+	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // A Layout says which way round a matrix without letter labels is written.
@@ -67,7 +70,12 @@ func Read(r io.Reader, fileName string, o Options) ([]Motif, error) {
 // Append is [Read] for a panel that comes from several places: it adds the file's
 // motifs to those given, and keeps names distinct among them all.
 func Append(motifs []Motif, r io.Reader, fileName string, o Options) ([]Motif, error) {
-	f := &file{name: fileName, options: o}
+	f := &file{name: fileName, options: o, room: MaxLocusBases}
+	for i := range motifs {
+		if motifs[i].Locus {
+			f.room -= len(motifs[i].Sequence)
+		}
+	}
 	if err := f.load(r); err != nil {
 		return nil, fmt.Errorf("%s: %w", fileName, err)
 	}
@@ -91,7 +99,13 @@ const (
 type file struct {
 	name    string
 	options Options
-	motifs  []Motif
+	// size is a guess at that of the text.
+	size int
+	// room is how many more bases the panel's loci may have.
+	room   int
+	motifs []Motif
+	// described has the targets that databases' headers suggest, by the motif's index.
+	described map[int]string
 	// starts has the line on which each motif starts.
 	starts []int
 	// cells counts the numbers or table cells read so far.
@@ -102,17 +116,50 @@ type file struct {
 }
 
 func (f *file) load(r io.Reader) error {
-	text, err := f.decode(r)
+	if file, ok := r.(fs.File); ok {
+		if info, err := file.Stat(); err == nil {
+			f.size = int(min(max(info.Size(), 0), maxLineSize))
+		}
+	}
+	plain, err := textfile.Open(r, f.warnText)
 	if err != nil {
 		return err
 	}
-	if err := f.parse(text); err != nil {
+	defer plain.Close()
+	if err := f.read(plain); err != nil {
 		return err
 	}
 	if len(f.motifs) == 0 {
 		return errors.New("no motifs found: expected FASTA, a list or table of sequences, or matrices")
 	}
-	return nil
+	if f.options.Loci {
+		err = f.markLoci()
+	}
+	f.nameTheNameless()
+	if f.options.OwnTargets {
+		f.giveOwnTargets()
+	}
+	return err
+}
+
+// read streams a FASTA file that has loci, and holds any other whole.
+func (f *file) read(plain io.Reader) error {
+	if f.options.Loci {
+		var seen bytes.Buffer
+		found, err := findLocus(io.TeeReader(io.LimitReader(plain, maxFileSize), &seen))
+		if err != nil {
+			return err
+		}
+		plain = io.MultiReader(&seen, plain)
+		if found {
+			return f.readGenomes(plain)
+		}
+	}
+	text, err := f.decode(plain)
+	if err != nil {
+		return err
+	}
+	return f.parse(text)
 }
 
 // expect makes room for motifs, since growing by steps would double the time to load a large panel.
@@ -145,8 +192,12 @@ func (f *file) countCells(line, cells int) error {
 }
 
 func (f *file) warn(format string, args ...any) {
+	f.warnText(fmt.Sprintf(format, args...))
+}
+
+func (f *file) warnText(message string) {
 	if f.options.Warn != nil {
-		f.options.Warn(f.name + ": " + fmt.Sprintf(format, args...))
+		f.options.Warn(f.name + ": " + message)
 	}
 }
 

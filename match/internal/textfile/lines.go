@@ -80,7 +80,7 @@ type splitter struct {
 }
 
 func (s *splitter) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := s.searched + IndexLineEnd(data[s.searched:])
+	end := s.searched + indexLineEnd(data[s.searched:])
 	undecided := end == len(data) || end == len(data)-1 && data[end] == '\r'
 	if undecided && !atEOF || len(data) == 0 {
 		s.searched = end
@@ -93,8 +93,8 @@ func (s *splitter) split(data []byte, atEOF bool) (advance int, line []byte, err
 	return min(end+1, len(data)), data[:end], nil
 }
 
-// IndexLineEnd returns the index of the first \n or \r, or else the length.
-func IndexLineEnd(data []byte) int {
+// indexLineEnd returns the index of the first \n or \r, or else the length.
+func indexLineEnd(data []byte) int {
 	// Short steps keep a file that lacks one of the two from being searched to its end for each line.
 	const step = 256
 	for begin := 0; begin < len(data); begin += step {
@@ -111,4 +111,40 @@ func IndexLineEnd(data []byte) int {
 		}
 	}
 	return len(data)
+}
+
+// EachPiece visits lines of any length in pieces, of which the first has first set. Empty lines are only counted.
+// A piece is valid only during its visit.
+func EachPiece(text io.Reader, visit func(number int, piece []byte, first bool) error) error {
+	buffer := make([]byte, 64<<10)
+	number, first := 1, true
+	var previous byte
+	for {
+		n, readErr := text.Read(buffer)
+		for data := buffer[:n]; len(data) > 0; {
+			if first {
+				data = bytes.TrimPrefix(data, []byte("\ufeff"))
+			}
+			end := indexLineEnd(data)
+			if end > 0 {
+				if err := visit(number, data[:end], first); err != nil {
+					return err
+				}
+				first, previous = false, 0
+			}
+			if end == len(data) {
+				break
+			}
+			if previous != '\r' || data[end] != '\n' {
+				number++
+			}
+			first, previous = true, data[end]
+			data = data[end+1:]
+		}
+		if errors.Is(readErr, io.EOF) {
+			return nil
+		} else if readErr != nil {
+			return readErr
+		}
+	}
 }
