@@ -40,7 +40,7 @@ func (in *Input) bind(flags *pflag.FlagSet) {
 	flags.BoolVar(&in.SkipBad, "skip-bad", false, "report a damaged record and go on from the next good one")
 	flags.BoolVar(&in.IncludeFailed, "include-failed", false, "also read the fastq_fail, bam_fail and fail_reads folders of a run")
 	flags.Var(numberIn(&in.ChunkSize, func(size int) bool { return size >= 1 }, "at least 1"),
-		"chunk-size", "at most `N` new positions in a chunk; never changes the hits")
+		"chunk-size", "about `N` new positions in a chunk; never changes the hits")
 }
 
 func (in *Input) validate() error {

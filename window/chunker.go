@@ -39,6 +39,10 @@ type Options struct {
 	// Repeatable makes the chunks depend on nothing but the records and these options.
 	// By default a part-filled chunk is given out after 50 ms, so that slow input gives prompt hits.
 	Repeatable bool
+	// WholeRecords cuts a record only at multiples of [Span], so one of up to Span positions is never cut. Such mates also
+	// stay in one chunk, if the [Records] give them in step. A chunk exceeds Size where it must, and text waits for its record's
+	// end or the next multiple however slow the input is. Only MaxBytes, or mates of which just one has qualities, force other cuts.
+	WholeRecords bool
 	// Sample, FixedSample and Origin are copied to each [Chunk].
 	Sample      string
 	FixedSample bool
@@ -50,6 +54,7 @@ type Options struct {
 // A Chunker cuts the records of one input into chunks. It is not safe for concurrent use.
 type Chunker struct {
 	reader  Records
+	whole   *wholeReader // the reader, with WholeRecords
 	options Options
 	labels  labeller
 
@@ -70,7 +75,8 @@ func NewChunker(r *stream.Reader, o Options) *Chunker {
 	return NewChunkerOf(r, o)
 }
 
-// Records are read as from a [stream.Reader].
+// Records are read as from a [stream.Reader]. If they are the mates of pairs in turn, they say so
+// with a method InStep() bool.
 type Records interface {
 	Name() string
 	Next(ctx context.Context) (*stream.Piece, error)
@@ -82,7 +88,12 @@ func NewChunkerOf(r Records, o Options) *Chunker {
 		o.Size = DefaultSize
 	}
 	o.Overlap = max(o.Overlap, 0)
-	return &Chunker{reader: r, options: o}
+	c := &Chunker{reader: r, options: o}
+	if o.WholeRecords {
+		c.whole = newWholeReader(r)
+		c.reader = c.whole
+	}
+	return c
 }
 
 // Next overwrites a chunk with the next one, reusing its memory. After the last it returns
@@ -148,13 +159,16 @@ func (c *Chunker) fill(ctx context.Context, chunk *Chunk) error {
 
 // fillWhile places at most so many pieces. It leaves c.piece set if one did not fit.
 func (c *Chunker) fillWhile(ctx context.Context, chunk *Chunk, pieces int) (err error) {
-	// A full chunk waits to learn whether its last record ends with it.
-	for ; pieces > 0 && (c.positions > 0 || c.open); pieces-- {
+	// A full chunk waits to learn whether its last record ends with it. With whole records, makeRoom says when it is full.
+	for ; pieces > 0 && (c.positions > 0 || c.open || c.whole != nil); pieces-- {
 		if c.piece == nil {
 			if c.piece, err = c.reader.Next(ctx); err != nil {
 				return err
 			}
 			c.placed = 0
+		}
+		if c.whole != nil && !c.makeRoom(chunk) {
+			return nil
 		}
 		if !c.open && !c.openSegment(chunk) {
 			if len(chunk.Segments) == 0 {
@@ -172,11 +186,7 @@ func (c *Chunker) fillWhile(ctx context.Context, chunk *Chunk, pieces int) (err 
 
 // openSegment starts a segment for the piece, if the chunk can take it and one more position.
 func (c *Chunker) openSegment(chunk *Chunk) bool {
-	text, header := &c.piece.Text, c.piece.Header
-	shortened := c.options.MaxBytes > 0 && len(header) > c.options.MaxBytes/8
-	if shortened {
-		header = shortHeader(header)
-	}
+	text, header := &c.piece.Text, c.headerOf(c.piece)
 	begin, overlap := chunk.Text.Len(), c.tail.Len()
 	if begin > 0 && text.Len() > 0 && positionBytes(text) != positionBytes(&chunk.Text) {
 		return false // BAM may mix reads with and without qualities
@@ -202,11 +212,22 @@ func (c *Chunker) openSegment(chunk *Chunk) bool {
 	s.HeaderBegin, s.HeaderEnd = len(chunk.Headers), len(chunk.Headers)+len(header)
 	chunk.Headers = append(chunk.Headers, header...)
 	// Labels take none of the chunk's bytes, so that a better name for a sample moves no cut.
-	if c.piece.Group != nil || c.piece.Mate != 0 || c.options.Namer != nil || shortened {
+	if c.piece.Group != nil || c.piece.Mate != 0 || c.options.Namer != nil || c.shortens(c.piece) {
 		chunk.SetLabel(s, c.labels.label(chunk, c.piece, c.options.Namer))
 	}
 	c.open = true
 	return true
+}
+
+func (c *Chunker) shortens(piece *stream.Piece) bool {
+	return c.options.MaxBytes > 0 && len(piece.Header) > c.options.MaxBytes/8
+}
+
+func (c *Chunker) headerOf(piece *stream.Piece) []byte {
+	if c.shortens(piece) {
+		return shortHeader(piece.Header)
+	}
+	return piece.Header
 }
 
 // place adds as much of the piece as fits to the last segment, and reports whether that was all.

@@ -76,6 +76,10 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	}
 	options := service.FileOptions(&s.input, window.Options{Size: matcher.ChunkSize(), Overlap: matcher.Overlap()}, a.log)
 	options.Stream.Workers = s.threads.Count
+	if s.nats.URL != "" {
+		// The cuts are stored, and a later panel may need whole records.
+		options.Window.WholeRecords = true
+	}
 	input, err := a.openReads(paths, &s.follow, options)
 	if err != nil {
 		return err

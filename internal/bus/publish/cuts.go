@@ -31,9 +31,13 @@ type cut struct {
 	// Only a file's first cut has them. They stay out of the keys, which are older than they are.
 	Run    string `json:"run,omitempty"`
 	Paired bool   `json:"paired,omitempty"`
-	// Pieces is how many equal pieces the chunk is sent in, if the server no longer takes it whole.
+	// Splits has the steps of each piece but the last, if the server no longer takes the chunk whole.
+	Splits []int `json:"splits,omitempty"`
+	// Pieces is what earlier releases stored in place of Splits: a number of equal pieces.
 	Pieces int `json:"pieces,omitempty"`
 }
+
+func (c *cut) inPieces() bool { return len(c.Splits) > 0 || c.Pieces > 0 }
 
 // A cutStore reads and writes cuts.
 type cutStore struct {

@@ -207,7 +207,7 @@ func (c *cutter) split(text *window.Chunk, steps int) (head, rest *window.Chunk)
 // cutAnew passes on as much of the text as fits, and returns the rest.
 func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (rest *window.Chunk, err error) {
 	var head *window.Chunk
-	for steps := recut.Steps(text); ; steps /= 2 {
+	for steps := recut.Steps(text); ; steps = recut.Shorter(text, steps) {
 		head, rest = c.split(text, steps)
 		if err = c.destination.fit(head); err == nil {
 			break

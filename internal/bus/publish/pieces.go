@@ -2,9 +2,9 @@ package publish
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/nats-io/nats.go"
@@ -15,6 +15,8 @@ import (
 	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/window"
 )
+
+const maxPieces = 1024
 
 // PieceID returns the id of the i-th piece of a chunk.
 func PieceID(whole string, i int) string { return naming.Digest(whole, "piece", strconv.Itoa(i)) }
@@ -29,12 +31,12 @@ func (p *publisher) sendPieces(ctx context.Context, next cutChunk, header nats.H
 		p.published.Skipped++
 		return nil
 	}
-	if next.cut.Pieces == 0 {
+	if !next.cut.inPieces() {
 		if err := p.choosePieces(ctx, next); err != nil {
 			return err
 		}
 	}
-	pieces := p.split(next.chunk, next.cut.Pieces)
+	pieces := p.split(next.chunk, next.cut)
 	for i, piece := range pieces {
 		if err := p.encode(piece, bus.ReadsLimit(p.conn)); err != nil {
 			return err
@@ -50,29 +52,47 @@ func (p *publisher) sendPieces(ctx context.Context, next cutChunk, header nats.H
 	return nil
 }
 
-func (p *publisher) split(chunk *window.Chunk, count int) (pieces []*window.Chunk) {
-	for size := (recut.Steps(chunk) + count - 1) / count; chunk != nil; {
+func (p *publisher) split(chunk *window.Chunk, stored *cut) (pieces []*window.Chunk) {
+	splits := stored.Splits
+	if stored.Pieces > 0 {
+		size := (recut.Steps(chunk) + stored.Pieces - 1) / stored.Pieces
+		splits = slices.Repeat([]int{size}, stored.Pieces-1)
+	}
+	for _, steps := range splits {
+		if steps >= recut.Steps(chunk) {
+			break
+		}
 		var head *window.Chunk
-		head, chunk = p.cutter.split(chunk, min(size, recut.Steps(chunk)))
+		head, chunk = p.cutter.split(chunk, steps)
 		pieces = append(pieces, head)
 	}
-	return pieces
+	return append(pieces, chunk)
 }
 
-// choosePieces stores the number of pieces before any is sent. They take half of a message, in case the limit is lowered again.
+// choosePieces stores where a chunk is split, before any piece is sent.
 func (p *publisher) choosePieces(ctx context.Context, next cutChunk) error {
-	for next.cut.Pieces = 2; ; next.cut.Pieces *= 2 {
-		var err error
-		for _, piece := range p.split(next.chunk, next.cut.Pieces) {
-			err = errors.Join(err, p.encode(piece, bus.ReadsLimit(p.conn)/2))
-		}
-		if err == nil {
-			return put(ctx, p.cutter.cuts, next.key, next.cut, nil)
-		}
-		if next.cut.Pieces >= min(recut.Steps(next.chunk), 1024) {
-			return p.encode(next.chunk, bus.ReadsLimit(p.conn))
-		}
+	lengths, ok := p.divide(nil, next.chunk)
+	if !ok {
+		return p.encode(next.chunk, bus.ReadsLimit(p.conn))
 	}
+	next.cut.Splits = lengths[:len(lengths)-1]
+	return put(ctx, p.cutter.cuts, next.key, next.cut, nil)
+}
+
+// divide appends the lengths of a chunk's pieces. They take half of a message, in case the limit is lowered again, unless that would cut a read.
+func (p *publisher) divide(lengths []int, chunk *window.Chunk) (_ []int, ok bool) {
+	steps := recut.Steps(chunk)
+	if p.encode(chunk, bus.ReadsLimit(p.conn)/2) == nil || !recut.Divisible(chunk) && p.fit(chunk) == nil {
+		return append(lengths, steps), len(lengths) < maxPieces
+	}
+	if steps == 1 {
+		return nil, false
+	}
+	head, rest := p.cutter.split(chunk, recut.Shorter(chunk, steps))
+	if lengths, ok = p.divide(lengths, head); !ok {
+		return nil, false
+	}
+	return p.divide(lengths, rest)
 }
 
 // wasSearched reports whether the workers' panel has had a chunk. It fails while that cannot be told.

@@ -27,8 +27,9 @@ const DefaultOverlap = 4096
 
 // Window returns how to cut a source that is to be published. Each message costs the server
 // several writes to disk, so a chunk is about as large as will fit one once it is compressed.
+// Records stay whole, since the workers may have a panel that needs it.
 func Window(overlap int) window.Options {
-	return window.Options{Size: 896 << 10, Overlap: overlap, MaxBytes: 2 * wire.ChunkBytes}
+	return window.Options{Size: 896 << 10, Overlap: overlap, MaxBytes: 2 * wire.ChunkBytes, WholeRecords: true}
 }
 
 // Options configure [Run].
@@ -135,7 +136,7 @@ func (p *publisher) take(ctx context.Context, next cutChunk) error {
 	if next.chunk.Segments[0].Offset > 0 {
 		header.Set(bus.HeaderAfter, next.key)
 	}
-	if next.cut.Pieces > 0 || !next.fitted && p.encode(next.chunk, bus.ReadsLimit(p.conn)) != nil {
+	if next.cut.inPieces() || !next.fitted && p.encode(next.chunk, bus.ReadsLimit(p.conn)) != nil {
 		return p.sendPieces(ctx, next, header)
 	}
 	p.send(next.chunk, header, &next)

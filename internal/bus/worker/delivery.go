@@ -1,11 +1,8 @@
 package worker
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
-	"io"
 	"slices"
 	"strconv"
 
@@ -16,7 +13,6 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/wire"
-	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -53,47 +49,6 @@ func newDelivery(msg jetstream.Msg) (*delivery, error) {
 	return &delivery{msg: msg, id: id, origin: id}, nil
 }
 
-// open reads the whole message once, so that a damaged one is rejected before it gives any hit.
-func (d *delivery) open(ctx context.Context, sample string, o *Options, overlap int, newChunk func() *window.Chunk) error {
-	d.only = newChunk()
-	if wire.IsChunk(d.msg.Data()) {
-		d.unread, d.unfinished = 1, 1
-		return wire.Decode(d.msg.Data(), d.only)
-	}
-	if name := d.msg.Headers().Get(jetstream.MsgIDHeader); name != "" {
-		// The content counts too, since clients reuse ids once the server has forgotten them.
-		d.origin = naming.Digest(d.msg.Subject(), name, string(d.msg.Data()))
-	}
-	d.rewind(sample, o, overlap)
-	for into := d.only; ; d.unread++ {
-		if d.unread == 1 {
-			into = newChunk()
-		}
-		err := d.chunker.Next(ctx, into)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			d.close()
-			return err
-		}
-	}
-	d.close()
-	d.unfinished = d.unread
-	if d.unread > 1 {
-		d.only = nil
-		d.rewind(sample, o, overlap)
-	}
-	return nil
-}
-
-// rewind starts on the message's records. Nothing but the message and the panel decides where they are cut.
-func (d *delivery) rewind(sample string, o *Options, overlap int) {
-	d.reader = stream.NewReader(bytes.NewReader(d.msg.Data()), d.msg.Subject(),
-		stream.Options{Phred: o.Phred, Alphabet: o.Alphabet, MaxBytes: MaxRecordBytes, Workers: 1, Warn: d.warn, Wording: o.Wording})
-	d.chunker = window.NewChunker(d.reader, window.Options{Overlap: overlap, Repeatable: true, Sample: sample, FixedSample: true})
-}
-
 // next returns a chunk and its identity.
 func (d *delivery) next(ctx context.Context, c *bus.Conn, newChunk func() *window.Chunk) (*window.Chunk, commit.Identity, error) {
 	chunk := d.only
@@ -110,7 +65,7 @@ func (d *delivery) next(ctx context.Context, c *bus.Conn, newChunk func() *windo
 	}
 	id, whole, before := idIn(bus.HeaderChunk), idIn(bus.HeaderWhole), idIn(bus.HeaderAfter)
 	if id == "" || !wire.IsChunk(d.msg.Data()) {
-		return chunk, commit.Identity{ID: naming.Digest(d.origin, recut.Sum(chunk))}, nil
+		return chunk, commit.Identity{ID: d.idOf(chunk)}, nil
 	}
 	return chunk, commit.Identity{ID: id, Whole: whole, First: id == publish.PieceID(whole, 0), Neighbours: func(ctx context.Context) ([]string, error) {
 		after, err := publish.NextID(ctx, c, cmp.Or(whole, id))

@@ -194,12 +194,13 @@ func (s *Source) receive(ctx context.Context) error {
 	s.mu.Lock()
 	s.held[d] = true
 	s.mu.Unlock()
-	d.failure = d.open(ctx, s.conn.Names().SampleOf(msg.Subject(), "reads"), &s.options, s.overlap, s.newChunk)
-	if ctx.Err() != nil {
+	err = s.open(ctx, d)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		d.close()
-		return ctx.Err()
+		return err
 	}
 	if d.failure != nil || d.unread == 0 {
+		d.close()
 		s.settle(ctx, d)
 		return nil
 	}

@@ -37,6 +37,9 @@ func newPairReader(first, second *stream.Reader) *pairReader {
 // Name returns the name of the first input.
 func (r *pairReader) Name() string { return r.inputs[0].Name() }
 
+// InStep tells a chunker that each two records are a pair.
+func (*pairReader) InStep() bool { return true }
+
 // Next is like [stream.Reader.Next]. The records of two inputs are numbered as if they were interleaved.
 func (r *pairReader) Next(ctx context.Context) (*stream.Piece, error) {
 	side := r.records % 2
