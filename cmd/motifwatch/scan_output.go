@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/motifwatch/motifwatch/internal/input/filelist"
 	"github.com/motifwatch/motifwatch/internal/results/output"
 )
 
@@ -60,22 +61,12 @@ func checkMateFiles(s *scanSettings, inputs []string) error {
 		return errors.New("--out1 and --out2 are the same file; leave them out to get the mates interleaved")
 	}
 	for _, out := range []string{first, second} {
-		if slices.ContainsFunc(inputs, func(in string) bool { return holds(in, out) }) {
+		isRead := func(in string) bool { return sameFile(in, out) || filelist.Holds(in, out) }
+		if slices.ContainsFunc(inputs, isRead) {
 			return fmt.Errorf("%s is among the reads, and would be overwritten", out)
 		}
 	}
 	return nil
-}
-
-// holds reports whether an input is an existing file, or a folder above it.
-func holds(input, file string) bool {
-	path, err := filepath.Abs(file)
-	for exists := sameFile(file, file); err == nil && exists && path != filepath.Dir(path); path = filepath.Dir(path) {
-		if sameFile(input, path) {
-			return true
-		}
-	}
-	return false
 }
 
 // sameFile is false for a device, which can take any number of writers.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -53,6 +54,9 @@ func (in *input) open(e *entry, stdin io.Reader) io.Reader {
 	switch {
 	case e.path == stdinPath:
 		return stdin
+	case e.size == 0 && e.root != nil:
+		// It may be where a pipe puts our output, which has not begun when the files are listed.
+		return strings.NewReader("")
 	case e.size < 0:
 		pipe := &namedPipe{path: e.path}
 		in.files = append(in.files, pipe)

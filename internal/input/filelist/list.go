@@ -1,11 +1,11 @@
 package filelist
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 )
 
@@ -17,7 +17,8 @@ type entry struct {
 	// root is the directory in which a walk found the file, if one did.
 	root *root
 	// info is nil for anything but a regular file.
-	info fs.FileInfo
+	info   fs.FileInfo
+	isLink bool
 	// mates is the file that is read in step with this one, if there is one.
 	mates *entry
 }
@@ -49,28 +50,82 @@ type root struct {
 	unsupported error // the first file of a known kind that is not read
 }
 
+// A lister is the [Visitor] that gathers the entries of one path.
 type lister struct {
 	options *Options
+	root    *root // nil unless the path is a directory
 	entries []entry
-	// walked holds the real paths of directories, since links can lead to one twice.
-	walked map[string]bool
+	err     error
 }
 
-func list(paths []string, o *Options) ([]entry, error) {
-	l := lister{options: o}
-	for _, path := range paths {
-		// A shell's * takes in the indexes beside the reads.
-		if hasSuffix(path, indexSuffixes) && slices.ContainsFunc(paths, NamedAsSequence) {
-			o.PassOver(path, ErrIndex)
-		} else if err := l.add(path); err != nil {
-			return nil, err
-		}
+func (l *lister) Folder(path string) { l.root = cmp.Or(l.root, &root{path: path}) }
+
+func (l *lister) File(path string, info fs.FileInfo, isLink bool) {
+	e := entry{path: path, size: -1, root: l.root}
+	if info.Mode().IsRegular() {
+		e.size, e.info, e.isLink = info.Size(), info, isLink
 	}
-	entries := withoutLinks(l.entries, o)
+	l.entries = append(l.entries, e)
+}
+
+func (l *lister) LeftOut(path string, _ fs.FileInfo, why error) { l.options.PassOver(path, why) }
+func (l *lister) Failed(_ string, fault error)                  { l.err = cmp.Or(l.err, fault) }
+
+func list(paths []string, o *Options) (entries []entry, _ error) {
+	for _, path := range o.WithoutIndexes(paths) {
+		if path == stdinPath {
+			entries = append(entries, entry{path: path, size: -1})
+			continue
+		}
+		l := lister{options: o}
+		NewWalker(&l, o.IncludeFailed).Root(path)
+		if l.err != nil {
+			return nil, l.err
+		}
+		if l.root != nil {
+			l.entries = withoutTwins(l.entries, o)
+			l.root.left = len(l.entries)
+			if l.root.left == 0 {
+				o.warnEmpty(path)
+			}
+		}
+		entries = append(entries, l.entries...)
+	}
+	entries = withoutLinks(entries, o)
 	if o.Pairing == Paired {
 		return pairUp(entries, o)
 	}
 	return entries, nil
+}
+
+// Holds reports whether a file exists, and is among the passed or failed reads at a path.
+func Holds(path, name string) bool {
+	file, err := os.Stat(name)
+	if err != nil {
+		return false
+	}
+	l := lister{options: &Options{PassOver: func(string, error) {}}}
+	NewWalker(&l, true).Root(path)
+	return slices.ContainsFunc(l.entries, func(e entry) bool { return os.SameFile(e.info, file) })
+}
+
+// withoutTwins drops a run's BAM files where it has the same reads as FASTQ.
+func withoutTwins(entries []entry, o *Options) []entry {
+	hasFASTQ, told := map[ReadSet]bool{}, map[ReadSet]bool{}
+	for _, e := range entries {
+		if set, format, _ := TwinSetOf(e.path); format == "fastq" && e.size > 0 {
+			hasFASTQ[set] = true
+		}
+	}
+	return slices.DeleteFunc(entries, func(e entry) bool {
+		set, format, _ := TwinSetOf(e.path)
+		repeats := format == "bam" && hasFASTQ[set]
+		if repeats && !told[set] {
+			told[set] = true
+			o.PassOverTwin(set, "bam", "fastq")
+		}
+		return repeats
+	})
 }
 
 // withoutLinks keeps one name of each file: the first that is no symbolic link, or else the first. A path that the user repeats stays.
@@ -92,7 +147,7 @@ func withoutLinks(entries []entry, o *Options) (kept []entry) {
 			kept = append(kept, e)
 			continue
 		}
-		if isLink(first.path) && !isLink(e.path) {
+		if first.isLink && !e.isLink {
 			*first, e = e, *first
 		}
 		o.PassOver(e.path, fmt.Errorf("it is the same file as %s", first.path))
@@ -101,102 +156,6 @@ func withoutLinks(entries []entry, o *Options) (kept []entry) {
 		}
 	}
 	return kept
-}
-
-func isLink(path string) bool {
-	info, err := os.Lstat(path)
-	return err == nil && info.Mode()&fs.ModeSymlink != 0
-}
-
-func (l *lister) add(path string) error {
-	if path == stdinPath {
-		l.entries = append(l.entries, entry{path: path, size: -1})
-		return nil
-	}
-	switch info, err := os.Stat(path); {
-	case err != nil:
-		return pathFault(path, err)
-	case info.IsDir():
-		top := &root{path: path}
-		l.walked = map[string]bool{}
-		if err := l.walk(path, top); err != nil {
-			return err
-		}
-		if top.left == 0 {
-			l.options.warnEmpty(path)
-		}
-	case info.Mode().IsRegular():
-		l.entries = append(l.entries, entry{path: path, size: info.Size(), info: info})
-	default:
-		l.entries = append(l.entries, entry{path: path, size: -1})
-	}
-	return nil
-}
-
-func (l *lister) walk(dir string, top *root) error {
-	resolved, err := filepath.EvalSymlinks(dir)
-	if err == nil {
-		resolved, err = filepath.Abs(resolved)
-	}
-	if err != nil {
-		return pathFault(dir, err)
-	}
-	if l.walked[resolved] {
-		l.options.PassOver(dir, errors.New("it has been read under another name"))
-		return nil
-	}
-	l.walked[resolved] = true
-	children, err := os.ReadDir(dir)
-	if err != nil {
-		return pathFault(dir, err)
-	}
-	for _, child := range children {
-		if err := l.visit(filepath.Join(dir, child.Name()), top); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (l *lister) visit(path string, top *root) error {
-	info, err := os.Stat(path)
-	excluded := Exclude(filepath.Base(path), err == nil && info.IsDir(), l.options.IncludeFailed)
-	switch {
-	case excluded != nil:
-	case err != nil && NamedAsSequence(path):
-		return pathFault(path, err)
-	case err != nil:
-		excluded = err
-	case info.IsDir() && repeatsFASTQ(path):
-		excluded = errors.New("the FASTQ folder beside it holds the same reads")
-	case info.IsDir():
-		return l.walk(path, top)
-	case !info.Mode().IsRegular():
-		excluded = errors.New("it is not a regular file")
-	default:
-		l.entries = append(l.entries, entry{path: path, size: info.Size(), root: top, info: info})
-		top.left++
-		return nil
-	}
-	l.options.PassOver(path, excluded)
-	return nil
-}
-
-// repeatsFASTQ reports whether dir is a run's BAM folder, and the run has reads in the FASTQ folder of that class.
-func repeatsFASTQ(dir string) (repeats bool) {
-	format, class, _ := RunFolder(filepath.Base(dir))
-	if format != "bam" {
-		return false
-	}
-	// A folder that cannot be walked holds no reads for this purpose, and is reported when its turn comes.
-	_ = fs.WalkDir(os.DirFS(filepath.Join(filepath.Dir(dir), "fastq_"+class)), ".", func(path string, _ fs.DirEntry, _ error) error {
-		repeats = NamedAsSequence(path)
-		if repeats {
-			return fs.SkipAll
-		}
-		return nil
-	})
-	return repeats
 }
 
 // pathFault puts the path first, as a reader's errors do.

@@ -2,6 +2,7 @@ package filelist
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -53,9 +54,51 @@ func RunFolder(name string) (format, class string, ok bool) {
 	return "", "", false
 }
 
-// Exclude says why a walk leaves out the entry with this name, or returns nil if it does not.
+// A ReadSet is the passed, or the failed, reads of one run, which it may write in two formats.
+type ReadSet struct{ Run, Class string }
+
+// ReadSetOf finds the run folder, such as fastq_pass, that is or holds a path.
+func ReadSetOf(path string) (set ReadSet, format string, ok bool) {
+	for dir := Absolute(path); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if format, class, ok := RunFolder(filepath.Base(dir)); ok {
+			return ReadSet{filepath.Dir(dir), class}, format, true
+		}
+	}
+	return ReadSet{}, "", false
+}
+
+// TwinSetOf is [ReadSetOf] for a file of reads, which the other format may repeat. It sees through links.
+func TwinSetOf(path string) (set ReadSet, format string, ok bool) {
+	if !NamedAsSequence(path) {
+		return ReadSet{}, "", false
+	}
+	set, format, ok = ReadSetOf(path)
+	if !ok {
+		return ReadSetOf(realPath(filepath.Dir(path)))
+	}
+	return ReadSet{realPath(set.Run), set.Class}, format, true
+}
+
+// PassOverTwin says that a set's folder in one format is left out for that in the other.
+func (o *Options) PassOverTwin(set ReadSet, left, taken string) {
+	o.PassOver(filepath.Join(set.Run, left+"_"+set.Class), fmt.Errorf("the same reads are taken from %s_%s", taken, set.Class))
+}
+
+// WithoutIndexes drops the indexes that a shell's * takes in beside the reads.
+func (o *Options) WithoutIndexes(paths []string) []string {
+	hasReads := slices.ContainsFunc(paths, NamedAsSequence)
+	return slices.DeleteFunc(slices.Clone(paths), func(path string) bool {
+		drop := hasReads && hasSuffix(path, indexSuffixes)
+		if drop {
+			o.PassOver(path, ErrIndex)
+		}
+		return drop
+	})
+}
+
+// exclude says why a walk leaves out the entry with this name, or returns nil if it does not.
 // A path that the user named is never left out.
-func Exclude(name string, isDir, includeFailed bool) error {
+func exclude(name string, isDir, includeFailed bool) error {
 	_, class, _ := RunFolder(name)
 	switch {
 	case strings.HasPrefix(name, "."):
@@ -73,6 +116,9 @@ func Exclude(name string, isDir, includeFailed bool) error {
 	}
 	return nil
 }
+
+// IsTemporary reports whether a reason to leave a file out may end when it gets its final name.
+func IsTemporary(why error) bool { return errors.Is(why, errHidden) || errors.Is(why, errUnfinished) }
 
 // NamedAsSequence reports whether a path has a suffix such as .fq, .fasta.gz or .bam.
 func NamedAsSequence(path string) bool {

@@ -1,7 +1,6 @@
 package watch
 
 import (
-	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -11,35 +10,15 @@ import (
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
 )
 
-// A readSet is the passed, or the failed, reads of one run, which it may write in two formats.
-type readSet struct{ run, class string }
-
-// readSetOf finds the run folder, such as fastq_pass, that is or holds a path.
-func readSetOf(path string) (set readSet, format string, ok bool) {
-	for dir := absolute(path); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if format, class, ok := filelist.RunFolder(filepath.Base(dir)); ok {
-			return readSet{filepath.Dir(dir), class}, format, true
-		}
-	}
-	return readSet{}, "", false
-}
-
-func absolute(path string) string {
-	if abs, err := filepath.Abs(path); err == nil {
-		return abs
-	}
-	return path
-}
-
 // runs chooses one format for each set of reads: FASTQ, unless BAM came clearly earlier.
 // The choice rests on the files' times as well, so that it is the same after a restart.
 type runs struct {
 	options *Options
-	choices map[readSet]*choice
+	choices map[filelist.ReadSet]*choice
 }
 
 type choice struct {
-	set    readSet
+	set    filelist.ReadSet
 	format string // empty until it is made
 	told   bool   // that the other format is left out
 	since  time.Time
@@ -47,13 +26,13 @@ type choice struct {
 }
 
 func newRuns(o *Options) *runs {
-	return &runs{options: o, choices: map[readSet]*choice{}}
+	return &runs{options: o, choices: map[filelist.ReadSet]*choice{}}
 }
 
 // candidate returns the choice that a file depends on, if it is reads in a run folder.
 func (r *runs) candidate(path string) (*choice, string) {
-	set, format, ok := readSetOf(path)
-	if !ok || !filelist.NamedAsSequence(path) {
+	set, format, ok := filelist.TwinSetOf(path)
+	if !ok {
 		return nil, ""
 	}
 	if r.choices[set] == nil {
@@ -82,8 +61,7 @@ func (r *runs) takes(path string) (taken, decided bool) {
 	}
 	if c.format != "" && c.format != format && !c.told {
 		c.told = true
-		r.options.Files.PassOver(filepath.Join(c.set.run, format+"_"+c.set.class),
-			fmt.Errorf("the same reads are taken from %s_%s", c.format, c.set.class))
+		r.options.Files.PassOverTwin(c.set, format, c.format)
 	}
 	return c.format == format, c.format != ""
 }

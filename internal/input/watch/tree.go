@@ -1,7 +1,6 @@
 package watch
 
 import (
-	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -13,15 +12,14 @@ import (
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
 )
 
-var errOwnOutput = errors.New("it is this program's output")
-
-// A tree finds the files below some roots.
+// A tree is the [filelist.Visitor] that looks at some roots again and again, and says each thing once.
 type tree struct {
 	roots    []string
 	options  *Options
 	notifier *notifier
-	// output is standard output, which may be reads that would be found again for ever.
-	output fs.FileInfo
+	walker   *filelist.Walker
+	// links holds the symbolic links to files until a scan ends, so that a file is known by its own name.
+	links []string
 	// found is shown each regular file that is not left out by name.
 	found func(path string, info fs.FileInfo)
 	// stirred is called when a temporary file among a run's reads changes, so more is on its way.
@@ -29,8 +27,6 @@ type tree struct {
 
 	summaries summaries
 	announced string // the runs that the log last named as awaited
-	// walked maps the real paths of folders to their first names, since links can lead to one twice.
-	walked map[string]string
 	// The notes of the scan before tell what has been said already.
 	notes, earlier map[string]note
 }
@@ -42,30 +38,25 @@ type note struct {
 }
 
 func newTree(roots []string, o *Options, found func(string, fs.FileInfo), stirred func()) *tree {
-	output, _ := os.Stdout.Stat() // nil if there is none
-	return &tree{roots: roots, options: o, notifier: newNotifier(o), output: output, found: found, stirred: stirred}
+	return &tree{roots: roots, options: o, notifier: newNotifier(o), found: found, stirred: stirred}
 }
 
 // scan visits everything.
 func (t *tree) scan() {
-	t.summaries, t.walked = summaries{}, map[string]string{}
+	t.summaries, t.walker = summaries{}, filelist.NewWalker(t, t.options.Files.IncludeFailed)
 	t.notes, t.earlier = map[string]note{}, t.notes
 	for _, root := range t.roots {
-		t.summaries.roots = append(t.summaries.roots, absolute(root))
-		if set, _, ok := readSetOf(root); ok {
-			t.findSummaryAbove(set.run)
+		t.summaries.roots = append(t.summaries.roots, filelist.Absolute(root))
+		if set, _, ok := filelist.ReadSetOf(root); ok {
+			t.findSummaryAbove(set.Run)
 		}
-		switch info, err := os.Stat(root); {
-		case err != nil:
-			t.fail(root, err)
-		case info.IsDir():
-			t.walk(root)
-		case info.Mode().IsRegular():
-			t.findSummaryAbove(filepath.Dir(absolute(root)))
+		if info, err := os.Stat(root); err == nil && info.Mode().IsRegular() {
+			t.findSummaryAbove(filepath.Dir(filelist.Absolute(root)))
 			t.notifier.add(root)
-			t.found(root, info)
 		}
+		t.walker.Root(root)
 	}
+	t.visitLinks()
 	if t.options.StopAtSummary && len(t.summaries.folders) > 0 {
 		if awaited := strings.Join(t.summaries.awaited(), ", "); awaited != t.announced && awaited != "" {
 			t.announced = awaited
@@ -89,9 +80,10 @@ func (t *tree) visitNotified() (rescan bool) {
 		if slices.Contains(t.roots, path) || isSummary(filepath.Base(path)) {
 			rescan = true
 		} else {
-			t.visit(path)
+			t.walker.Entry(path)
 		}
 	}
+	t.visitLinks()
 	return rescan
 }
 
@@ -102,50 +94,29 @@ func (t *tree) visitFile(path string) {
 	}
 }
 
-func (t *tree) visit(path string) {
-	name := filepath.Base(path)
-	info, err := os.Stat(path)
-	excluded := filelist.Exclude(name, err == nil && info.IsDir(), t.options.Files.IncludeFailed)
-	switch {
-	case errors.Is(err, fs.ErrNotExist), err != nil && excluded != nil:
-	case err != nil:
-		t.fail(path, err)
-	case excluded != nil:
-		t.leaveOut(path, info, excluded)
-	case info.IsDir():
-		t.walk(path)
-	case !info.Mode().IsRegular():
-		t.leaveOut(path, info, errors.New("it is not a regular file"))
-	case t.output != nil && os.SameFile(info, t.output):
-		t.leaveOut(path, info, errOwnOutput)
-	case isSummary(name):
-		t.summaries.folders = append(t.summaries.folders, absolute(filepath.Dir(path)))
-	default:
-		t.found(path, info)
+func (t *tree) visitLinks() {
+	for _, path := range t.links {
+		t.visitFile(path)
 	}
+	t.links = nil
 }
 
-func (t *tree) walk(dir string) {
-	resolved, err := filepath.EvalSymlinks(absolute(dir))
-	if err != nil {
-		t.fail(dir, err)
-		return
-	}
-	if first, ok := t.walked[resolved]; ok && first != dir {
-		return
-	}
-	t.walked[resolved] = dir
+func (t *tree) Folder(dir string) {
 	if _, _, ok := filelist.RunFolder(filepath.Base(dir)); ok {
-		t.summaries.runs = append(t.summaries.runs, filepath.Dir(absolute(dir)))
+		t.summaries.runs = append(t.summaries.runs, filepath.Dir(filelist.Absolute(dir)))
 	}
 	// Watching before listing leaves no moment in which a file could arrive unseen.
 	t.notifier.add(dir)
-	entries, err := os.ReadDir(dir)
-	if err != nil && (!errors.Is(err, fs.ErrNotExist) || slices.Contains(t.roots, dir)) {
-		t.fail(dir, err)
-	}
-	for _, entry := range entries {
-		t.visit(filepath.Join(dir, entry.Name()))
+}
+
+func (t *tree) File(path string, info fs.FileInfo, isLink bool) {
+	switch {
+	case isSummary(filepath.Base(path)):
+		t.summaries.folders = append(t.summaries.folders, filelist.Absolute(filepath.Dir(path)))
+	case isLink:
+		t.links = append(t.links, path)
+	case info.Mode().IsRegular():
+		t.found(path, info)
 	}
 }
 
@@ -158,19 +129,20 @@ func (t *tree) record(path string, n note) (previous note, known bool) {
 	return previous, known
 }
 
-func (t *tree) leaveOut(path string, info fs.FileInfo, why error) {
+func (t *tree) LeftOut(path string, info fs.FileInfo, why error) {
 	previous, known := t.record(path, note{size: info.Size()})
-	if !known && (info.IsDir() || errors.Is(why, errOwnOutput)) { // temporary files come and go all the time
+	// Temporary files come and go all the time.
+	if !known && (info.IsDir() || !filelist.IsTemporary(why)) {
 		t.options.Files.PassOver(path, why)
 	}
-	if previous.size != info.Size() && info.Mode().IsRegular() {
-		if _, _, amongReads := readSetOf(path); amongReads {
+	if previous.size != info.Size() && info.Mode().IsRegular() && filelist.IsTemporary(why) {
+		if _, _, amongReads := filelist.ReadSetOf(path); amongReads {
 			t.stirred()
 		}
 	}
 }
 
-func (t *tree) fail(path string, fault error) {
+func (t *tree) Failed(path string, fault error) {
 	if previous, _ := t.record(path, note{fault: fault}); previous.fault == nil {
 		t.options.Log.Error(fmt.Sprintf("%v; still trying", fault))
 	}

@@ -85,6 +85,7 @@ func Watch(roots []string, o Options) (*Source, error) {
 	if o.Files.PassOver == nil {
 		o.Files.PassOver = func(string, error) {}
 	}
+	cleaned = o.Files.WithoutIndexes(cleaned)
 	samples, err := filelist.NewSamples(o.Files)
 	if err != nil {
 		return nil, err
