@@ -16,11 +16,19 @@ import (
 	"github.com/motifwatch/motifwatch/match"
 )
 
-func newUpgradeLab(t *testing.T) *lab {
+func newUpgradeLab(t *testing.T, motifs int) *lab {
 	if *released == "" {
 		t.Skip("needs -released, which .ci/compat gives")
 	}
-	return newLab(t, 1)
+	t.Parallel()
+	return newLab(t, motifs)
+}
+
+// releaseKnowsRuns is false of the first release, which stored reads and alerts without their run.
+func (s *lab) releaseKnowsRuns() bool {
+	help := s.start(*released, "publish", "--help")
+	help.wait()
+	return strings.Contains(help.output(), "--run ")
 }
 
 func (s *lab) serveReleased() *process {
@@ -33,7 +41,7 @@ func (s *lab) serveReleased() *process {
 // storedHits returns the hits once no reads are waiting.
 func (s *lab) storedHits() (hits []match.Hit) {
 	s.awaitIdle()
-	for _, line := range s.start("motifwatch", "tail", "--nats", s.url, "--all", "--idle", "300ms", "--format", "jsonl").lines() {
+	for _, line := range s.start("motifwatch", "tail", "--nats", s.url, "--all", "--idle", "50ms", "--format", "jsonl").lines() {
 		hits = append(hits, match.Hit{})
 		s.must(json.Unmarshal([]byte(line), &hits[len(hits)-1]))
 	}
@@ -56,8 +64,8 @@ func pairedBAM(sequence string) []byte {
 	return file
 }
 
-func TestAStoreOfTheLastReleaseIsNotSearchedAgainForBetterNames(t *testing.T) {
-	s := newUpgradeLab(t)
+func TestAStoreOfAReleaseIsNotSearchedAgainForBetterNames(t *testing.T) {
+	s := newUpgradeLab(t, 1)
 	site := s.panel[0].Sequence
 	s.write("data/calls.bam", pairedBAM(site))
 	for path, header := range map[string]string{
@@ -77,7 +85,12 @@ func TestAStoreOfTheLastReleaseIsNotSearchedAgainForBetterNames(t *testing.T) {
 	old.stop()
 
 	s.serve()
-	for _, flags := range []string{"", "--run tuesday", "--sample-from folder", "--sample-sheet sheet.csv"} {
+	renamings := []string{"", "--sample-from folder", "--sample-sheet sheet.csv"}
+	// Reads that were stored with a run are rightly searched again as another.
+	if !s.releaseKnowsRuns() {
+		renamings = append(renamings, "--run tuesday")
+	}
+	for _, flags := range renamings {
 		s.publisher(append(strings.Fields(flags), "data")...).wantExit(exitDone, "published 0 records")
 	}
 	s.publisher("--paired", "data/s_R1.fa", "data/s_R2.fa").wantExit(1, "was published without --paired")
@@ -108,9 +121,9 @@ func (s *lab) wantEachReadOnce(reads int) {
 	}
 }
 
-func TestAStoreOfTheLastReleaseHasItsHalfStoredChunkFinished(t *testing.T) {
+func TestAStoreOfAReleaseHasItsHalfStoredChunkFinished(t *testing.T) {
 	const reads = 1500
-	s := newUpgradeLab(t)
+	s := newUpgradeLab(t, 1)
 	s.writeLongNames(reads)
 	old := s.serveReleased()
 	s.start(*released, "publish", "--nats", s.url, "a.fa").wait()

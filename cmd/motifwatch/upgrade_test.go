@@ -22,13 +22,10 @@ import (
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
-var released = flag.String("released", "", "the `program` of the last release, for the upgrade test")
+var released = flag.String("released", "", "the `program` of a release, for the upgrade tests")
 
-func TestAStoreOfTheLastReleaseOpensWholeAndGoesOn(t *testing.T) {
-	if *released == "" {
-		t.Skip("needs -released, which .ci/compat gives")
-	}
-	s := newLab(t, 2)
+func TestAStoreOfAReleaseOpensWholeAndGoesOn(t *testing.T) {
+	s := newUpgradeLab(t, 2)
 	s.write("rules.yaml", []byte(fmt.Sprintf("alerts:\n- {name: fired, motif: %s, min_reads: 2}\n- {name: half, motif: %s, min_reads: 4}\n", s.panel[0].Name, s.panel[1].Name)))
 	// Each file has two reads of each of the motifs given.
 	write := func(name string, motifs ...motif.Motif) string {
@@ -90,8 +87,8 @@ func TestAStoreOfTheLastReleaseOpensWholeAndGoesOn(t *testing.T) {
 	}
 }
 
-func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
-	s := newUpgradeLab(t)
+func TestAStoreOfAReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
+	s := newUpgradeLab(t, 1)
 	s.write("rules.yaml", []byte("alerts:\n- {name: fired, motif: '*', min_reads: 2}\n- {name: half, motif: '*', min_reads: 4}\n- {name: window, motif: '*', min_reads: 2, within: 1h}\n"))
 	added := s.simulator.Panel("added", 1, 24)[0]
 	write := func(run, name string) {
@@ -113,6 +110,7 @@ func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
 	}
 	write("monday", "a")
 	old := s.start(*released, serve...)
+	old.awaitLog("alert fired")
 	old.awaitLog("alert window")
 	old.stop()
 
@@ -121,7 +119,11 @@ func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
 	current := s.start("motifwatch", serve...)
 	current.awaitLog("alert half")
 	current.awaitLog("run tuesday, within")
-	const all = "fired: fired:tuesday half: window: window:tuesday"
+	current.awaitLog("run tuesday. rule=fired")
+	all := "fired:monday fired:tuesday half:monday window:monday window:tuesday"
+	if !s.releaseKnowsRuns() {
+		all = strings.ReplaceAll(all, "monday", "")
+	}
 	wantAlerts(all)
 	current.stop()
 
@@ -137,8 +139,8 @@ func TestAStoreOfTheLastReleaseRepeatsNoAlertAndNoHit(t *testing.T) {
 	if len(s.storedHits()) != 6 {
 		t.Errorf("%d hits are stored", len(s.storedHits()))
 	}
-	// A reader of the last release can still follow.
+	// A reader of the release can still follow.
 	if lines := s.start(*released, "tail", "--nats", s.url, "--all", "--idle", "300ms", "--format", "jsonl").lines(); len(lines) != 6 {
-		t.Errorf("the last release reads %d hits", len(lines))
+		t.Errorf("the release reads %d hits", len(lines))
 	}
 }
