@@ -14,7 +14,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -150,15 +149,18 @@ func TestAServerWhoseWriteHasFailedIsRestarted(t *testing.T) {
 	serve := s.serve()
 	s.write("a.fq", s.reads(5000))
 	record := s.reads(1000)
+	failed := func() bool { return strings.Contains(serve.log(), "ritical write error") }
 	for range attempts {
 		serve.signal(syscall.SIGSTOP)
 		empty := s.fillDisk()
-		s.must(s.conn.NATS().PublishMsg(&nats.Msg{Subject: s.conn.Names().Rejected("ballast"), Data: record}))
+		answers := make(chan *nats.Msg, 1)
+		inbox, err := s.conn.NATS().ChanSubscribe(nats.NewInbox(), answers)
+		s.must(err)
+		s.must(s.conn.NATS().PublishRequest(s.conn.Names().Rejected("ballast"), inbox.Subject, record))
 		serve.signal(syscall.SIGCONT)
-		s.must(s.conn.NATS().Flush())
-		_ = bus.Sleep(s.Context(), 300*time.Millisecond)
+		bustest.Await(t, "the write is answered or has failed", func() bool { return len(answers) > 0 || failed() })
 		empty()
-		if strings.Contains(serve.log(), "ritical write error") {
+		if failed() {
 			break
 		}
 	}

@@ -13,10 +13,12 @@ import (
 
 // TestMain puts the command on $PATH, for scripts and for exec.Command.
 func TestMain(m *testing.M) {
+	bustest.Overlap()
 	testscript.Main(m, map[string]func(){"motifwatch": main, "test-nats-server": bustest.ServerMain})
 }
 
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir:  "testdata/script",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},

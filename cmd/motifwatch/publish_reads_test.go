@@ -10,6 +10,7 @@ import (
 )
 
 func TestRunsSamplesAndMatesAreTheSameByEveryWay(t *testing.T) {
+	t.Parallel()
 	s := newLab(t, 1)
 	read := func(header string) []byte { return []byte(">" + header + "\n" + s.panel[0].Sequence + "\n") }
 	s.write("watched/monday/fastq_pass/barcode01/a.fa", append(read("a"), read("b/2 runid=5f2c")...))
@@ -22,6 +23,7 @@ func TestRunsSamplesAndMatesAreTheSameByEveryWay(t *testing.T) {
 }
 
 func TestPairsArePublishedOnceForEachRunThatTheUserNames(t *testing.T) {
+	t.Parallel()
 	s := newLab(t, 1)
 	for _, name := range []string{"s_1.fa", "s_2.fa"} {
 		s.write(name, []byte(">r runid=5f2c\n"+s.panel[0].Sequence+"\n"))

@@ -11,6 +11,7 @@ import (
 )
 
 func TestScanStoresWhatItPrintsOnce(t *testing.T) {
+	t.Parallel()
 	url := bustest.Start(t).URL()
 	reads := filepath.Join(t.TempDir(), "reads.fa")
 	if err := os.WriteFile(reads, []byte(">a\nGATTACATGTAATC\n>b\nCCGATTACA\n"), 0o600); err != nil {
@@ -25,7 +26,7 @@ func TestScanStoresWhatItPrintsOnce(t *testing.T) {
 	}
 	printed := output("scan", "-p", "GATTACA", reads)
 	again := output("scan", "-p", "GATTACA", "--chunk-size", "5", reads)
-	if stored := output("tail", "--all", "--idle", "1s"); strings.Count(printed, "\n") != 4 || again != printed || stored != printed {
+	if stored := output("tail", "--all", "--idle", "50ms"); strings.Count(printed, "\n") != 4 || again != printed || stored != printed {
 		t.Errorf("printed\n%sthen\n%sand stored\n%s", printed, again, stored)
 	}
 }

@@ -58,6 +58,7 @@ func (s *pipedScan) endsQuietly(t *testing.T, status int) {
 }
 
 func TestScanEndsAtASignal(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		reads  int
 		signal os.Signal
@@ -78,6 +79,7 @@ func TestScanEndsAtASignal(t *testing.T) {
 }
 
 func TestScanEndsAtAClosedPipe(t *testing.T) {
+	t.Parallel()
 	for name, reads := range map[string]int{"busy": 100_000, "then idle": 1} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

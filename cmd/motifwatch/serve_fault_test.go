@@ -215,6 +215,7 @@ func (tr *trial) addSite() {
 func (tr *trial) fillStore() {
 	publisher := tr.midway()
 	empty := tr.fillDisk()
+	// The pause varies how long the fault lasts.
 	time.Sleep(time.Duration(200+tr.random.IntN(500)) * time.Millisecond)
 	if tr.random.IntN(2) == 0 {
 		tr.restart(tr.workers, 0, func() {})
@@ -234,6 +235,7 @@ func (tr *trial) midway() *process {
 		tr.await("the search is under way", func(s bus.Status) bool {
 			return s.ReadsSequence > before.ReadsSequence && s.HitsSequence > before.HitsSequence
 		})
+		// The pause varies the moment at which the fault comes.
 		time.Sleep(time.Duration(tr.random.IntN(10_000)) * time.Microsecond)
 		if tr.status().Backlog > 0 {
 			return publisher

@@ -90,7 +90,7 @@ func (s *lab) wantHitsOfScan(args ...string) int {
 	s.Helper()
 	s.awaitIdle()
 	want := s.start("motifwatch", append([]string{"scan", "-f", "panel.fa", "--format", "jsonl"}, args...)...).lines()
-	got := s.start("motifwatch", "tail", "--nats", s.url, "--all", "--idle", "300ms", "--format", "jsonl").lines()
+	got := s.start("motifwatch", "tail", "--nats", s.url, "--all", "--idle", "50ms", "--format", "jsonl").lines()
 	for _, lines := range [...][]string{got, want} {
 		for i, line := range lines {
 			// A folder may have been renamed since.

@@ -30,6 +30,11 @@ import (
 	"github.com/motifwatch/motifwatch/window"
 )
 
+func TestMain(m *testing.M) {
+	bustest.Overlap()
+	m.Run()
+}
+
 // A rig is a server, a connection, a panel and a supply of reads that carry it.
 type rig struct {
 	*testing.T
@@ -49,7 +54,7 @@ func newRig(t *testing.T) *rig {
 }
 
 func rigOn(t *testing.T, server *bustest.Server, o bus.Options) *rig {
-	ctx, cancel := context.WithTimeout(t.Context(), bustest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), 3*bustest.Patience)
 	t.Cleanup(cancel)
 	r := &rig{T: t, ctx: ctx, server: server, log: new(logBuffer), dir: t.TempDir(), simulator: simulate.New(4)}
 	r.connect(o)

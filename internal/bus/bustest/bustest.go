@@ -3,9 +3,11 @@ package bustest
 
 import (
 	"context"
+	"flag"
 	"net"
 	"net/netip"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -21,6 +23,14 @@ import (
 
 // Patience is how long a test waits for anything, however loaded the machine is.
 const Patience = 90 * time.Second
+
+// Overlap lets eight tests run at once, unless -parallel says otherwise. Call it first in TestMain.
+// Most tests of the bus wait for timeouts, so the usual one test for each core leaves the cores idle.
+func Overlap() {
+	if err := flag.Set("test.parallel", strconv.Itoa(max(8, runtime.GOMAXPROCS(0)))); err != nil {
+		panic(err)
+	}
+}
 
 // A Server keeps its address and its store when it is restarted. It stops when the test ends.
 type Server struct {
@@ -142,7 +152,8 @@ func Dial(t testing.TB, o dial.Options) *nats.Conn {
 	return nc
 }
 
-// FreeAddress returns a loopback address on which nothing listens.
+// FreeAddress returns a loopback address on which nothing listens. Until the test ends, a connection keeps its port
+// in use, so that the system gives it to no other test while this one's server is not running.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -150,6 +161,16 @@ func FreeAddress(t testing.TB) string {
 		t.Fatal(err)
 	}
 	defer listener.Close()
+	caller, err := net.Dial("tcp", listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { caller.Close() })
+	keeper, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { keeper.Close() })
 	return listener.Addr().String()
 }
 

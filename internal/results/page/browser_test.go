@@ -31,6 +31,7 @@ func openTab(t *testing.T) *tab {
 	if testing.Short() {
 		t.Skip("starts a browser")
 	}
+	t.Parallel()
 	program, err := findChromium()
 	if err != nil {
 		t.Skip("needs chromium, chromium-browser or google-chrome on PATH")

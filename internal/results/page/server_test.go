@@ -91,6 +91,7 @@ func (s *site) await(path string, wantStatus int, wantText string) {
 }
 
 func TestAccess(t *testing.T) {
+	t.Parallel()
 	server := bustest.Start(t)
 	open, locked := startSite(t, server, ""), startSite(t, server, "s3cret")
 	host := func(name string) func(*http.Request) { return func(r *http.Request) { r.Host = name } }
@@ -142,6 +143,7 @@ func TestListen(t *testing.T) {
 }
 
 func TestHealthAndMetricsFollowTheServer(t *testing.T) {
+	t.Parallel()
 	server := bustest.Start(t)
 	s := startSite(t, server, "", alerts.Rule{Name: `a "rule"`, Motif: "*", MinReads: 1})
 	bustest.StoreHits(t, s.conn, bustest.Hit("sample7", "BC01", "r"), bustest.Hit("sample8", "BC01", "r"))
@@ -162,6 +164,7 @@ func TestHealthAndMetricsFollowTheServer(t *testing.T) {
 }
 
 func TestHitsAreTheLatestThatPassTheFilter(t *testing.T) {
+	t.Parallel()
 	for name, start := range map[string]func(testing.TB) *bustest.Server{"embedded": bustest.Start, "old": bustest.StartOld} {
 		t.Run(name, func(t *testing.T) { testHits(startSite(t, start(t), "")) })
 	}
