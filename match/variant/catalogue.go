@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/reference"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -15,7 +16,7 @@ import (
 // A list is a file of variants that has yet to meet its reference.
 type list interface {
 	// spans are the parts of each contig that its variants stand for. The contig is empty where the list names none.
-	spans() map[string][]reference.Span
+	spans() spanSet
 	// sites needs an excerpt that has those spans.
 	sites(genome *reference.Excerpt) ([]catalogue.Site, error)
 }
@@ -29,11 +30,15 @@ func (f *Files) catalogue(ctx context.Context) (*catalogue.Catalogue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.PrimersName, err)
 	}
-	variants, err := f.readList(ctx)
+	genes, err := f.readAnnotation()
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s: %w", f.AnnotationName, err)
 	}
-	wanted := spanSet(variants.spans())
+	variants, err := f.readList(genes)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.VCFName, err)
+	}
+	wanted := variants.spans()
 	flank := int64(catalogue.Flank(wanted.places()))
 	if wanted.widen(flank) > maxBases {
 		return nil, fmt.Errorf("%s: the number of bases around its variants is %w of %d", f.VCFName, motif.ErrLimit, maxBases)
@@ -103,11 +108,12 @@ func (s spanSet) widen(flank int64) (bases int64) {
 // of returns a contig's spans. The first contig may prove to be the only one, which a list need not name
 // and an annotation may name otherwise, so it also gets the spans that may be meant for it.
 func (s spanSet) of(contig string, first bool) []reference.Span {
-	const nameless, annotated, own = 1, 1, 1
+	// One contig can go by no name, by the annotation's and by its own.
+	const names = 3
 	switch {
 	case !first:
 		return s[contig]
-	case len(s) <= nameless+annotated+own:
+	case len(s) <= names:
 		return reference.Merge(slices.Concat(slices.Collect(maps.Values(s))...))
 	}
 	return reference.Merge(slices.Concat(s[contig], s[""]))
@@ -171,7 +177,7 @@ const faultsNamed = 20
 // add returns the error, unless such lines are to be skipped.
 func (b *faults) add(line int, err error) error {
 	if !b.files.SkipBad {
-		return fmt.Errorf("line %d: %w; Files.SkipBad passes over such lines", line, err)
+		return option.Errorf("%w; %v passes over such lines", err, option.SkipBad)
 	}
 	if line == b.lastLine {
 		return nil
@@ -179,7 +185,7 @@ func (b *faults) add(line int, err error) error {
 	b.lastLine = line
 	b.count++
 	if b.count <= faultsNamed {
-		b.files.warn(fmt.Sprintf("line %d: skipped, since %v", line, err))
+		b.files.warn(fmt.Sprintf("line %d: skipped, since %s", line, b.files.Wording.Text(err)))
 	}
 	return nil
 }

@@ -91,8 +91,8 @@ func (s *site) hasNestedAlleles(byLength []string) bool {
 	return false
 }
 
-// codeSubstitutions lets each flank match every base that the substitutions of other sites can put there.
-func codeSubstitutions(sites []*site) {
+// codeSubstitutions lets each flank match every base that the substitutions of other sites can put there. It returns how many letters of each site it changed.
+func codeSubstitutions(sites []*site) (coded []int) {
 	others := make(map[place]uint8)
 	for _, s := range sites {
 		for _, alt := range s.alleles[1:] {
@@ -101,13 +101,18 @@ func codeSubstitutions(sites []*site) {
 			}
 		}
 	}
-	for _, s := range sites {
+	coded = make([]int, len(sites))
+	for i, s := range sites {
 		code := func(letters []byte, first int64) {
 			for j, letter := range letters {
 				letters[j] = alphabet.Codes[alphabet.SetOf(letter)|others[place{s.contig, first + int64(j)}]]
+				if letters[j] != letter {
+					coded[i]++
+				}
 			}
 		}
 		code(s.left, s.position-int64(len(s.left)))
 		code(s.right, s.position+int64(len(s.alleles[0])))
 	}
+	return coded
 }

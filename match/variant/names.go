@@ -2,9 +2,13 @@ package variant
 
 import (
 	"fmt"
+	"net/url"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode/utf8"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
@@ -32,6 +36,27 @@ func (n *namer) unique(name string, at place) string {
 	return name
 }
 
+// appendNames parts a value of the name field into its names.
+func appendNames(names []string, value string) ([]string, error) {
+	for name := range strings.FieldsFuncSeq(value, func(c rune) bool { return c == '&' || c == ',' || c == ';' }) {
+		name = strings.Trim(name, "\" ")
+		if unescaped, err := url.PathUnescape(name); err == nil {
+			name = unescaped
+		}
+		if len(name) > maxName || !utf8.ValidString(name) {
+			return nil, fmt.Errorf("the name %.40q must be UTF-8, of at most %d bytes", name, maxName)
+		}
+		if name != "" && name != "." {
+			names = append(names, strings.Clone(name))
+		}
+	}
+	return names, nil
+}
+
+func (f *Files) reportNameless(t *tally) {
+	t.report(f.warn, "allele", f.Wording.Sprintf("%v", option.NameField)+" has no value for %s, which keep their usual names (%s)")
+}
+
 // A siteKey is what the entries of one site share. A name from the name field has no place.
 type siteKey struct {
 	place
@@ -43,11 +68,16 @@ func (e *entry) key() siteKey {
 	if e.grouped {
 		return siteKey{name: e.name, grouped: true}
 	}
-	return siteKey{place: place{e.contig, e.Begin}, name: e.name}
+	key := siteKey{place: place{e.contig, e.Begin}, name: e.name}
+	if e.Ref == "" {
+		// The list gave the position of the base before.
+		key.position--
+	}
+	return key
 }
 
 // groupEntries makes the sites, in the order of their first entries.
-func groupEntries(entries []entry, warn func(string)) ([]catalogue.Site, error) {
+func (f *Files) groupEntries(entries []entry) ([]catalogue.Site, error) {
 	order, ends := sortBySite(entries)
 	names := newNamer(len(ends))
 	for i := range entries {
@@ -79,7 +109,7 @@ func groupEntries(entries []entry, warn func(string)) ([]catalogue.Site, error) 
 		site.Alts = slices.Clip(alts[firstAlt:])
 		begin = end
 	}
-	names.renamed.report(warn, "site", "renamed %s whose ID was taken; to make them one allele, give ID as Files.NameField (%s)")
+	names.renamed.report(f.warn, "site", "renamed %s whose ID was taken (%s); "+f.Wording.Sprintf("%v ID makes one allele of each ID", option.NameField))
 	return sites, nil
 }
 
@@ -138,7 +168,7 @@ func spellAlike(a, b *catalogue.Edit) bool {
 		a, b = b, a
 	}
 	padding := b.Ref[len(a.Ref):]
-	return len(b.Alt) == len(a.Alt)+len(padding) && b.Alt[:len(a.Alt)] == a.Alt && b.Alt[len(a.Alt):] == padding
+	return a.Begin == b.Begin && len(b.Alt) == len(a.Alt)+len(padding) && b.Alt[:len(a.Alt)] == a.Alt && b.Alt[len(a.Alt):] == padding
 }
 
 func withoutRepeats(records []catalogue.Record) []catalogue.Record {

@@ -3,12 +3,11 @@ package variant
 import (
 	"fmt"
 	"maps"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/reference"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -51,14 +50,16 @@ type recordList struct {
 	// keys has those of INFO, for as long as no record has the name field.
 	keys  map[string]bool
 	named bool
+	// names are those of the latest ALT.
+	names []string
 
-	skipped                  skips
-	telomeres, coded, noName tally
+	skipped                              skips
+	telomeres, coded, unanchored, noName tally
 }
 
 func newRecordList(f *Files) *recordList {
 	l := &recordList{files: f, firstNamed: -1, keys: map[string]bool{}}
-	l.skipped.symbol = l.takeDeletion
+	l.skipped.symbol = l.takeSymbol
 	return l
 }
 
@@ -79,9 +80,41 @@ func (l *recordList) take(r *row) error {
 	if strings.Count(r.alts, ",") >= maxAlts {
 		return fmt.Errorf("the number of alleles in ALT is %w of %d", motif.ErrLimit, maxAlts)
 	}
+	if isDash(r.ref) {
+		return l.takeInsertions(r)
+	}
 	return l.skipped.eachAlt(r, maxAllele, func(index int, alt string) error {
 		return l.add(r, index, entry{Edit: catalogue.Edit{Begin: r.position - 1, Ref: r.ref, Alt: alt}})
 	})
+}
+
+// takeInsertions takes a row without a REF. Its POS is the base before, as in ANNOVAR's tables and in MAF.
+func (l *recordList) takeInsertions(r *row) error {
+	l.unanchored.addLine(r.line)
+	for index, alt := range strings.Split(r.alts, ",") {
+		alt = strings.TrimSpace(alt)
+		if alt == "" || !isIUPAC(alt) {
+			return fmt.Errorf("ALT is %.40q, but must be bases where REF has none", alt)
+		}
+		if err := l.add(r, index, entry{Edit: catalogue.Edit{Begin: r.position, Alt: alt}}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *recordList) takeSymbol(r *row, index int, alt string) (bool, error) {
+	edit := catalogue.Edit{Begin: r.position - 1, Ref: r.ref}
+	switch {
+	case !isShorthand(alt):
+		return l.takeDeletion(r, index, alt)
+	case isDash(alt):
+	case alt[0] == '+':
+		edit.Alt = r.ref + alt[1:]
+	default:
+		edit.Ref, edit.Alt = r.ref+alt[1:], r.ref
+	}
+	return true, l.add(r, index, entry{Edit: edit})
 }
 
 // takeDeletion takes a <DEL> that says exactly where it ends. Its POS is the base before it.
@@ -95,18 +128,18 @@ func (l *recordList) takeDeletion(r *row, index int, alt string) (bool, error) {
 		length, err = strconv.ParseInt(infoValue(r.info, "END"), 10, 48)
 		length -= r.position
 	}
-	switch {
-	case err != nil || length <= 0:
+	if err != nil || length <= 0 {
 		return false, nil
-	case length >= maxAllele:
-		l.skipped.long.addLine(r.line)
-		return true, nil
 	}
-	return true, l.add(r, index, entry{Edit: catalogue.Edit{Begin: r.position - 1, Ref: r.ref, Alt: r.ref}, deleted: int32(length)})
+	return true, l.add(r, index, entry{Edit: catalogue.Edit{Begin: r.position - 1, Ref: r.ref, Alt: r.ref}, deleted: int32(min(length, maxAllele))})
 }
 
 // add takes the index-th ALT of a row, under each of its names.
 func (l *recordList) add(r *row, index int, e entry) error {
+	if max(len(e.Ref)+int(e.deleted), len(e.Alt)) > maxAllele {
+		l.skipped.long.addLine(r.line)
+		return nil
+	}
 	// Callers write N for the base before a symbolic deletion.
 	if e.deleted == 0 && (!isPlain(e.Ref) || !isPlain(e.Alt)) {
 		l.coded.addLine(r.line)
@@ -117,18 +150,13 @@ func (l *recordList) add(r *row, index int, e entry) error {
 	if l.bases > maxBases {
 		return fmt.Errorf("the number of bases in all alleles is %w of %d", motif.ErrLimit, maxBases)
 	}
-	for name := range strings.FieldsFuncSeq(l.namesOf(r, index), func(c rune) bool { return c == '&' || c == ',' || c == ';' }) {
-		name = strings.Trim(name, "\" ")
-		if name == "" || name == "." {
-			continue
-		}
-		if unescaped, err := url.PathUnescape(name); err == nil {
-			name = unescaped
-		}
-		if len(name) > maxName || !utf8.ValidString(name) {
-			return fmt.Errorf("the name %.40q must be UTF-8, of at most %d bytes", name, maxName)
-		}
-		e.name, e.grouped, l.named = strings.Clone(name), true, true
+	var err error
+	l.names, err = appendNames(l.names[:0], l.namesOf(r, index))
+	if err != nil {
+		return err
+	}
+	for _, name := range l.names {
+		e.name, e.grouped, l.named = name, true, true
 		if err := l.push(&e); err != nil {
 			return err
 		}
@@ -198,16 +226,17 @@ func (l *recordList) finish() error {
 		if len(l.keys) > 0 {
 			others = fmt.Sprintf("but there are %.1000q", strings.Join(slices.Sorted(maps.Keys(l.keys)), ", "))
 		}
-		return fmt.Errorf("no record has the key %.100q of Files.NameField, %s", f.NameField, others)
+		return option.Errorf("no record has the key %.100q of %v, %s", f.NameField, option.NameField, others)
 	}
 	l.skipped.report(f.warn, maxAllele)
 	l.telomeres.report(f.warn, "record", "skipped %s at POS 0, which stands for a telomere (%s)")
 	l.coded.report(f.warn, "allele", "skipped %s with N or another IUPAC code: list each base as an ALT of its own (%s)")
-	l.noName.report(f.warn, "allele", "named %s by ID or position, for lack of a value for Files.NameField (%s)")
+	l.unanchored.report(f.warn, "insertion", "took %s without a REF to follow the base at POS (%s)")
+	f.reportNameless(&l.noName)
 	return nil
 }
 
-func (l *recordList) spans() map[string][]reference.Span {
+func (l *recordList) spans() spanSet {
 	spans := spanSet{}
 	for i := range l.entries {
 		spans.add(l.entries[i].contig, l.entries[i].span())
@@ -228,7 +257,7 @@ func (l *recordList) sites(genome *reference.Excerpt) ([]catalogue.Site, error) 
 		switch {
 		case err != nil:
 			if err := bad.add(int(e.line), err); err != nil {
-				return nil, err
+				return nil, fmt.Errorf("line %d: %w", e.line, err)
 			}
 		case e.deleted > 0 && !isPlain(e.Ref):
 			l.coded.addLine(int(e.line))
@@ -240,7 +269,7 @@ func (l *recordList) sites(genome *reference.Excerpt) ([]catalogue.Site, error) 
 	if err := l.finish(); err != nil {
 		return nil, err
 	}
-	return groupEntries(kept, l.files.warn)
+	return l.files.groupEntries(kept)
 }
 
 // check compares REF with the reference, and spells out a symbolic deletion.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -17,16 +18,26 @@ func (f *Files) reference() reference.File {
 	return reference.File{Reader: f.Reference, Name: f.ReferenceName}
 }
 
-// findFlanks checks each site against the reference, and gives it its flanks.
-func (f *Files) findFlanks(ctx context.Context, sites []*site) error {
+// findFlanks checks each site against the reference, and returns those that agree, with their flanks.
+func (f *Files) findFlanks(ctx context.Context, sites []*site) ([]*site, error) {
+	bad, wrong := faults{files: f}, map[*site]bool{}
 	regions := make([]reference.Region, len(sites))
 	for i, s := range sites {
-		regions[i] = reference.Region{Contig: s.contig, Begin: s.position, End: s.position + int64(len(s.alleles[0])), Line: s.line, Take: s.takeFlanks}
+		regions[i] = reference.Region{Contig: s.contig, Begin: s.position, End: s.position + int64(len(s.alleles[0])), Line: s.line}
+		regions[i].Take = func(before, found, after []byte) error {
+			err := s.takeFlanks(before, found, after)
+			if err == nil || !f.SkipBad {
+				return err
+			}
+			wrong[s] = true
+			return bad.add(s.line, err)
+		}
 	}
 	if err := f.reference().Fetch(ctx, regions, maxFlank); err != nil {
-		return fmt.Errorf("%s: %w", f.VCFName, err)
+		return nil, fmt.Errorf("%s: %w", f.VCFName, err)
 	}
-	return nil
+	bad.report()
+	return slices.DeleteFunc(sites, func(s *site) bool { return wrong[s] }), nil
 }
 
 // warnOfRepeats searches the reference for each site's flanks, allowing a mismatch, since reads from another such place are called too.

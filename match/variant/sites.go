@@ -35,6 +35,8 @@ type site struct {
 	// alleles starts with that REF. The others are padded to stand for the same bases.
 	alleles     []string
 	left, right []byte
+	// shared says that records with different IDs were merged into it.
+	shared bool
 }
 
 // A siteSet collects the sites of a VCF.
@@ -52,7 +54,16 @@ func (f *Files) readSites() ([]*site, error) {
 	}
 	defer text.Close()
 	v := siteSet{byPlace: make(map[place]*site)}
-	if err := scanVCF(text, func(string) {}, v.take); err != nil {
+	head, whole, err := peek(text)
+	if err != nil {
+		return nil, err
+	}
+	layout, isVCF := detect(head)
+	misplaced := layout.hasRecords() && layout.columns[refRole] != vcfRef+1
+	err = scanVCF(whole, func(string) {}, v.take)
+	if misplaced || err != nil && !isVCF && (layout != nil || startsWithChange(head)) {
+		return nil, fmt.Errorf("a list that is no VCF %w", errNeedsPlacing)
+	} else if err != nil {
 		return nil, err
 	}
 	v.skipped.report(f.warn, maxMotifAllele)
@@ -91,6 +102,7 @@ func (v *siteSet) merge(record *site) error {
 	if s.name == "" {
 		s.name = record.name
 	}
+	s.shared = s.shared || record.name != "" && record.name != s.name
 	shorter, longer := record, s
 	if len(record.alleles[0]) > len(s.alleles[0]) {
 		shorter, longer = s, record

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -26,6 +27,8 @@ type Files struct {
 	// Primers, if set, is a primer scheme as BED.
 	Primers     io.Reader
 	PrimersName string
+	// Wording is for the motifwatch command, whose warnings name flags in place of fields. Leave it unset.
+	Wording option.Wording
 	// Warn, if set, is told of records that were skipped, and of sites that may give wrong calls.
 	Warn func(message string)
 }
@@ -33,12 +36,17 @@ type Files struct {
 // Read returns the [motif.Alleles] of each site, in the order of the VCF. The records at one position are a
 // site, named by its ID or else CHROM_POS. Its motifs have 15 bases on each side, or more where an
 // insertion or deletion lies in a repeat. Other substitutions of the file that fall there become IUPAC codes.
+// Motifs cannot honour NameField, Annotation or Primers, so it refuses them.
 func Read(ctx context.Context, f Files) ([]motif.Motif, error) {
+	if err := f.refusePlacingFields(); err != nil {
+		return nil, err
+	}
 	sites, err := f.readSites()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.VCFName, err)
 	}
-	if err := f.findFlanks(ctx, sites); err != nil {
+	sites, err = f.findFlanks(ctx, sites)
+	if err != nil {
 		return nil, err
 	}
 	sites = f.usable(sites)
@@ -48,13 +56,30 @@ func Read(ctx context.Context, f Files) ([]motif.Motif, error) {
 	if err := f.warnOfRepeats(ctx, sites); err != nil {
 		return nil, err
 	}
-	codeSubstitutions(sites)
+	f.warnOfCrowding(sites, codeSubstitutions(sites))
 	var motifs []motif.Motif
 	for _, s := range sites {
 		motifs = append(motifs, motif.Alleles(s.name, string(s.left), s.alleles, string(s.right))...)
 	}
 	return motifs, nil
 }
+
+func (f *Files) refusePlacingFields() error {
+	var field option.Name
+	switch {
+	case f.NameField != "":
+		field = option.NameField
+	case f.Annotation != nil:
+		field = option.Annotation
+	case f.Primers != nil:
+		field = option.Primers
+	default:
+		return nil
+	}
+	return option.Errorf("%s: %v %w", f.VCFName, field, errNeedsPlacing)
+}
+
+var errNeedsPlacing = option.Errorf("needs reads to be placed, which they are not in a search for motifs, with %v or %v", option.Z, option.Mismatches)
 
 func (f *Files) warn(message string) {
 	f.warnOf(f.VCFName, message)

@@ -54,11 +54,15 @@ var cases = []struct{ name, records, want, says string }{
 	{"no ID, lower case", "one 21 . a t . PASS DP=3 GT 0/1", "one_21_ref <A>, one_21_alt <T>", ""},
 	{"several ALTs", "one 21 v A T,<DEL>,C", "v_ref <A>, v_alt <T>, v_alt2 <C>", "skipped 1 symbolic allele"},
 	{"insertion", "one 21 v A ACC", "v_ref <A>, v_alt <ACC>", ""},
-	{"one position", "one 21 . A T\none 21 v AG A\none 21 w A T", "v_ref <A>G, v_alt <T>G, v_alt2 <ATCATCGCATGTATCG", ""},
+	{"one position", "one 21 . A T\none 21 v AG A\none 21 w A T", "v_ref <A>G, v_alt <T>G, v_alt2 <ATCATCGCATGTATCG", "merged records with different IDs into 1 site"},
+	{"overlapping", "one 20 v GAG G\none 21 w A T", "v_alt", "flanks of 2 sites cannot"},
+	{"beside a deletion", "one 21 v A T\none 30 w AT A", "v_alt", `flanks of 1 site cannot tell them from their neighbours, which overlap them, crowd them or change their length ("v")`},
+	{"crowded", "one 21 v A T\none 22 . G T\none 23 . T A\none 24 . C T\none 25 . A T\none 26 . T A\none 27 . C T", "v_alt", "flanks of 7 sites cannot"},
 	{"neighbours", "one 21 v A T\none 23 w T C", "v_ref <AGYCATCGCATGTATC, v_alt <TGYCATCGCATGTATC, w_ref TTGACGTGTTCAGW>GG, w_alt TTGACGTGTTCAGWGCCATCGCATGTATCGG", ""},
 	{"a contig's start", "one 2 v C T", "v_ref CCGTAGCTTGACGTGTT, v_alt CTGTAGCTTGACGTGTT", "also fit another place"},
 	{"a contig's end", "one 41 v C T", "v_ref TCGCATGTATCGGATC", ""},
 	{"homopolymer", "run 20 v GA G", "v_ref A<" + strings.Repeat("A", 20) + "CTGGACTC, v_alt A<" + strings.Repeat("A", 19) + "CTGGACTC", ""},
+	{"a repeat to the left", "run 39 v AA A", "v_ref GTGTTCAG" + strings.Repeat("A", 20) + "CTGGACTCAGTTGCA, v_alt GTGTTCAG" + strings.Repeat("A", 19) + "CTGGACTCAGTTGCA", ""},
 	{"a repeated ID", "one 21 v A T\nrun 45 v A T", "v_run_45_ref", "renamed 1 site"},
 	{"only symbolic", "one 21 v A <DUP>\none 22 w G G]one:3]\none 23 x T *", "", "skipped 3 symbolic alleles"},
 	{"no ALT", "one 21 v A .", "", "1 record without an ALT"},
@@ -117,10 +121,48 @@ func TestBadFiles(t *testing.T) {
 		{reference, reference, "not VCF"},
 		{zipped(good)[:60], reference, "v.vcf: the gzip stream ends too soon"},
 		{"", reference, "no variant"},
+		{"CHROM\tPOS\tREF\tALT\tGENE\none\t21\tA\tA\tgyrA\n", reference, "a list that is no VCF needs reads to be placed"},
+		{"A21T\n", reference, "a list that is no VCF needs reads to be placed"},
 	} {
 		if _, said := read(t.Context(), c.vcf, c.fasta); !strings.Contains(said, c.want) {
 			t.Errorf("got %q, want %q", said, c.want)
 		}
+	}
+}
+
+func TestReadIgnoresNoField(t *testing.T) {
+	for want, f := range map[string]variant.Files{
+		"Files.NameField needs reads to be placed":                                                       {NameField: "ID"},
+		"Files.Annotation needs reads to be placed":                                                      {Annotation: strings.NewReader("")},
+		"Files.Primers needs reads to be placed":                                                         {Primers: strings.NewReader("")},
+		"line 4: skipped, since REF is C, but position 22 of \"one\" has G; v_ref <A>, v_alt <T>; <nil>": {SkipBad: true},
+	} {
+		var said string
+		f.VCF, f.Reference = strings.NewReader(file("one 21 v A T\none 22 w C T")), strings.NewReader(reference)
+		f.Warn = func(message string) { said += message }
+		motifs, err := variant.Read(t.Context(), f)
+		if got := fmt.Sprint(said, "; ", listed(motifs), "; ", err); !strings.Contains(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func BenchmarkRead(b *testing.B) {
+	for _, sites := range []int{10_000, 100_000} {
+		vcf, fasta := variant.ManyRecords(sites)
+		b.Run(fmt.Sprint(sites, " sites"), func(b *testing.B) {
+			for b.Loop() {
+				read(b.Context(), vcf, fasta)
+			}
+		})
+	}
+	for _, mebibytes := range []int{6, 63} {
+		vcf := zipped(file("one 21 v A T . . . " + strings.Repeat("0/1 ", mebibytes<<18)))
+		b.Run(fmt.Sprint("a line of ", mebibytes, " MiB"), func(b *testing.B) {
+			for b.Loop() {
+				read(b.Context(), vcf, reference)
+			}
+		})
 	}
 }
 

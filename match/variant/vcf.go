@@ -71,9 +71,6 @@ func scanVCF(text io.Reader, header func(line string), visit func(*row) error) e
 		if err := r.fill(number, &fields); err != nil {
 			return err
 		}
-		if r.ref == "" || !isIUPAC(r.ref) {
-			return fmt.Errorf("REF is %.40q, but must be bases; a VCF writes an insertion with the base before it, as REF A and ALT AT", r.ref)
-		}
 		return visit(&r)
 	})
 }
@@ -149,12 +146,15 @@ func isIUPAC(allele string) bool {
 // skips are the alleles and records that no search can use.
 type skips struct {
 	symbolic, long, unchanged tally
-	// symbol, if set, is offered each symbolic allele, and reports whether it took it.
+	// symbol, if set, is offered each symbolic allele and each shorthand, and reports whether it took it.
 	symbol func(r *row, index int, alt string) (bool, error)
 }
 
 // eachAlt visits each ALT that is written as bases and differs from REF, with its index among them all.
 func (s *skips) eachAlt(r *row, longest int, visit func(index int, alt string) error) error {
+	if r.ref == "" || !isIUPAC(r.ref) {
+		return fmt.Errorf("REF is %.40q, but must be bases; a VCF writes an insertion with the base before it, as REF A and ALT AT", r.ref)
+	}
 	index, changed := -1, false
 	for alt := range strings.SplitSeq(r.alts, ",") {
 		index++
@@ -169,7 +169,7 @@ func (s *skips) eachAlt(r *row, longest int, visit func(index int, alt string) e
 			s.long.addLine(r.line)
 		case written:
 			err = visit(index, alt)
-		case alt == "*" || strings.ContainsAny(alt, "<[]") || strings.Trim(alt, ".") != alt:
+		case s.symbol != nil && isShorthand(alt), alt == "*" || strings.ContainsAny(alt, "<[]") || strings.Trim(alt, ".") != alt:
 			err = s.offer(r, index, alt)
 		default:
 			err = fmt.Errorf("ALT is %.40q, but must be bases; a VCF writes a deletion with the base before it, as REF AT and ALT A", alt)
@@ -182,6 +182,15 @@ func (s *skips) eachAlt(r *row, longest int, visit func(index int, alt string) e
 		s.unchanged.addLine(r.line)
 	}
 	return nil
+}
+
+// isShorthand reports whether an ALT is a table's dash for no bases, or is +AT or -AT as iVar and VarScan write what follows REF.
+func isShorthand(alt string) bool {
+	return isDash(alt) || len(alt) > 1 && (alt[0] == '+' || alt[0] == '-') && isIUPAC(alt[1:])
+}
+
+func isDash(allele string) bool {
+	return allele == "-" || allele == "–" || allele == "−" || allele == "—"
 }
 
 func (s *skips) offer(r *row, index int, alt string) error {

@@ -15,19 +15,23 @@ func (n Name) String() string { return n.Field }
 // The options that messages name.
 var (
 	Alphabet          = Name{"Options.Alphabet", "--alphabet"}
+	Annotation        = Name{"Files.Annotation", "--annotation"}
 	Best              = Name{"Options.Best", "--best"}
 	Domain            = Name{"Options.Domain", "--nats-domain"}
 	Gaps              = Name{"Options.Gaps", "--gaps"}
 	IncludeFailed     = Name{"Options.IncludeFailed", "--include-failed"}
 	Interleaved       = Name{"Options.Interleaved", "--interleaved"}
 	Mismatches        = Name{"Options.Mismatches", "-m"}
+	NameField         = Name{"Files.NameField", "--name-field"}
 	Overlap           = Name{"PublishOptions.Overlap", "--overlap"}
 	Paired            = Name{"Options.Paired", "--paired"}
 	Phred             = Name{"Options.Phred", "--phred"}
 	Prefix            = Name{"Options.Prefix", "--subject"}
+	Primers           = Name{"Files.Primers", "--primers"}
 	PValue            = Name{"Options.PValue", "--pvalue"}
 	SampleFrom        = Name{"Options.SampleFrom", "--sample-from"}
 	SequenceColumns   = Name{"TableColumns.Sequences", "--sequence-column"}
+	SkipBad           = Name{"Files.SkipBad", "--skip-bad"}
 	SkipDuplexParents = Name{"Options.SkipDuplexParents", "--skip-duplex-parents"}
 	Z                 = Name{"Options.Z", "-z"}
 )

@@ -1,12 +1,14 @@
 package panel
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -63,6 +65,31 @@ func appendWorkbook(motifs []motif.Motif, r io.Reader, path string, reading moti
 		return nil, fmt.Errorf("%s: no motifs found in the workbook", path)
 	}
 	return motifs, nil
+}
+
+// asText returns a file as it is, unless it is a workbook. Of that it returns one sheet, and a name that says which.
+// It is the first visible sheet that has a heading or a change such as a list of variants has, or else the first visible one.
+func asText(r io.Reader, path string, warn func(message string)) (text io.Reader, name string, err error) {
+	buffered := bufio.NewReader(r)
+	if start, _ := buffered.Peek(len(zipMagic)); string(start) != zipMagic {
+		return buffered, path, nil
+	}
+	sheets, err := readSheets(buffered)
+	if err != nil {
+		return nil, "", fmt.Errorf("%s: %w", path, err)
+	}
+	if len(sheets) == 1 {
+		return bytes.NewReader(sheets[0].text), path, nil
+	}
+	chosen := 0
+	for _, sign := range []string{``, `(?m)^(?:\S+[:_\t ])?(?:[cgnp]\.\S+|[A-Z]\d+[A-Z*])(?:\t|$)`, `(?im)(?:^|\t)ref[^\t\n]*\t[^\n]*alt`} {
+		fits := regexp.MustCompile(sign).Match
+		if at := slices.IndexFunc(sheets, func(s sheet) bool { return !s.hidden && fits(s.text[:min(len(s.text), 64<<10)]) }); at >= 0 {
+			chosen = at
+		}
+	}
+	warn(fmt.Sprintf("%s: read only the sheet %q, of %d", path, sheets[chosen].name, len(sheets)))
+	return bytes.NewReader(sheets[chosen].text), fmt.Sprintf("%s, sheet %q", path, sheets[chosen].name), nil
 }
 
 // readSheets returns the sheets that are not empty.

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 
@@ -68,6 +69,23 @@ func TestWorkbooks(t *testing.T) {
 }
 
 // A changed byte of an archive only fails its checksum, so this fuzzes the sheet inside one.
+func TestTheSheetOfVariantsIsChosen(t *testing.T) {
+	for want, data := range map[string][]byte{
+		"C241T":           []byte("C241T"),
+		"S:N501Y\n":       workbook(t, "Read me", "!C1T", "S:N501Y"),
+		"POS\tREF\tALT\n": workbook(t, "C241T", "POS|REF|ALT"),
+	} {
+		warned := false
+		text, _, err := asText(bytes.NewReader(data), "p.xlsx", func(string) { warned = true })
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, _ := io.ReadAll(text); string(got) != want || warned != (want != "C241T") {
+			t.Errorf("got %q, want %q; warned: %v", got, want, warned)
+		}
+	}
+}
+
 func FuzzWorkbook(f *testing.F) {
 	data := workbook(f, "F|GAATTC")
 	parts, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
