@@ -1,6 +1,11 @@
 package config
 
-import "github.com/spf13/pflag"
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
 
 // These are the defaults of [Count], by which the live page goes too.
 const (
@@ -19,6 +24,8 @@ type Count struct {
 	// MinReads and MinFraction decide each row's status, and change no number.
 	MinReads    int
 	MinFraction float64
+	// Statuses, if there are any, are those of the rows to print.
+	Statuses []string
 }
 
 func (*Count) title() string { return "Counting" }
@@ -28,6 +35,7 @@ func (c *Count) bind(flags *pflag.FlagSet) {
 	flags.Var(oneOf(&c.By, "motif", "site", "target"), "by", "`WHAT` each sample has a row for: motif, site or target")
 	flags.Var(oneOf(&c.Format, "table", "tsv", "jsonl", "matrix"), "format",
 		"`FORMAT` of counts: table, tsv, jsonl, or matrix with a column for each sample (default: table on a terminal, else tsv)")
+	flags.StringSliceVar(&c.Statuses, "status", nil, "print only the rows with a status in this `LIST`: found, partial, trace, not-found, not-covered")
 	flags.StringVar(&c.Report, "report", "", "also write the counts to this HTML `FILE`, as one page that needs nothing else")
 	flags.Var(numberIn(&c.MinReads, func(reads int) bool { return reads >= 1 }, "at least 1"),
 		"min-reads", "`N` reads make a motif found, and a site or a sample covered")
@@ -35,7 +43,16 @@ func (c *Count) bind(flags *pflag.FlagSet) {
 		"min-fraction", "an allele in less than this `FRACTION` of its site's reads is a trace")
 }
 
-func (*Count) validate() error { return nil }
+func (c *Count) validate() error {
+	known := []string{"found", "partial", "trace", "not found", "not covered"}
+	for i, status := range c.Statuses {
+		c.Statuses[i] = strings.NewReplacer("-", " ", "_", " ").Replace(strings.ToLower(strings.TrimSpace(status)))
+		if !slices.Contains(known, c.Statuses[i]) {
+			return invalid("status", "%q is not one of found, partial, trace, not-found and not-covered", status)
+		}
+	}
+	return nil
+}
 
 // OptionalSearch is a [Search] for a command that can do without motifs.
 type OptionalSearch struct{ Search }

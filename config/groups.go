@@ -15,6 +15,7 @@ func groups() []Group {
 		new(Follow),
 		new(Watch),
 		new(Output),
+		new(Hits),
 		new(Count),
 		new(Explain),
 		new(NATS),

@@ -38,3 +38,18 @@ func (o *Output) validate() error {
 	}
 	return nil
 }
+
+// Hits holds which hits scan prints and serve stores.
+type Hits struct {
+	// Which is all, findings or none. It is empty if it was not given.
+	Which string
+}
+
+func (*Hits) title() string { return "Output" }
+
+func (h *Hits) bind(flags *pflag.FlagSet) {
+	flags.Var(oneOf(&h.Which, "all", "findings", "none"), "hits",
+		"`WHICH` hits scan prints and serve stores: all, findings (no _ref hits) or none; counts and alerts stay the same (default: all, or findings for a dense catalogue)")
+}
+
+func (*Hits) validate() error { return nil }

@@ -19,3 +19,10 @@ func (a *app) compile(ctx context.Context, search *config.Search) (*match.Matche
 	}
 	return matcher, err
 }
+
+// formerly returns the means to learn the fingerprints that earlier releases gave to a search. Settings that they refused have none.
+func (a *app) formerly(search *config.Search) func(context.Context) []string {
+	return func(ctx context.Context) []string {
+		return nil
+	}
+}

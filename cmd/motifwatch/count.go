@@ -16,8 +16,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
+	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -43,8 +44,11 @@ A read counts once however many hits it has, and so does a pair.`,
 		Example: `  # Allele fractions, and a page to send on
   motifwatch count --variants sites.vcf --reference genes.fa --report run7.html run7/
 
+  # Only what a catalogue finds
+  motifwatch count --variants who.vcf --reference h37rv.fa --status found run7/
+
   # Which pathogens are there
-  motifwatch count --target SARS-CoV-2=markers.fa --gaps --by target run7/
+  motifwatch count --target SARS-CoV-2=genome.fa --by target run7/
 
   # A guide library, for MAGeCK
   motifwatch count -f library.txt --best --format matrix day0.fq.gz day14.fq.gz > counts.txt
@@ -59,10 +63,11 @@ A read counts once however many hits it has, and so does a pair.`,
 // A countJob is counts on their way to the output and the report.
 type countJob struct {
 	*countSettings
-	// matcher is nil if no motifs were given.
+	// matcher and its empty table are nil if no motifs were given.
 	matcher *match.Matcher
+	table   *tally.Tally
 	// finish writes the results.
-	finish func(*counts.Table, []counts.Sample, report.Support) error
+	finish func(*tally.Tally, []tally.Sample, report.Support) error
 }
 
 func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags *pflag.FlagSet) (err error) {
@@ -71,10 +76,13 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	case stored && s.follow.Enabled:
 		return config.Usage(errors.New("--follow needs a folder; to watch the stored counts grow, use the live page"))
 	case s.search.Given():
-		if job.matcher, err = a.compile(ctx, &s.search.Search); err != nil {
+		job.matcher, err = a.compile(ctx, &s.search.Search)
+		if err != nil {
 			return err
 		}
-		if err := checkBy(counts.NewTable(counts.PanelOf(job.matcher)), s.count.By); err != nil {
+		job.matcher, _ = service.Keeping(job.matcher, config.Hits{Which: string(tally.KeepFindings)})
+		job.table = tally.New(tally.PanelOf(job.matcher))
+		if err := checkBy(job.table, s.count.By); err != nil {
 			return err
 		}
 	case !stored:
@@ -83,15 +91,18 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	if err := checkReport(s.count.Report); err != nil {
 		return config.Usage(err)
 	}
-	job.finish = func(table *counts.Table, samples []counts.Sample, support report.Support) error {
+	job.finish = func(table *tally.Tally, samples []tally.Sample, support report.Support) error {
 		r := &report.Report{
-			Table: table, Samples: samples, By: counts.Kind(s.count.By),
-			Least: counts.Thresholds{Reads: int64(s.count.MinReads), Fraction: s.count.MinFraction},
+			Table: table, Samples: samples, By: tally.Kind(s.count.By),
+			Least: tally.Thresholds{Reads: int64(s.count.MinReads), Fraction: s.count.MinFraction},
+		}
+		for _, status := range s.count.Statuses {
+			r.Statuses = append(r.Statuses, tally.Status(status))
 		}
 		if table.MatesApart {
 			a.log.Warn("mates came far apart, so some pairs may count twice: give the two files as paired input")
 		}
-		if r.By == counts.ByMotif && report.Format(s.count.Format) == report.Matrix && table.Columns(counts.ByTarget) == 0 {
+		if r.By == tally.ByMotif && report.Format(s.count.Format) == report.Matrix && table.Columns(tally.ByTarget) == 0 {
 			a.log.Warn("no motif has a target, so each stands as its own gene: name a table's column of genes with --target-column")
 		}
 		// The report comes first, since a reader such as head may close the output early.
@@ -115,11 +126,12 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	return a.countFiles(ctx, &job, paths)
 }
 
-func checkBy(table *counts.Table, by string) error {
-	switch kind := counts.Kind(by); {
-	case kind == counts.ByMotif || table.Columns(kind) > 0:
+func checkBy(table *tally.Tally, by string) error {
+	kind := tally.Kind(by)
+	switch {
+	case kind == tally.ByMotif || table.Columns(kind) > 0:
 		return nil
-	case kind == counts.BySite:
+	case kind == tally.BySite:
 		return config.Usage(errors.New("--by site: no motifs compete; search with --variants or --best"))
 	}
 	return config.Usage(errors.New("--by target: no motif has a target; give --target NAME=FILE, or a table with a target column"))
@@ -161,7 +173,7 @@ func describeSettings(flags *pflag.FlagSet, paths []string, stored bool) []repor
 		{Name: "Reads", Value: reads},
 	}
 	flags.VisitAll(func(flag *pflag.Flag) {
-		if !flag.Changed || strings.HasPrefix(flag.Name, "nats") || slices.Contains([]string{"report", "format", "by"}, flag.Name) {
+		if !flag.Changed || strings.HasPrefix(flag.Name, "nats") || slices.Contains([]string{"report", "format", "by", "status"}, flag.Name) {
 			return
 		}
 		value := flag.Value.String()

@@ -4,9 +4,8 @@ import (
 	"context"
 
 	"github.com/motifwatch/motifwatch/connectors"
-	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
@@ -22,17 +21,18 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	}
 	defer input.Close()
 
-	panel := counts.PanelOf(job.matcher)
-	table, part := counts.NewTable(panel), &bus.Part{Receipt: bus.Receipt{Panel: panel.Fingerprint, Listed: true}}
-	examples := report.Examples[match.Hit]{}
+	table, examples := job.table, report.Examples[match.Hit]{}
+	panel := table.Panel()
+	part := &tally.Part{Panel: panel.Fingerprint, Placed: panel.Layout != nil}
+	gatherer := tally.Gatherer{Layout: panel.Layout}
 	sink := connectors.SinkFunc(func(_ context.Context, batch connectors.Batch) error {
-		part.Samples = nil
+		part.Shares, part.Hits, part.Molecules = nil, part.Hits[:0], nil
 		if batch.Last {
-			part.Samples = bus.ReadsOf(batch.Chunk)
+			part.Shares = tally.SharesOf(batch.Chunk)
+			part.Molecules = gatherer.Molecules(batch.Chunk, nil)
 		}
-		part.Hits = part.Hits[:0]
 		for i := range batch.Hits {
-			part.Hits = append(part.Hits, bus.BriefOf(&batch.Hits[i]))
+			part.Hits = append(part.Hits, tally.HitOf(&batch.Hits[i]))
 			if job.count.Report != "" {
 				examples.Add(&part.Hits[i], batch.Hits[i])
 			}

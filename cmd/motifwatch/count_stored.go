@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -16,13 +17,14 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 )
 
 // A storedCount is the counts of the stored hits.
 type storedCount struct {
-	table    *counts.Table
+	table    *tally.Tally
 	examples report.Examples[uint64]
 	// unlisted says that the panel's motifs are known only from their hits.
 	unlisted bool
@@ -62,7 +64,7 @@ func (a *app) countStored(ctx context.Context, job *countJob) error {
 	if status, err := conn.Status(ctx); err == nil && status.Backlog > 0 {
 		a.log.Warn("not counted yet: " + counted(int64(status.Backlog), "message") + " of reads, waiting to be searched")
 	}
-	return job.finish(chosen.table, samples, func(sample counts.Sample, motif string) (hits []match.Hit) {
+	return job.finish(chosen.table, samples, func(sample tally.Sample, motif string) (hits []match.Hit) {
 		for _, sequence := range chosen.examples.Of(sample, motif) {
 			if hit, _, err := follow.Hit(ctx, stream, sequence); err == nil && hit.Motif == motif && hit.Sample == sample.Name {
 				hits = append(hits, hit)
@@ -79,11 +81,12 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 		to := &job.input
 		return (to.Run == "" || run == to.Run || report.ShortRun(run) == to.Run) && (to.Sample == "" || sample == to.Sample)
 	}
-	var panel counts.Panel
-	seen := map[string]bool{}
+	var panel tally.Panel
+	seen, placed := map[string]bool{}, false
 	err := follow.StoredReceipts(ctx, conn, func(receipt *bus.Receipt) {
 		if slices.ContainsFunc(receipt.Samples, func(s bus.SampleCount) bool { return chosen(s.Run, s.Name) }) {
-			panel.Fingerprint, seen[receipt.Panel] = receipt.Panel, true
+			panel.Fingerprint, placed = receipt.Panel, receipt.Placed
+			seen[receipt.Panel] = true
 		}
 	})
 	switch {
@@ -95,26 +98,37 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 		return nil, fmt.Errorf("no searched reads are stored under the subject %s", conn.Names().Prefix())
 	case job.matcher == nil:
 		panel = counts.LoadPanel(ctx, conn, panel.Fingerprint, a.log)
+		if placed && panel.Layout == nil {
+			return nil, config.Usage(errors.New("the variants and targets of the search are not stored: give them as in the search"))
+		}
 	default:
-		panel = counts.PanelOf(job.matcher)
-		if !seen[panel.Fingerprint] {
+		panel = *job.table.Panel()
+		if len(seen) > 1 || !seen[panel.Fingerprint] {
+			panel.Formerly = a.formerly(&job.search.Search)(ctx)
+		}
+		if !slices.ContainsFunc(slices.Collect(maps.Keys(seen)), panel.Is) {
 			return nil, config.Usage(errors.New("the stored hits were found with other motifs or thresholds: give those, or none"))
 		}
 	}
-	c := &storedCount{counts.NewTable(panel), report.Examples[uint64]{}, len(panel.Motifs) == 0}
+	c := &storedCount{tally.New(panel), report.Examples[uint64]{}, len(panel.Motifs) == 0}
 	return c, follow.StoredParts(ctx, conn, func(part *bus.Part) error {
-		for _, each := range append(part.Replaced, part) {
-			each.Keep(chosen)
+		part.Hits = slices.DeleteFunc(part.Hits, func(hit bus.Brief) bool { return !chosen(hit.Run, hit.Sample) })
+		if err := c.learn(ctx, conn.Names(), stream, part.Hits, job.count.Report != ""); err != nil {
+			return err
 		}
-		return c.add(ctx, conn.Names(), stream, part, job.count.Report != "")
+		counted := part.Counted()
+		counted.Keep(chosen)
+		c.table.Add(counted)
+		return nil
 	})
 }
 
-func (c *storedCount) add(ctx context.Context, names naming.Names, stream jetstream.Stream, part *bus.Part, withExamples bool) error {
-	for i := range part.Hits {
-		brief := &part.Hits[i]
-		if withExamples {
-			c.examples.Add(brief, brief.Sequence)
+// learn keeps examples of some hits, and gives rows to their motifs if the panel is unlisted.
+func (c *storedCount) learn(ctx context.Context, names naming.Names, stream jetstream.Stream, hits []bus.Brief, withExamples bool) error {
+	for i := range hits {
+		brief := &hits[i]
+		if withExamples && !brief.Unstored {
+			c.examples.Add(&brief.Hit, brief.Sequence)
 		}
 		if !c.unlisted || c.table.Has(brief.Motif) {
 			continue
@@ -127,8 +141,7 @@ func (c *storedCount) add(ctx context.Context, names naming.Names, stream jetstr
 		if err != nil {
 			return fmt.Errorf("cannot read a hit of motif %.80q to learn its site, so give the motifs: %w", brief.Motif, err)
 		}
-		c.table.AddMotif(counts.MotifOf(&hit))
+		c.table.AddMotif(tally.MotifOf(&hit))
 	}
-	c.table.Add(part)
 	return nil
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -39,7 +39,7 @@ The rule: alert when a resistance allele (_alt) is in %d reads, and in %s of tho
 			}
 			published += len(reads)
 		}
-		table := counts.NewTable(s.Panel)
+		table := tally.New(s.Panel)
 		if err := awaitDemo(ctx, s, table, int64(published)); err != nil {
 			return err
 		}
@@ -48,11 +48,11 @@ The rule: alert when a resistance allele (_alt) is in %d reads, and in %s of tho
 }
 
 // awaitDemo counts the stored parts until they account for every read, and the rule has judged them.
-func awaitDemo(ctx context.Context, s service.Running, table *counts.Table, reads int64) error {
+func awaitDemo(ctx context.Context, s service.Running, table *tally.Tally, reads int64) error {
 	errDone := errors.New("all reads are searched")
 	var end bus.Position
 	err := follow.Parts(ctx, (*bus.Conn)(s.Bus), bus.Position{}, func(part *bus.Part) error {
-		table.Add(part)
+		table.Add(part.Counted())
 		for _, sample := range part.Samples {
 			reads -= sample.Reads
 		}
@@ -73,7 +73,7 @@ func awaitDemo(ctx context.Context, s service.Running, table *counts.Table, read
 	return nil
 }
 
-func printDemo(ctx context.Context, out io.Writer, b *nats.Bus, table *counts.Table) error {
+func printDemo(ctx context.Context, out io.Writer, b *nats.Bus, table *tally.Tally) error {
 	err := b.FollowAlerts(ctx, nats.FollowOptions{All: true, Idle: 50 * time.Millisecond}, func(alert nats.Alert) error {
 		_, err := fmt.Fprintln(out, "ALERT", alert.Text)
 		return err
@@ -82,7 +82,7 @@ func printDemo(ctx context.Context, out io.Writer, b *nats.Bus, table *counts.Ta
 		return err
 	}
 	fmt.Fprintln(out)
-	r := report.Report{Table: table, Samples: table.Samples(), By: counts.ByMotif, Least: report.DefaultThresholds()}
+	r := report.Report{Table: table, Samples: table.Samples(), By: tally.ByMotif, Least: report.DefaultThresholds()}
 	if err := r.Write(out, report.Table); err != nil {
 		return err
 	}

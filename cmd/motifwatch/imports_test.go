@@ -28,7 +28,7 @@ func TestImportsRunOneWay(t *testing.T) {
 	// A package may import its own layer and earlier ones. A layer ending in "/" takes in those packages below it that no earlier one names.
 	layers := []string{
 		"internal/fastpath", "internal/service/option", "internal/decode/", "stream/", "internal/input/header", "window", "internal/input/recut", "internal/bus/wire", "internal/bus/naming",
-		"internal/results/calls", "match/", "config", "connectors", "internal/simulate/", "internal/results/output", "internal/input/", "connectors/files",
+		"internal/results/calls", "match/", "config", "connectors", "internal/results/tally", "internal/simulate/", "internal/results/output", "internal/input/", "connectors/files",
 		"internal/bus/", "connectors/nats", "internal/results/", "internal/service/", "cmd/", "tools/",
 	}
 	layerOf := func(path string) int {
@@ -52,10 +52,11 @@ func TestImportsRunOneWay(t *testing.T) {
 func TestPublicPackagesLinkLittle(t *testing.T) {
 	linked := listPackages(t, "Deps")
 	for path, unwanted := range map[string][]string{
-		"config":           {"nats-io", module + "connectors"},
-		"connectors":       {"nats-io", module + "config"},
-		"connectors/files": {"nats-io", module + "config"},
-		"connectors/nats":  {"nats-server", module + "config", "prometheus", "zerolog"},
+		"config":                 {"nats-io", module + "connectors"},
+		"connectors":             {"nats-io", module + "config"},
+		"connectors/files":       {"nats-io", module + "config"},
+		"internal/results/tally": {"nats-io", module + "internal/bus"},
+		"connectors/nats":        {"nats-server", module + "config", "prometheus", "zerolog"},
 	} {
 		for _, part := range unwanted {
 			if len(linked[path]) == 0 || strings.Contains(strings.Join(linked[path], " "), part) {

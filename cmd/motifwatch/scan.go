@@ -16,6 +16,8 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/output"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -26,6 +28,7 @@ type scanSettings struct {
 	search  config.Search
 	input   config.Input
 	output  config.Output
+	hits    config.Hits
 	follow  config.Follow
 	nats    config.NATS
 	threads config.Threads
@@ -63,7 +66,7 @@ bases, is at least 1/z. Positions are 1-based and inclusive, on the forward stra
   motifwatch scan -p AGATCGGAAGAGC --paired --invert --format fastq --out1 a.fq.gz --out2 b.fq.gz R1.fq.gz R2.fq.gz`,
 	}
 	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
-	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.follow, &s.nats, &s.threads)
+	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.hits, &s.follow, &s.nats, &s.threads)
 }
 
 func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
@@ -74,6 +77,11 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	if err != nil {
 		return err
 	}
+	// Which reads have a hit does not depend on the catalogue's density.
+	if output.Format(s.output.Format).OfRecords() {
+		s.hits.Which = cmp.Or(s.hits.Which, string(tally.KeepAll))
+	}
+	matcher, kept := service.Keeping(matcher, s.hits)
 	options := service.FileOptions(&s.input, window.Options{Size: matcher.ChunkSize(), Overlap: matcher.Overlap()}, a.log)
 	options.Stream.Workers = s.threads.Count
 	if s.nats.URL != "" {
@@ -86,7 +94,7 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	}
 	defer input.Close()
 
-	job := scanJob{source: input, position: input.Progress, matcher: matcher}
+	job := scanJob{source: input, position: input.Progress, matcher: matcher, kept: kept}
 	if s.nats.URL != "" {
 		done, err := a.publishHits(ctx, s, &job)
 		if err != nil {
@@ -106,6 +114,7 @@ type scanJob struct {
 	source   connectors.Source
 	position func() (read, total int64)
 	matcher  *match.Matcher
+	kept     tally.Kept
 	// sinks take each hit before it is printed.
 	sinks sinks
 }
@@ -118,7 +127,7 @@ func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (d
 	}
 	conn, id, done := (*bus.Conn)(b), recut.Sum, disconnect
 	if conn.Stores() {
-		counts.PanelOf(job.matcher).Store(ctx, conn, a.log)
+		counts.StorePanel(ctx, conn, tally.PanelOf(job.matcher), a.log)
 		aligned := publish.Align(ctx, conn, job.source, job.matcher.Overlap(), s.follow.Enabled)
 		job.source, id = aligned, aligned.ID
 		done = func() {
@@ -127,7 +136,7 @@ func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (d
 			a.log.Info("stored " + counted(conn.Counters().Hits.Load(), "new hit") + " in NATS")
 		}
 	}
-	sink, err := commit.NewSink(ctx, conn, job.matcher.Fingerprint(), id)
+	sink, err := commit.NewSink(ctx, conn, commit.PanelOf(job.matcher, job.kept), id)
 	if err != nil {
 		done()
 		return nil, err
@@ -140,7 +149,7 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 	competing := s.search.Options.Best || slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Allele })
 	out, closeOutput := a.scanOutput(ctx, s, competing)
 	misses := &missAdvisor{matcher: job.matcher}
-	job.sinks = append(job.sinks, a.newTextAdvisor(job.matcher, &s.search), out)
+	job.sinks = append(job.sinks, a.newTextAdvisor(job.matcher, &s.search), keeping(job.kept, out))
 	if o := &s.search.Options; o.Z == 0 && !o.AutoZ && !competing {
 		job.sinks = append(job.sinks, misses)
 	}
@@ -161,6 +170,24 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 		a.log.Warn(advice)
 	}
 	return err
+}
+
+// keeping gives a sink only the hits that are kept.
+func keeping(kept tally.Kept, sink connectors.Sink) connectors.Sink {
+	if kept == tally.KeepAll {
+		return sink
+	}
+	var hits []match.Hit
+	return connectors.SinkFunc(func(ctx context.Context, batch connectors.Batch) error {
+		hits = hits[:0]
+		for i := range batch.Hits {
+			if kept.Has(&batch.Hits[i]) {
+				hits = append(hits, batch.Hits[i])
+			}
+		}
+		batch.Hits = hits
+		return sink.Write(ctx, batch)
+	})
 }
 
 // sinks gives each batch to several sinks in turn.

@@ -35,8 +35,10 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 		if s.NATS.URL == "" {
 			heap.ExpectLarge() // The embedded server caches its streams.
 		}
-		return untilStopped(ctx, service.Run(ctx, matcher, &s, a.hooks()))
-	}, &search, &s.Serve, &s.NATS, &s.Streams, &s.Watch, &s.Input, &s.Publish, &s.Threads, &s.Page, &s.Alerts)
+		hooks := a.hooks()
+		hooks.Formerly = a.formerly(&search)
+		return untilStopped(ctx, service.Run(ctx, matcher, &s, hooks))
+	}, &search, &s.Serve, &s.Hits, &s.NATS, &s.Streams, &s.Watch, &s.Input, &s.Publish, &s.Threads, &s.Page, &s.Alerts)
 }
 
 func (a *app) hooks() service.Hooks {

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
-	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/stream"
 )
@@ -25,8 +24,6 @@ type WorkOptions struct {
 	// The reads leave the queue only afterwards, so no hit is missed. A hit comes again if its reads are
 	// searched again, as after a crash; [Bus.FollowHits] gives each once. An error ends the worker.
 	Stored func(ctx context.Context, hit match.Hit) error
-	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.
-	Wording option.Wording
 }
 
 // Work searches reads from the queue and stores their hits: exactly once on NATS 2.12 or later, and at least
@@ -35,5 +32,9 @@ type WorkOptions struct {
 // When ctx ends, Work finishes the chunks that it holds, for up to ten seconds, and returns nil.
 // It fails with [ErrPanel] if other workers have different motifs or thresholds.
 func (b *Bus) Work(ctx context.Context, m *match.Matcher, o WorkOptions) error {
-	return worker.Run(ctx, b.conn(), m, worker.Options(o))
+	options := worker.Options{Workers: o.Workers, ReplacePanel: o.ReplacePanel, Phred: o.Phred, Alphabet: o.Alphabet, Stored: o.Stored}
+	if o.Ready != nil {
+		options.Ready = func(string) { o.Ready() }
+	}
+	return worker.Run(ctx, b.conn(), m, options)
 }

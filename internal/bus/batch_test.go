@@ -31,7 +31,7 @@ func TestPartsShareALargeBatchOnlyWhereThereIsRoom(t *testing.T) {
 			r.usePanel(r.simulator.Panel("m", c.motifs, 24))
 			data, written := r.chromosome(12*999), make(chan struct{})
 			queue := commit.StartQueue(r.ctx, r.conn, nil, func(err error) { t.Error(err) })
-			sink := queue.Sink(bus.Searches{Panel: "p", IDs: []string{"p"}},
+			sink := queue.Sink(commit.Panel{Fingerprint: "p"}, bus.Searches{Panel: "p", IDs: []string{"p"}},
 				func(*window.Chunk) commit.Identity { return commit.Identity{ID: "chunk"} },
 				func(context.Context) error { <-written; return nil })
 			reader := stream.NewReader(bytes.NewReader(data), "in", stream.Options{})

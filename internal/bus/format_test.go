@@ -21,6 +21,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -72,7 +73,7 @@ func TestStoredFormats(t *testing.T) {
 	defer aligned.Close()
 	_, _, err = aligned.Read(r.ctx)
 	r.must(err)
-	sink, err := commit.NewSink(r.ctx, r.conn, "0123abcd", aligned.ID)
+	sink, err := commit.NewSink(r.ctx, r.conn, commit.Panel{Fingerprint: "0123abcd"}, aligned.ID)
 	r.must(err)
 	r.must(sink.Write(r.ctx, connectors.Batch{Chunk: chunk, Hits: []match.Hit{hit}, Last: true}))
 	got += r.dump(r.conn.Names().HitsStream(), true)
@@ -148,7 +149,7 @@ func TestListedHitsAreInOrder(t *testing.T) {
 		for i, at := range []bus.Position{{Sequence: 100, Time: time.Unix(9, 0)}, later} {
 			var lister bus.Lister
 			for range 3 + 16*i {
-				lister.AddHit(&bus.Brief{Motif: "m"})
+				lister.AddHit(&bus.Brief{Hit: tally.Hit{Motif: "m"}})
 			}
 			var receipt bus.Receipt
 			lister.Fill(&receipt)

@@ -109,7 +109,7 @@ func TestScanningAMovedFileAddsNoHits(t *testing.T) {
 	scan := func(path string) {
 		aligned := publish.Align(r.ctx, r.conn, r.open(window.Options{Overlap: 100}, path), 100, false)
 		defer aligned.Close()
-		sink, err := commit.NewSink(r.ctx, r.conn, r.matcher.Fingerprint(), aligned.ID)
+		sink, err := commit.NewSink(r.ctx, r.conn, commit.PanelOf(r.matcher, ""), aligned.ID)
 		r.must(err)
 		r.must(connectors.Run(r.ctx, aligned, r.matcher, sink, connectors.Options{}))
 	}

@@ -14,25 +14,37 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 )
 
-// The description of the workers' consumer is panelLabel and the panel's fingerprint, and then
-// replacesLabel and the previous fingerprint if there was one.
-const (
-	panelLabel    = "motifwatch panel "
-	replacesLabel = " replaces "
-)
-
-// DescribePanel returns the description of a panel's consumer. Replaced is empty for the first panel.
-func DescribePanel(panel, replaced string) string {
-	if replaced == "" {
-		return panelLabel + panel
-	}
-	return panelLabel + panel + replacesLabel + replaced
+// A Seat is what the description of the workers' consumer says of their panel.
+type Seat struct {
+	// Panel is the fingerprint. Replaced is that of the previous panel, if there was one.
+	Panel, Replaced string
+	// Continued is the fingerprint that an earlier release gave to the same settings, if its workers had the seat.
+	Continued string
 }
 
-// PanelOf undoes [DescribePanel].
-func PanelOf(info *jetstream.ConsumerInfo) (panel, replaced string) {
-	panel, replaced, _ = strings.Cut(strings.TrimPrefix(info.Config.Description, panelLabel), replacesLabel)
-	return panel, replaced
+const (
+	panelLabel     = "motifwatch panel "
+	continuesLabel = " continues "
+	replacesLabel  = " replaces "
+)
+
+// String returns the description.
+func (s Seat) String() string {
+	text := panelLabel + s.Panel
+	if s.Continued != "" {
+		text += continuesLabel + s.Continued
+	}
+	if s.Replaced != "" {
+		text += replacesLabel + s.Replaced
+	}
+	return text
+}
+
+// SeatOf undoes [Seat.String].
+func SeatOf(info *jetstream.ConsumerInfo) (s Seat) {
+	s.Panel, s.Replaced, _ = strings.Cut(strings.TrimPrefix(info.Config.Description, panelLabel), replacesLabel)
+	s.Panel, s.Continued, _ = strings.Cut(s.Panel, continuesLabel)
+	return s
 }
 
 const (
@@ -50,7 +62,7 @@ const (
 // Searches are the panels that have had their turn at the same chunks. They are stored as JSON among the cuts.
 type Searches struct {
 	Version int `json:"version"`
-	// Panel is the fingerprint of the current one.
+	// Panel is the fingerprint of the current one, with a suffix if its search leaves out hits.
 	Panel string `json:"panel"`
 	// IDs go into the ids of receipts, and have the current search first. A search's id is its panel's
 	// fingerprint, unless the panel has had an earlier turn.

@@ -190,7 +190,7 @@ func TestScanningAgainAddsNoHits(t *testing.T) {
 	for _, scan := range []struct{ bytes, size int }{{5000, 700}, {len(data), 1300}, {len(data), 0}} {
 		source := r.open(window.Options{Size: scan.size, Overlap: r.matcher.Overlap()}, r.file("s.fa", data[:scan.bytes]))
 		aligned := publish.Align(r.ctx, r.conn, source, r.matcher.Overlap(), false)
-		sink, err := commit.NewSink(r.ctx, r.conn, r.matcher.Fingerprint(), aligned.ID)
+		sink, err := commit.NewSink(r.ctx, r.conn, commit.PanelOf(r.matcher, ""), aligned.ID)
 		r.must(err)
 		r.must(connectors.Run(r.ctx, aligned, r.matcher, sink, connectors.Options{}))
 		aligned.Close()

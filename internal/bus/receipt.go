@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // ReceiptVersion is the version of the receipts that this build writes and reads. Fields are only
@@ -28,7 +30,7 @@ type Receipt struct {
 	// Search tells a panel that has come back from its first use. See [Searches].
 	Search string `json:"search,omitempty"`
 	// A part that the server cannot take whole is stored in pieces. From is the place
-	// in the part of this piece's first hit, and Next that of the next piece's, or 0.
+	// in the part of this piece's first hit or molecule, and Next that of the next piece's, or 0.
 	From int `json:"from,omitempty"`
 	Next int `json:"next,omitempty"`
 	// Replaces has the sequence numbers of the receipts of the chunk's previous search, which count no longer.
@@ -46,17 +48,21 @@ type Receipt struct {
 	Listing []byte   `json:"listing,omitempty"`
 	// Earlier has, for each listed hit, the sequence number under which an earlier search stored it, or 0. It is left out if all are 0.
 	Earlier []uint64 `json:"earlier,omitempty"`
+	// Unstored has a bit for each listed hit that counts and has no message, lowest bit first. It is left out if there are none.
+	Unstored []byte `json:"unstored,omitempty"`
+	// Searched is set with Again, and is when the chunk was first searched.
+	Searched time.Time `json:"searched,omitzero"`
+
+	// Placed says that the search placed reads. Calls has molecules, each as
+	// its sample's place, a varint, and then in the form of [tally.Molecule.Append].
+	Placed bool   `json:"placed,omitempty"`
+	Calls  []byte `json:"calls,omitempty"`
 }
 
 // A SampleCount is the share that one sample of one run has in a part.
 type SampleCount struct {
-	Run  string `json:"run,omitempty"`
-	Name string `json:"name"`
-	// Reads counts the records that end in the chunk, and Bases its new positions. Both are in the last part only.
-	Reads int64 `json:"reads,omitempty"`
-	Bases int64 `json:"bases,omitempty"`
-	// SecondMates counts those of the reads that are the second of a pair.
-	SecondMates int64 `json:"second_mates,omitempty"`
+	// The reads and bases are in the last part only.
+	tally.Share
 	// Hits counts, by motif, the hits that are stored with the receipt.
 	Hits map[string]int `json:"hits,omitempty"`
 }

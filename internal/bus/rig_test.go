@@ -137,7 +137,7 @@ func (r *rig) workWith(o worker.Options) (stop func()) {
 	r.Helper()
 	ctx, cancel := context.WithCancel(r.ctx)
 	ready, ended := make(chan struct{}), make(chan error, 1)
-	o.Ready, o.Workers = func() { close(ready) }, 2
+	o.Ready, o.Workers = func(string) { close(ready) }, 2
 	conn, matcher := r.conn, r.matcher
 	go func() { ended <- worker.Run(ctx, conn, matcher, o) }()
 	select {

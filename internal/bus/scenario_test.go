@@ -18,7 +18,7 @@ import (
 
 func (r *rig) workerSource(overlap int, setAside func() int) scenario.Source {
 	commits := commit.StartQueue(r.ctx, r.conn, nil, func(err error) { r.Error(err) })
-	source, err := worker.OpenSource(r.ctx, r.conn, "panel", overlap, commits, worker.Options{})
+	source, err := worker.OpenSource(r.ctx, r.conn, commit.Panel{Fingerprint: "panel"}, overlap, commits, worker.Options{})
 	r.must(err)
 	r.Cleanup(func() { commits.Close(); source.Close() })
 	return scenario.Source{Source: source, Endless: true, SetAside: setAside}

@@ -98,7 +98,7 @@ func TestAWorkerKeepsAMessagesRecordsWhole(t *testing.T) {
 	r := newRig(t)
 	commits := commit.StartQueue(r.ctx, r.conn, nil, func(error) {})
 	defer commits.Close()
-	source, err := worker.OpenSource(r.ctx, r.conn, "panel", 100, commits, worker.Options{})
+	source, err := worker.OpenSource(r.ctx, r.conn, commit.Panel{Fingerprint: "panel"}, 100, commits, worker.Options{})
 	r.must(err)
 	defer source.Close()
 	r.send("motifwatch.reads.s", []byte(strings.Repeat(">r\n"+strings.Repeat("A", 50_000)+"\n", 12)), nil)
@@ -120,7 +120,7 @@ func TestAMessageBegunWithFixedCutsCountsOnce(t *testing.T) {
 	defer reader.Close()
 	var first window.Chunk
 	r.must(window.NewChunker(reader, window.Options{Repeatable: true, Sample: "s", FixedSample: true}).Next(r.ctx, &first))
-	sink, err := commit.NewSink(r.ctx, r.conn, r.matcher.Fingerprint(), func(chunk *window.Chunk) string {
+	sink, err := commit.NewSink(r.ctx, r.conn, commit.PanelOf(r.matcher, ""), func(chunk *window.Chunk) string {
 		return naming.Digest(naming.Digest(subject, "batch", string(data)), recut.Sum(chunk))
 	})
 	r.must(err)

@@ -11,8 +11,9 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/page"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
+	"github.com/motifwatch/motifwatch/match"
 )
 
 const defaultStore = "motifwatch-store"
@@ -55,7 +56,7 @@ func checkRelay(relay, prefix string) error {
 }
 
 // checkRules refuses a rule that does not fit the motifs.
-func checkRules(settings []config.Rule, panel []counts.Motif) (rules []alerts.Rule, _ error) {
+func checkRules(settings []config.Rule, panel []tally.Motif) (rules []alerts.Rule, _ error) {
 	for _, setting := range settings {
 		rule := alerts.Rule(setting)
 		if err := rule.Check(panel); err != nil {
@@ -64,6 +65,11 @@ func checkRules(settings []config.Rule, panel []counts.Motif) (rules []alerts.Ru
 		rules = append(rules, rule)
 	}
 	return rules, nil
+}
+
+// Keeping returns which hits to print or store, and a matcher that spends no time on the placed reference hits that are not among them.
+func Keeping(matcher *match.Matcher, hits config.Hits) (*match.Matcher, tally.Kept) {
+	return matcher, tally.Kept(hits.Which)
 }
 
 func startPage(settings *config.Page, trouble func() string, log *slog.Logger) (*page.Server, error) {

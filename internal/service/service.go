@@ -10,23 +10,23 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/motifwatch/motifwatch/internal/bus/relay"
-
 	"golang.org/x/sync/errgroup"
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
+	"github.com/motifwatch/motifwatch/internal/bus/relay"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/page"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
 // Settings are those of serve, but for the motifs.
 type Settings struct {
 	Serve   config.Serve
+	Hits    config.Hits
 	NATS    config.NATS
 	Streams config.Streams
 	Watch   config.Watch
@@ -43,6 +43,8 @@ type Hooks struct {
 	Log, Notices *slog.Logger
 	// Watched is told what the watch has published when it ends. It is needed only with a watch.
 	Watched func(published nats.Published, skippedRecords int64)
+	// Formerly, if set, returns the fingerprints that earlier releases gave to the same search.
+	Formerly func(context.Context) []string
 	// Beside, if set, runs with the other tasks.
 	Beside func(context.Context, Running) error
 }
@@ -51,7 +53,7 @@ type Hooks struct {
 type Running struct {
 	Bus                *nats.Bus
 	ServerURL, PageURL string
-	Panel              counts.Panel
+	Panel              tally.Panel
 	Monitor            *alerts.Monitor
 }
 
@@ -60,6 +62,7 @@ type service struct {
 	Hooks
 	Running
 	matcher *match.Matcher
+	kept    tally.Kept
 	rules   []alerts.Rule
 	page    *page.Server // nil without a page
 	tasks   *errgroup.Group
@@ -71,7 +74,8 @@ type service struct {
 // Run serves until ctx ends or a task fails. It starts things in an order that lets bad settings fail
 // before a store is made, and lets the page answer health checks while NATS is still away.
 func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks Hooks) error {
-	s := &service{Settings: settings, Hooks: hooks, matcher: matcher, Running: Running{Panel: counts.PanelOf(matcher)}}
+	s := &service{Settings: settings, Hooks: hooks, Running: Running{Panel: tally.PanelOf(matcher)}}
+	s.matcher, s.kept = Keeping(matcher, settings.Hits)
 	own, err := serverOptions(&s.Serve, &s.NATS)
 	if err != nil {
 		return config.Usage(err)
@@ -79,7 +83,8 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 	if err := checkRelay(s.Serve.Relay, s.NATS.Prefix); err != nil {
 		return config.Usage(err)
 	}
-	if s.rules, err = checkRules(s.Alerts.Rules, s.Panel.Motifs); err != nil {
+	s.rules, err = checkRules(s.Alerts.Rules, s.Panel.Motifs)
+	if err != nil {
 		return config.Usage(err)
 	}
 	if s.Page.Address != "" {
@@ -168,11 +173,10 @@ func (s *service) start(ctx context.Context, task func(context.Context) error) {
 // startOthers is called only once the worker has joined. One that is refused
 // for its panel must raise no alerts, and must not mark any reads as published.
 func (s *service) startOthers(ctx context.Context) {
-	s.Monitor = alerts.NewMonitor(s.conn(), s.rules, s.Panel.Motifs, s.Log)
-	s.start(ctx, func(ctx context.Context) error { s.Panel.Store(ctx, s.conn(), s.Log); return nil })
+	s.Monitor = alerts.NewMonitor(s.conn(), s.rules, s.Panel, s.Log)
 	s.start(ctx, s.Monitor.Run)
 	if s.page != nil {
-		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Monitor) })
+		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Panel, s.Monitor) })
 	}
 	if len(s.Watch.Folders) > 0 {
 		s.start(ctx, s.watch)

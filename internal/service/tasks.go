@@ -4,22 +4,31 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/bus/worker"
+	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
 func (s *service) work(ctx context.Context, ready func()) error {
 	conn := s.conn()
-	err := s.Bus.Work(ctx, s.matcher, nats.WorkOptions{
+	err := worker.Run(ctx, conn, s.matcher, worker.Options{
 		Workers:      s.Threads.Count,
 		ReplacePanel: s.Serve.ReplacePanel,
 		Phred:        s.Input.Phred,
 		Alphabet:     s.Input.Alphabet,
 		Wording:      option.Flags,
-		Ready: func() {
+		Kept:         s.kept,
+		Formerly:     s.Formerly,
+		Ready: func(continued string) {
+			if continued != "" {
+				s.Panel.Formerly = []string{continued}
+			}
+			s.storePanel(ctx)
 			s.Notices.Info("ready: hits go to "+conn.Names().Prefix()+".hits.<sample>.<motif>", "stream", conn.Layout().ReadsStream())
 			ready()
 		},
@@ -32,6 +41,21 @@ func (s *service) work(ctx context.Context, ready func()) error {
 		s.Notices.Info("stopped", "chunks", done.Chunks.Load(), "hits", done.Hits.Load(), "rejected", done.Rejected.Load())
 	}
 	return err
+}
+
+// storePanel waits a while for the panel to be stored, so that the first calls can be counted. On a full disk it goes on trying alone.
+func (s *service) storePanel(ctx context.Context) {
+	const patience = 5 * time.Second
+	stored := make(chan struct{})
+	s.start(ctx, func(ctx context.Context) error {
+		defer close(stored)
+		counts.StorePanel(ctx, s.conn(), s.Panel, s.Log)
+		return nil
+	})
+	select {
+	case <-stored:
+	case <-time.After(patience):
+	}
 }
 
 // watch publishes the reads in the watched folders. When their run ends, the other tasks carry on.

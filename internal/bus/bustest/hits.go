@@ -41,7 +41,7 @@ func StoreHits(t testing.TB, conn *bus.Conn, hits ...match.Hit) {
 // Sink stores hits as a scan would, and knows a chunk by its source and text.
 func Sink(t testing.TB, conn *bus.Conn, panel string) connectors.Sink {
 	t.Helper()
-	sink, err := commit.NewSink(t.Context(), conn, panel, func(chunk *window.Chunk) string { return naming.Digest(chunk.Source, chunk.Sample, recut.Sum(chunk)) })
+	sink, err := commit.NewSink(t.Context(), conn, commit.Panel{Fingerprint: panel}, func(chunk *window.Chunk) string { return naming.Digest(chunk.Source, chunk.Sample, recut.Sum(chunk)) })
 	if err != nil {
 		t.Fatal(err)
 	}

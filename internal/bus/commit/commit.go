@@ -74,7 +74,8 @@ func (s *store) commit(ctx context.Context, p *part) error {
 		for {
 			next, limit := p.first, bus.PayloadLimit(c.NATS())
 			if from > 0 || len(next.hits) >= s.batch || len(next.data) > limit {
-				if next, err = p.cut(from, s.batch, limit); err != nil {
+				next, err = p.cut(from, s.batch, limit)
+				if err != nil {
 					return err
 				}
 			}
@@ -88,7 +89,7 @@ func (s *store) commit(ctx context.Context, p *part) error {
 				return err
 			}
 			from = stored.Next
-			if from >= len(p.hits) {
+			if from >= p.length() {
 				return nil
 			}
 		}

@@ -1,10 +1,12 @@
 package commit
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -44,8 +46,8 @@ type recall struct {
 	hits map[place][]uint64
 	// replaced are the receipts of the latest search.
 	replaced []uint64
-	// again says that the chunk has been searched before.
-	again bool
+	// searched is when the chunk was first searched, if it has been.
+	searched time.Time
 }
 
 func newRecall(ctx context.Context, c *bus.Conn, searches []string, identity Identity) (r *recall, err error) {
@@ -57,12 +59,10 @@ func newRecall(ctx context.Context, c *bus.Conn, searches []string, identity Ide
 		return nil, err
 	}
 	r.replaced, err = r.load(ctx, identity.ID)
-	r.again = r.replaced != nil
 	if err != nil || identity.Whole == "" {
 		return r, err
 	}
 	receipts, err := r.load(ctx, identity.Whole)
-	r.again = r.again || receipts != nil
 	if identity.First && r.replaced == nil {
 		r.replaced = receipts
 	}
@@ -74,7 +74,11 @@ func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ err
 	sequences := map[uint64]bool{}
 	for _, search := range r.searches {
 		var receipts []uint64
-		err := r.eachReceipt(ctx, search, chunk, func(receipt *bus.Receipt, sequence uint64) {
+		err := r.eachReceipt(ctx, search, chunk, func(receipt *bus.Receipt, at bus.Position) {
+			sequence := at.Sequence
+			if r.searched.IsZero() {
+				r.searched = cmp.Or(receipt.Searched, at.Time)
+			}
 			receipts = append(receipts, sequence)
 			for _, hit := range slices.Concat(bus.Before(sequence, receipt.Stored()), receipt.Earlier) {
 				sequences[hit] = true
@@ -98,7 +102,7 @@ func (r *recall) load(ctx context.Context, chunk string) (latest []uint64, _ err
 	return latest, err
 }
 
-func (r *recall) eachReceipt(ctx context.Context, search, chunk string, visit func(*bus.Receipt, uint64)) error {
+func (r *recall) eachReceipt(ctx context.Context, search, chunk string, visit func(*bus.Receipt, bus.Position)) error {
 	for next := (bus.Receipt{Panel: search, Chunk: chunk}); ; {
 		msg, err := r.conn.LastOn(ctx, "look for an earlier panel's hits", r.stream, r.conn.Names().Receipt(next.ID()))
 		if msg == nil {
@@ -108,7 +112,7 @@ func (r *recall) eachReceipt(ctx context.Context, search, chunk string, visit fu
 		if err != nil {
 			return err
 		}
-		visit(receipt, msg.Sequence)
+		visit(receipt, bus.Position{Sequence: msg.Sequence, Time: msg.Time.UTC()})
 		if receipt.Last {
 			return nil
 		}

@@ -27,7 +27,7 @@ func (g *group) fits(t task, s *store) bool {
 	if len(g.tasks) == 0 || t.part == nil {
 		return true
 	}
-	messages := g.messages + len(t.part.hits) + 1
+	messages := g.messages + len(t.part.first.hits) + 1
 	return messages*len(g.subjects) <= mostSubjectChecks && s.takes(messages)
 }
 
@@ -36,7 +36,7 @@ func (g *group) add(t task) {
 	if t.part == nil {
 		return
 	}
-	g.messages += len(t.part.hits) + 1
+	g.messages += len(t.part.first.hits) + 1
 	if g.subjects == nil {
 		g.subjects = make(map[[2]string]bool)
 	}

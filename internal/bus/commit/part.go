@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -22,14 +23,16 @@ type message struct {
 type part struct {
 	hits    []message
 	receipt bus.Receipt
-	reads   []bus.SampleCount
+	// Only a chunk's last part has molecules and reads.
+	molecules []tally.Molecule
+	reads     []tally.Share
 	// first is all of the part, unless its receipt would be too large.
 	first *piece
 	// values are the hits again, kept only for a [Queue] that passes them on.
 	values []match.Hit
 }
 
-// A piece is as much of a part as is stored with one receipt. It leaves out the hits that an earlier search stored.
+// A piece is as much of a part as is stored with one receipt. It leaves out the hits that need no message.
 type piece struct {
 	hits    []message
 	receipt bus.Receipt
@@ -38,36 +41,53 @@ type piece struct {
 	data []byte
 }
 
-// cut returns the longest piece from some hit on that keeps within a number of messages, and a size of receipt.
+// length counts what can go into pieces: the hits, and after them the molecules.
+func (p *part) length() int { return len(p.hits) + len(p.molecules) }
+
+// cut returns the longest piece from some place on that keeps within a number of messages, and a size of receipt.
 func (p *part) cut(from, messages, size int) (*piece, error) {
-	for to := min(len(p.hits), from+messages-1); ; to = from + (to-from)/2 {
-		next := &piece{hits: p.hits[from:to], receipt: p.receipt}
+	hits, longest := len(p.hits), p.length()
+	if hits-from >= messages {
+		longest = from + messages - 1
+	}
+	for to := longest; ; to = from + (to-from)/2 {
+		next := &piece{hits: p.hits[min(from, hits):min(to, hits)], receipt: p.receipt}
 		var lister bus.Lister
 		for i := range next.hits {
 			lister.AddHit(&next.hits[i].brief)
+		}
+		for i := max(from, hits); i < to; i++ {
+			lister.AddMolecule(&p.molecules[i-hits])
 		}
 		next.receipt.From = from
 		if from > 0 {
 			next.receipt.Replaces = nil
 		}
-		if to < len(p.hits) {
+		if to < p.length() {
 			next.receipt.Next, next.receipt.Last = to, false
 		} else {
 			lister.AddReads(p.reads)
 		}
 		lister.Fill(&next.receipt)
-		if next.receipt.Earlier != nil {
-			next.hits = slices.DeleteFunc(slices.Clone(next.hits), func(hit message) bool { return hit.brief.Earlier })
-		}
+		next.hits = withMessages(next.hits)
 		var err error
-		if next.data, err = json.Marshal(&next.receipt); err != nil || len(next.data) <= size {
+		next.data, err = json.Marshal(&next.receipt)
+		if err != nil || len(next.data) <= size {
 			next.id = next.receipt.ID()
 			return next, err
 		}
 		if to-from <= 1 {
-			return nil, fmt.Errorf("the names of its samples and motifs take %d bytes: %w", len(next.data), bus.ErrTooLarge)
+			return nil, fmt.Errorf("the names of its samples and motifs, and the calls of one read, take %d bytes: %w", len(next.data), bus.ErrTooLarge)
 		}
 	}
+}
+
+func withMessages(hits []message) []message {
+	needless := func(hit message) bool { return !hit.brief.HasMessage() }
+	if !slices.ContainsFunc(hits, needless) {
+		return hits
+	}
+	return slices.DeleteFunc(slices.Clone(hits), needless)
 }
 
 // prepare cuts the first piece, and fails if any other could not be stored.

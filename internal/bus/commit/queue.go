@@ -44,9 +44,9 @@ func StartQueue(ctx context.Context, c *bus.Conn, stored func(context.Context, m
 }
 
 // Sink returns a sink whose hits wait in the queue. They are stored only for as long as check succeeds. Call it once.
-func (q *Queue) Sink(searches bus.Searches, identify func(*window.Chunk) Identity, check func(context.Context) error) connectors.Sink {
+func (q *Queue) Sink(panel Panel, searches bus.Searches, identify func(*window.Chunk) Identity, check func(context.Context) error) connectors.Sink {
 	q.check = check
-	s := newSink(q.store.conn, searches, identify, func(ctx context.Context, p *part) error { return q.add(ctx, task{part: p}) })
+	s := newSink(q.store.conn, panel, searches, identify, func(ctx context.Context, p *part) error { return q.add(ctx, task{part: p}) })
 	s.keepsValues = q.stored != nil
 	return s
 }

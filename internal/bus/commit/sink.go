@@ -6,6 +6,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -22,6 +23,8 @@ const (
 type sink struct {
 	conn     *bus.Conn
 	identify func(*window.Chunk) Identity
+	kept     tally.Kept
+	gatherer tally.Gatherer
 	// earlier are the ids of the searches before this one.
 	earlier []string
 	// commit stores a part, and may keep it.
@@ -38,23 +41,24 @@ type sink struct {
 	text    int
 }
 
-// NewSink returns a sink that publishes hits which were found here and not by a worker. The panel is the matcher's
-// fingerprint. A chunk with the same id as an earlier one adds no hits, so the source should be cut by publish.Align.
-func NewSink(ctx context.Context, c *bus.Conn, panel string, id func(*window.Chunk) string) (_ connectors.Sink, err error) {
-	searches := bus.Searches{Panel: panel, IDs: []string{panel}}
+// NewSink returns a sink that publishes hits which were found here and not by a worker.
+// A chunk with the same id as an earlier one adds no hits, so the source should be cut by publish.Align.
+func NewSink(ctx context.Context, c *bus.Conn, panel Panel, id func(*window.Chunk) string) (_ connectors.Sink, err error) {
+	searches := bus.Searches{IDs: []string{panel.Fingerprint}}
 	if c.Stores() {
-		searches, err = c.BeginSearch(ctx, bus.Scans, panel)
+		searches, err = c.BeginSearch(ctx, bus.Scans, panel.Fingerprint+panel.Manner())
 	}
 	if err != nil {
 		return nil, err
 	}
-	return newSink(c, searches, func(chunk *window.Chunk) Identity { return Identity{ID: id(chunk)} }, newStore(c).commit), nil
+	return newSink(c, panel, searches, func(chunk *window.Chunk) Identity { return Identity{ID: id(chunk)} }, newStore(c).commit), nil
 }
 
-func newSink(c *bus.Conn, searches bus.Searches, identify func(*window.Chunk) Identity, commit func(context.Context, *part) error) *sink {
+func newSink(c *bus.Conn, panel Panel, searches bus.Searches, identify func(*window.Chunk) Identity, commit func(context.Context, *part) error) *sink {
 	warnOfWeakGuarantee(c)
-	s := &sink{conn: c, identify: identify, earlier: searches.IDs[1:], commit: commit, receipt: bus.Receipt{Version: bus.ReceiptVersion, Panel: searches.Panel}}
-	if searches.IDs[0] != searches.Panel {
+	s := &sink{conn: c, identify: identify, kept: panel.Kept, gatherer: tally.Gatherer{Layout: panel.Layout}, earlier: searches.IDs[1:], commit: commit}
+	s.receipt = bus.Receipt{Version: bus.ReceiptVersion, Panel: panel.Fingerprint, Placed: panel.Layout != nil}
+	if searches.IDs[0] != panel.Fingerprint {
 		s.receipt.Search = searches.IDs[0]
 	}
 	return s
@@ -64,11 +68,13 @@ func newSink(c *bus.Conn, searches bus.Searches, identify func(*window.Chunk) Id
 func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 	if batch.Chunk != s.chunk {
 		identity := s.identify(batch.Chunk)
-		if s.recall, err = newRecall(ctx, s.conn, s.earlier, identity); err != nil {
+		s.recall, err = newRecall(ctx, s.conn, s.earlier, identity)
+		if err != nil {
 			return err
 		}
 		s.chunk, s.receipt.Chunk, s.receipt.Part, s.receipt.Replaces = batch.Chunk, identity.ID, 0, s.recall.replaced
-		s.receipt.Again = s.recall.again
+		s.receipt.Again, s.receipt.Searched = !s.recall.searched.IsZero(), s.recall.searched
+		s.gatherer.Forget()
 		s.clear()
 	}
 	defer func() {
@@ -79,7 +85,7 @@ func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 	for i := range batch.Hits {
 		// A full part waits for the next hit, so that where the matcher's batches end plays no role.
 		if len(s.hits) == partHits || s.text >= partText {
-			if err := s.flush(ctx, false); err != nil {
+			if err := s.flush(ctx, nil); err != nil {
 				return err
 			}
 		}
@@ -90,12 +96,20 @@ func (s *sink) Write(ctx context.Context, batch connectors.Batch) (err error) {
 	if !batch.Last {
 		return nil
 	}
-	return s.flush(ctx, true)
+	return s.flush(ctx, &batch)
 }
 
 func (s *sink) add(ctx context.Context, hit *match.Hit) (err error) {
-	brief := bus.BriefOf(hit)
-	if brief.Sequence, err = s.recall.take(ctx, s.chunk, hit); err != nil {
+	// The source is left out, as it depends on the publisher's working directory.
+	s.text += len(hit.Record) + len(hit.Sample) + len(hit.Motif) + len(hit.Matched)
+	s.gatherer.Note(hit)
+	brief := bus.Brief{Hit: tally.HitOf(hit), Unstored: !s.kept.Has(hit)}
+	if brief.Unstored {
+		s.hits = append(s.hits, message{brief: brief})
+		return nil
+	}
+	brief.Sequence, err = s.recall.take(ctx, s.chunk, hit)
+	if err != nil {
 		return err
 	}
 	brief.Earlier = brief.Sequence > 0
@@ -109,23 +123,23 @@ func (s *sink) add(ctx context.Context, hit *match.Hit) (err error) {
 	if s.keepsValues {
 		s.values = append(s.values, *hit)
 	}
-	// The source is left out, as it depends on the publisher's working directory.
-	s.text += len(hit.Record) + len(hit.Sample) + len(hit.Motif) + len(hit.Matched)
 	if size := len(s.data) - begin; size > bus.PayloadLimit(s.conn.NATS()) {
 		return fmt.Errorf("a hit of motif %.80q takes %d bytes: %w", hit.Motif, size, bus.ErrTooLarge)
 	}
 	return nil
 }
 
-func (s *sink) flush(ctx context.Context, last bool) error {
+// flush ends a part, which is its chunk's last if that batch is given.
+func (s *sink) flush(ctx context.Context, last *connectors.Batch) error {
 	if !s.conn.Stores() {
 		defer s.clear()
-		return broadcast(ctx, s.conn, s.hits)
+		return broadcast(ctx, s.conn, withMessages(s.hits))
 	}
-	s.receipt.Last, s.receipt.Source = last, s.chunk.Source
+	s.receipt.Last, s.receipt.Source = last != nil, s.chunk.Source
 	p := &part{hits: s.hits, receipt: s.receipt, values: s.values}
-	if last {
-		p.reads = bus.ReadsOf(s.chunk)
+	if last != nil {
+		p.reads = tally.SharesOf(s.chunk)
+		p.molecules = s.gatherer.Molecules(s.chunk, nil)
 	}
 	if err := p.prepare(bus.PayloadLimit(s.conn.NATS())); err != nil {
 		return err

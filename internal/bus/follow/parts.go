@@ -67,14 +67,14 @@ func readReplaced(ctx context.Context, c *bus.Conn, stream jetstream.Stream, par
 // errDone ends a following that has reached its last receipt.
 var errDone = errors.New("all parts are read")
 
-// untilLast calls follow, if any receipt is stored, with a function that returns errDone at the last that is stored now.
-func untilLast(ctx context.Context, c *bus.Conn, follow func(reached func(sequence uint64) error) error) error {
+// untilLast calls follow, if any receipt is stored from a sequence number on, with a function that returns errDone at the last that is stored now.
+func untilLast(ctx context.Context, c *bus.Conn, from uint64, follow func(reached func(sequence uint64) error) error) error {
 	var last *jetstream.RawStreamMsg
 	err := c.Retry(ctx, "look at the stored hits", func(ctx context.Context) (err error) {
 		last, err = bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Receipts())
 		return err
 	})
-	if err != nil || last == nil {
+	if err != nil || last == nil || last.Sequence < from {
 		return err
 	}
 	err = follow(func(sequence uint64) error {
@@ -91,15 +91,41 @@ func untilLast(ctx context.Context, c *bus.Conn, follow func(reached func(sequen
 
 // StoredParts is like [Parts] from the start, but returns after the last part that is stored now.
 func StoredParts(ctx context.Context, c *bus.Conn, visit func(*bus.Part) error) error {
-	return untilLast(ctx, c, func(reached func(uint64) error) error {
+	return untilLast(ctx, c, bus.FromStart, func(reached func(uint64) error) error {
 		return Parts(ctx, c, bus.Position{}, func(part *bus.Part) error { return cmp.Or(visit(part), reached(part.At.Sequence)) })
 	})
 }
 
 // StoredReceipts is like [StoredParts], without the hits.
 func StoredReceipts(ctx context.Context, c *bus.Conn, visit func(*bus.Receipt)) error {
-	return untilLast(ctx, c, func(reached func(uint64) error) error {
-		return receipts(c, bus.FromStart).run(ctx, func(entry Entry) error { visit(entry.Receipt); return reached(entry.Sequence) })
+	return eachReceipt(ctx, c, bus.FromStart, func(entry Entry) { visit(entry.Receipt) })
+}
+
+// Superseded returns the sequence numbers of the receipts that those after a position replace, and that of the last receipt of a repeated search.
+func Superseded(ctx context.Context, c *bus.Conn, after bus.Position) (replaced map[uint64]bool, last uint64, _ error) {
+	stream, err := c.Stream(ctx, c.Names().HitsStream())
+	if err != nil {
+		return nil, 0, err
+	}
+	replaced = map[uint64]bool{}
+	err = eachReceipt(ctx, c, after.Next(stream.CachedInfo()), func(entry Entry) {
+		for _, sequence := range entry.Receipt.Replaces {
+			replaced[sequence] = true
+		}
+		if entry.Receipt.Again {
+			last = entry.Sequence
+		}
+	})
+	return replaced, last, err
+}
+
+// eachReceipt visits the receipts from a sequence number up to the last that is stored now.
+func eachReceipt(ctx context.Context, c *bus.Conn, from uint64, visit func(Entry)) error {
+	return untilLast(ctx, c, from, func(reached func(uint64) error) error {
+		return receipts(c, from).run(ctx, func(entry Entry) error {
+			visit(entry)
+			return reached(entry.Sequence)
+		})
 	})
 }
 

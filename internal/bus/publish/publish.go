@@ -86,8 +86,8 @@ func currentEpoch(ctx context.Context, c *bus.Conn, overlap int) (string, error)
 			return err
 		}
 		// The first panel gets what was sent before it came.
-		if current, replaced := bus.PanelOf(consumer.CachedInfo()); replaced != "" {
-			panel = current
+		if seat := bus.SeatOf(consumer.CachedInfo()); seat.Replaced != "" {
+			panel = cmp.Or(seat.Continued, seat.Panel)
 		}
 		return nil
 	})

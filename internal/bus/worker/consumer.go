@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -21,7 +22,7 @@ var ErrPanel = errors.New("belongs to workers with a different motif set or thre
 // ackWait is how long the chunks of a dead worker wait before another gets them.
 const ackWait = 5 * time.Second
 
-// readingKey is in the consumer's metadata, with how the workers read messages of whole records.
+// readingKey is in the consumer's metadata, with how the workers read messages of whole records, and whether they skip reference hits.
 const readingKey = "motifwatch.reading"
 
 // errOthers means that the consumer may be taken over once it is known to have no workers.
@@ -32,6 +33,8 @@ type claim struct {
 	panel, reading string
 	// replace allows another panel to be taken over, and vacant says that it has no workers.
 	replace, vacant bool
+	// formerly has the fingerprints that earlier releases gave to the same settings.
+	formerly []string
 }
 
 // join finds or makes the durable consumer. With errOthers it also returns theirs.
@@ -39,7 +42,7 @@ func join(ctx context.Context, c *bus.Conn, want claim) (jetstream.Consumer, err
 	stream, name := c.Layout().ReadsStream(), c.Names().Consumer()
 	config := jetstream.ConsumerConfig{
 		Durable:       name,
-		Description:   bus.DescribePanel(want.panel, ""),
+		Description:   bus.Seat{Panel: want.panel}.String(),
 		Metadata:      map[string]string{readingKey: want.reading},
 		FilterSubject: c.Layout().ReadsFilter,
 		AckPolicy:     jetstream.AckExplicitPolicy,
@@ -58,19 +61,23 @@ func join(ctx context.Context, c *bus.Conn, want claim) (jetstream.Consumer, err
 	if err != nil {
 		return nil, err
 	}
-	current, replaced := bus.PanelOf(consumer.CachedInfo())
+	seat := bus.SeatOf(consumer.CachedInfo())
 	reading := cmp.Or(consumer.CachedInfo().Config.Metadata[readingKey], want.reading)
+	samePanel, upgraded := seat.Panel == want.panel, slices.Contains(want.formerly, seat.Panel)
 	switch {
-	case current == want.panel && reading == want.reading:
+	case samePanel && reading == want.reading:
 		return consumer, nil
-	case current != want.panel && !want.replace:
+	case !samePanel && !upgraded && !want.replace:
 		return nil, bus.Final(fmt.Errorf("consumer %s %w", name, ErrPanel))
 	case !want.vacant:
 		return consumer, bus.Final(errOthers)
-	case current != want.panel:
-		replaced = current
+	case samePanel:
+	case want.replace:
+		seat = bus.Seat{Panel: want.panel, Replaced: seat.Panel}
+	default:
+		seat.Panel, seat.Continued = want.panel, seat.Panel
 	}
-	config.Description = bus.DescribePanel(want.panel, replaced)
+	config.Description = seat.String()
 	return c.JetStream().UpdateConsumer(ctx, stream, config)
 }
 
@@ -146,8 +153,8 @@ func takeSeat(ctx context.Context, c *bus.Conn, want claim) (consumer jetstream.
 			return nil, fmt.Errorf("cannot tell whether other workers are running: %w", err)
 		}
 	}
-	if current, _ := bus.PanelOf(consumer.CachedInfo()); current == want.panel {
-		return nil, option.Errorf("consumer %s %w, or another %v or %v, and they are still running", c.Names().Consumer(), ErrPanel, option.Phred, option.Alphabet)
+	if bus.SeatOf(consumer.CachedInfo()).Panel == want.panel {
+		return nil, option.Errorf("consumer %s %w, or another %v, %v or %v, and they are still running", c.Names().Consumer(), ErrPanel, option.Phred, option.Alphabet, option.Hits)
 	}
 	return nil, fmt.Errorf("consumer %s %w, and they are still running", c.Names().Consumer(), ErrPanel)
 }

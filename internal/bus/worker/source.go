@@ -35,6 +35,9 @@ const (
 type Source struct {
 	conn  *bus.Conn
 	claim claim
+	panel commit.Panel
+	// continued is the fingerprint under which an earlier release began with this panel, if one did.
+	continued string
 	// searches are the panel's and those before it.
 	searches bus.Searches
 	overlap  int
@@ -66,20 +69,14 @@ type chunkState struct {
 }
 
 // OpenSource joins the workers of a panel, which needs so much overlap. The source ends when ctx does.
-func OpenSource(ctx context.Context, c *bus.Conn, panel string, overlap int, commits *commit.Queue, o Options) (*Source, error) {
+func OpenSource(ctx context.Context, c *bus.Conn, panel commit.Panel, overlap int, commits *commit.Queue, o Options) (*Source, error) {
 	s := &Source{
-		conn: c, claim: claim{panel: panel, reading: fmt.Sprint(cmp.Or(o.Phred, 33), " ", o.Alphabet)}, overlap: overlap, options: o, accepting: ctx, commits: commits,
+		conn: c, panel: panel, overlap: overlap, options: o, accepting: ctx, commits: commits,
 		spare: sync.Pool{New: func() any { return new(window.Chunk) }},
 		held:  map[*delivery]bool{}, inFlight: map[*window.Chunk]*chunkState{},
 	}
-	first := s.claim
-	first.replace = o.ReplacePanel
-	var err error
-	if s.consumer, err = takeSeat(ctx, c, first); err != nil {
-		return nil, err
-	}
-	_, replaced := bus.PanelOf(s.consumer.CachedInfo())
-	if s.searches, err = c.BeginSearch(ctx, bus.Workers, panel, replaced); err != nil {
+	s.claim = claim{panel: panel.Fingerprint, reading: fmt.Sprint(cmp.Or(o.Phred, 33), " ", o.Alphabet, panel.Manner())}
+	if err := s.begin(ctx); err != nil {
 		return nil, err
 	}
 	alive, cancel := context.WithCancel(context.WithoutCancel(ctx))
@@ -87,6 +84,26 @@ func OpenSource(ctx context.Context, c *bus.Conn, panel string, overlap int, com
 	heartbeat.Go(func() { s.keepHeld(alive) })
 	s.stop = func() { cancel(); heartbeat.Wait() }
 	return s, nil
+}
+
+// begin takes a seat among the workers, and makes their search the current one.
+func (s *Source) begin(ctx context.Context) (err error) {
+	first := s.claim
+	first.replace = s.options.ReplacePanel
+	s.consumer, err = takeSeat(ctx, s.conn, first)
+	if errors.Is(err, ErrPanel) && !first.replace && s.options.Formerly != nil {
+		first.formerly = s.options.Formerly(ctx)
+		if len(first.formerly) > 0 {
+			s.consumer, err = takeSeat(ctx, s.conn, first)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	seat := bus.SeatOf(s.consumer.CachedInfo())
+	s.continued = seat.Continued
+	s.searches, err = s.conn.BeginSearch(ctx, bus.Workers, s.panel.Fingerprint+s.panel.Manner(), seat.Continued, seat.Replaced)
+	return err
 }
 
 func (s *Source) rejoin(ctx context.Context) (consumer jetstream.Consumer, err error) {
@@ -164,7 +181,7 @@ func (s *Source) sink() connectors.Sink {
 		}
 		return err
 	}
-	store := s.commits.Sink(s.searches, func(chunk *window.Chunk) commit.Identity { return s.stateOf(chunk).identity }, stillOurs)
+	store := s.commits.Sink(s.panel, s.searches, func(chunk *window.Chunk) commit.Identity { return s.stateOf(chunk).identity }, stillOurs)
 	return connectors.SinkFunc(func(ctx context.Context, batch connectors.Batch) error {
 		state := s.stateOf(batch.Chunk)
 		if state.unstorable {

@@ -12,6 +12,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/commit"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/stream"
@@ -29,8 +30,13 @@ type Options struct {
 	// Phred and Alphabet say how to read messages of whole records. See [stream.Options].
 	Phred    int
 	Alphabet stream.Alphabet
-	// Ready, if set, is called once the worker has joined the consumer.
-	Ready func()
+	// Kept says which hits to store.
+	Kept tally.Kept
+	// Formerly, if set, returns the fingerprints that earlier releases gave to the same settings.
+	// Their stopped workers are taken over from as if the panel were the same, so nothing is published again.
+	Formerly func(context.Context) []string
+	// Ready, if set, is called once the worker has joined the consumer. It is told which of those fingerprints the store began with, if any.
+	Ready func(continued string)
 	// Stored, if set, gets each hit after it is stored and before its reads are acknowledged.
 	Stored func(context.Context, match.Hit) error
 	// Wording is that of warnings, and of the causes of rejections.
@@ -46,7 +52,7 @@ func Run(ctx context.Context, c *bus.Conn, matcher *match.Matcher, o Options) er
 	running, stop := outlast(ctx, drainTimeout)
 	defer stop(nil)
 	commits := commit.StartQueue(running, c, o.Stored, stop)
-	source, err := OpenSource(ctx, c, matcher.Fingerprint(), matcher.Overlap(), commits, o)
+	source, err := OpenSource(ctx, c, commit.PanelOf(matcher, o.Kept), matcher.Overlap(), commits, o)
 	if err != nil {
 		commits.Close()
 		if ctx.Err() != nil {
@@ -62,7 +68,7 @@ func Run(ctx context.Context, c *bus.Conn, matcher *match.Matcher, o Options) er
 	sink := source.advising(source.sink(), matcher)
 	warnOfUsersStreams(ctx, c)
 	if o.Ready != nil {
-		o.Ready()
+		o.Ready(source.continued)
 	}
 
 	if err := connectors.Run(running, source, matcher, sink, connectors.Options{Workers: o.Workers}); err != nil {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // alertVersion is the version of an alert's JSON form, which docs/schemas/alert.schema.json specifies.
@@ -45,7 +45,7 @@ func (r *Rule) newAlert(state nats.AlertState, about topic, has evidence, at bus
 	}
 	if has.siteReads > 0 {
 		a.Fraction = has.fraction()
-		a.Low, a.High = counts.Wilson(int64(has.reads), int64(has.siteReads))
+		a.Low, a.High = tally.Wilson(int64(has.reads), int64(has.siteReads))
 	}
 	a.ID = digest(fmt.Sprintf("%s %s %q %d %d", a.Revision, state, about, at.Sequence, at.Time.UnixNano()))
 	a.Text = sanitize(r.Name) + ": " + r.sentence(a, has)
@@ -94,8 +94,8 @@ func (r *Rule) sentence(a *nats.Alert, has evidence) string {
 	return fmt.Sprintf("resolved, %s is down to %s of %s.", name, has, where)
 }
 
-// condition says in a few words when the rule fires.
-func (r *Rule) condition() string {
+// summary says in a few words when the rule fires.
+func (r *Rule) summary() string {
 	if r.Stall > 0 {
 		return "no reads for " + brief(r.Stall)
 	}

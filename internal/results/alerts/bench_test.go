@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -53,7 +54,7 @@ func BenchmarkAlertLatency(b *testing.B) {
 func BenchmarkFullRule(b *testing.B) {
 	const samples, motifs, readsEach = 96, 10_000, 8
 	for b.Loop() {
-		w := newEvaluator(Rule{Name: "all", Motif: "*", MinReads: 20}, nil, slog.New(slog.DiscardHandler))
+		w := newEvaluator(Rule{Name: "all", Motif: "*", MinReads: 20}, tally.Panel{}, slog.New(slog.DiscardHandler))
 		for i := range uint64(samples * motifs * readsEach) {
 			about := topic{"", fmt.Sprint("barcode", i%samples), fmt.Sprint("motif", i/samples%motifs)}
 			w.counter.add(about, countedRead{read: i, seq: i})

@@ -12,6 +12,8 @@ const (
 	maxTopics = 1 << 20
 	maxReads  = 1 << 22
 	maxName   = 256
+	// Beyond crowdedPileups bytes of placed reads' counts, a rule is short of room.
+	crowdedPileups = 256 << 20
 )
 
 // indexAbove is the number of reads beyond which a set finds one sooner than a scan does.
@@ -39,9 +41,9 @@ func (t topic) compare(other topic) int {
 
 // A countedRead is the latest hit in one read.
 type countedRead struct {
-	read uint64 // as in a brief
-	seq  uint64 // of the hit in its stream
-	at   int64  // when it was stored, in Unix nanoseconds
+	read uint64 // as in a [tally.Hit]
+	seq  uint64 // of the hit in its stream, or 0 if it is not stored
+	at   int64  // when it was first searched, in Unix nanoseconds
 }
 
 // A readSet holds distinct reads, oldest first.
@@ -66,7 +68,11 @@ func (s *readSet) add(seen countedRead) {
 	if i := s.find(seen.read); i >= 0 {
 		s.reads = slices.Delete(s.reads, i, i+1)
 	}
-	s.reads = append(s.reads, seen)
+	place := len(s.reads)
+	for place > 0 && s.reads[place-1].at > seen.at {
+		place--
+	}
+	s.reads = slices.Insert(s.reads, place, seen)
 	if s.index != nil {
 		s.index[seen.read] = struct{}{}
 	} else if len(s.reads) > indexAbove {
@@ -97,8 +103,8 @@ func newCounter(threshold int, within time.Duration) *counter {
 	return &counter{threshold: threshold, within: within, sets: map[topic]*readSet{}, topicLimit: maxTopics, readLimit: maxReads}
 }
 
-// add counts a read and returns the topic's reads.
-func (c *counter) add(about topic, seen countedRead) []countedRead {
+// add counts a read and returns how many the topic holds.
+func (c *counter) add(about topic, seen countedRead) int {
 	set := c.sets[about]
 	if set == nil {
 		set = &readSet{}
@@ -110,7 +116,32 @@ func (c *counter) add(about topic, seen countedRead) []countedRead {
 		set.dropOldest()
 	}
 	c.held += len(set.reads)
-	return set.reads
+	return len(set.reads)
+}
+
+func (c *counter) reads(about topic) []countedRead {
+	if set := c.sets[about]; set != nil {
+		return set.reads
+	}
+	return nil
+}
+
+// remove takes a read away, unless the topic holds it for another hit than the one with this sequence number.
+func (c *counter) remove(about topic, read, seq uint64) {
+	set := c.sets[about]
+	if set == nil {
+		return
+	}
+	i := set.find(read)
+	if i < 0 || set.reads[i].seq != seq {
+		return
+	}
+	set.reads = slices.Delete(set.reads, i, i+1)
+	delete(set.index, read)
+	c.held--
+	if len(set.reads) == 0 {
+		delete(c.sets, about)
+	}
 }
 
 // count forgets the topic's reads that have left the window by now, and returns how many remain.
@@ -168,14 +199,17 @@ func (c *counter) evict() (lost int) {
 	type candidate struct {
 		about  topic
 		reads  int
-		newest uint64
+		newest int64
 	}
 	candidates := make([]candidate, 0, len(c.sets))
 	for about, set := range c.sets {
-		candidates = append(candidates, candidate{about, len(set.reads), set.reads[len(set.reads)-1].seq})
+		candidates = append(candidates, candidate{about, len(set.reads), set.reads[len(set.reads)-1].at})
 	}
 	slices.SortFunc(candidates, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(a.reads, b.reads), cmp.Compare(a.newest, b.newest))
+		if order := cmp.Or(cmp.Compare(a.reads, b.reads), cmp.Compare(a.newest, b.newest)); order != 0 {
+			return order
+		}
+		return a.about.compare(b.about)
 	})
 	for _, next := range candidates {
 		if len(c.sets) <= c.topicLimit/8*7 && c.held <= c.readLimit/8*7 {

@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"maps"
@@ -15,7 +16,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -29,17 +30,22 @@ const (
 // An evaluator is one rule at work.
 type evaluator struct {
 	rule Rule
-	// names has the topic's name for each of the rule's motifs. With MinFraction, sites has the site of those and of their rivals.
-	names, sites map[string]string
-	hits         jetstream.Stream
-	slot         *checkpoint.Slot
-	sender       *sender // nil without a webhook
-	log          *slog.Logger
-	shown        atomic.Pointer[Progress]
+	watched
+	// hits is the stream that supporting hits are fetched from.
+	hits   jetstream.Stream
+	slot   *checkpoint.Slot
+	sender *sender // nil without a webhook
+	log    *slog.Logger
+	// shown is the progress as of the last sweep.
+	shown atomic.Pointer[Progress]
 
 	mu      sync.Mutex
 	history history
-	state
+	counted
+	backlog backlog
+	// gained has the topics, of those that the tally judges, to which the current part adds.
+	gained map[topic]bool
+	// warned is when lack of room was last logged.
 	warned time.Time
 	// saved is the hit's and the alert's sequence number at the last snapshot.
 	saved *[2]uint64
@@ -47,16 +53,14 @@ type evaluator struct {
 	fileRuns map[string]fileRun
 }
 
-// state is what a rule has counted.
-type state struct {
+// counted is what a rule has counted.
+type counted struct {
 	counter *counter
-	// motifs counts a target's distinct motifs in the way that counter counts reads.
-	motifs  *counter
-	tallies *tallies
+	tally   *tally.Tally
 	// runs has the time of each run's latest part, in Unix nanoseconds.
 	runs map[string]int64
-	// read is the last part that has been counted and evaluated.
-	read bus.Position
+	// read is the last part that has been counted and evaluated, and talliedTo may be one ahead.
+	read, talliedTo bus.Position
 	// since keeps a new rule with a window from raising alerts about hits that had left it already.
 	since time.Time
 	// upgraded is when a release without runs last stored hits.
@@ -65,17 +69,24 @@ type state struct {
 	forgotten int
 }
 
-func newState(r *Rule) state {
-	return state{counter: newCounter(r.MinReads, r.Within), motifs: newCounter(r.MinMotifs, r.Within), tallies: newTallies(r.Within), runs: map[string]int64{}}
+func (e *evaluator) newCounted() counted {
+	t := tally.New(e.tallied)
+	t.Window, t.MaxCells = e.rule.Within, maxTopics
+	t.Gained = func(run, sample, motif string) {
+		if name, watched := e.topics[motif]; watched {
+			e.gained[topic{run, sample, name}] = true
+		}
+	}
+	return counted{counter: newCounter(e.rule.MinReads, e.rule.Within), tally: t, runs: map[string]int64{}}
 }
 
-func (e *evaluator) wants(hit *bus.Brief) bool {
-	return !e.read.Covers(hit.At) && !hit.At.Time.Before(e.since) && e.rule.counts(hit)
-}
-
-// settled reports whether a topic has had the only alert that it can have.
-func (e *evaluator) settled(about topic) bool {
-	return e.rule.Within == 0 && e.history.isFiring(about)
+// topicOf reports whether the rule counts a hit, and under which topic.
+func (e *evaluator) topicOf(hit *tally.Hit) (about topic, watched bool) {
+	name, watched := e.topics[hit.Motif]
+	if !watched || !e.rule.counts(hit) {
+		return topic{}, false
+	}
+	return topic{e.rule.scope(hit.Run), clip(hit.Sample), name}, true
 }
 
 // observe counts a part and raises the alerts that are due. Doing so twice changes nothing.
@@ -86,17 +97,22 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 		return nil
 	}
 	e.noteRuns(part)
-	// A fraction is judged on the whole part, so that the order of its reads plays no role.
-	e.tally(part)
-	for i := range part.Hits {
-		hit := &part.Hits[i]
-		name, watched := e.names[hit.Motif]
-		// The rule has seen a hit that an earlier panel stored.
-		if !watched || hit.Earlier || !e.wants(hit) {
-			continue
+	part = e.backlog.current(part)
+	// The window may have emptied just before this part, with no sweep to see it.
+	if e.tally.Expire(part.At.Time) {
+		if err := e.resolveAll(ctx, justBefore(part)); err != nil {
+			return err
 		}
-		about := e.underOrigin(ctx, topic{e.rule.scope(hit.Run), clip(hit.Sample), name}, part, hit)
-		if err := e.observeHit(ctx, about, hit); err != nil {
+	}
+	clear(e.gained)
+	e.tallyPart(part)
+	e.tally.Expire(part.At.Time)
+	if err := e.observeHits(ctx, part); err != nil {
+		return err
+	}
+	// The tally judges on the whole part, so that the order of its reads plays no role.
+	for _, about := range slices.SortedFunc(maps.Keys(e.gained), topic.compare) {
+		if err := e.fire(ctx, about, part.At); err != nil {
 			return err
 		}
 	}
@@ -104,61 +120,78 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 	return nil
 }
 
-func (e *evaluator) observeHit(ctx context.Context, about topic, hit *bus.Brief) error {
-	if e.settled(about) {
-		return nil
+func justBefore(part *bus.Part) bus.Position {
+	first := part.At
+	if len(part.Hits) > 0 {
+		first = part.Hits[0].At
 	}
-	// The window may have emptied just before this hit, with no sweep to see it.
-	if err := e.resolve(ctx, about, bus.Position{Sequence: hit.At.Sequence - 1, Time: hit.At.Time}); err != nil {
-		return err
+	first.Sequence--
+	return first
+}
+
+func (e *evaluator) observeHits(ctx context.Context, part *bus.Part) error {
+	oldNews := e.isOldNews(part)
+	if oldNews {
+		clear(e.gained)
+	} else {
+		e.withdraw(part.Replaced)
 	}
-	seen := countedRead{read: hit.Read, seq: hit.Sequence, at: hit.At.Time.UnixNano()}
-	reads := e.counter.add(about, seen)
-	if e.rule.MinMotifs > 0 {
-		seen.read = counts.Key(hit.Motif)
-		e.motifs.add(about, seen)
-	}
-	if len(reads) >= e.rule.MinReads && e.history.due(nats.AlertFiring, about, hit.At) {
-		if err := e.fire(ctx, about, reads, hit.At); err != nil {
+	for i := range part.Hits {
+		hit := &part.Hits[i]
+		// Reads that are searched again keep their time, or they would look like a burst.
+		when := cmp.Or(part.Searched, hit.At.Time)
+		about, watched := e.topicOf(&hit.Hit)
+		if !watched || oldNews && hit.Earlier || e.read.Covers(hit.At) || when.Before(e.since) {
+			continue
+		}
+		seen := countedRead{read: hit.Read, seq: hit.Sequence, at: when.UnixNano()}
+		if err := e.observeHit(ctx, e.underOrigin(ctx, about, part, hit), seen, hit.At); err != nil {
 			return err
 		}
 	}
-	if e.settled(about) {
-		e.counter.forget(about)
-		e.motifs.forget(about)
-	}
-	e.lose(e.counter.evict() + e.motifs.evict())
 	return nil
 }
 
-// evidence returns what counts for a topic at some time, and whether that has MinReads reads and MinMotifs motifs.
-func (e *evaluator) evidence(about topic, now time.Time) (has evidence, enough bool) {
-	reads := e.counter.count(about, now)
-	has = evidence{reads: reads, motifs: e.motifs.count(about, now)}
-	if e.rule.needsTallies() {
-		has.reads = e.tallies.count(tallyName{about, false}, now)
+func (e *evaluator) observeHit(ctx context.Context, about topic, seen countedRead, at bus.Position) error {
+	if e.stateOf(about) == stateSettled {
+		return nil
 	}
-	if e.rule.MinFraction > 0 {
-		has.site = e.sites[about.Motif]
-		has.siteReads = e.tallies.count(tallyName{topic{about.Run, about.Sample, has.site}, true}, now)
+	if err := e.resolve(ctx, about, bus.Position{Sequence: at.Sequence - 1, Time: at.Time}); err != nil {
+		return err
 	}
-	return has, reads >= e.rule.MinReads && has.motifs >= e.rule.MinMotifs
+	held := e.counter.add(about, seen)
+	if _, tallied := e.rows[about.Motif]; tallied {
+		e.gained[about] = true
+	} else if held >= e.rule.MinReads {
+		if err := e.fire(ctx, about, at); err != nil {
+			return err
+		}
+	}
+	e.lose(e.counter.evict())
+	return nil
 }
 
-// fire raises a topic's alert if the rule's other conditions are met too.
-func (e *evaluator) fire(ctx context.Context, about topic, reads []countedRead, at bus.Position) error {
-	has, enough := e.evidence(about, at.Time)
-	if !enough || has.reads < e.rule.MinReads || has.fraction() < e.rule.MinFraction {
+// fire raises a topic's alert if it is due.
+func (e *evaluator) fire(ctx context.Context, about topic, at bus.Position) error {
+	if !e.history.due(nats.AlertFiring, about, at) {
+		return nil
+	}
+	has, condition := e.assess(about, at.Time)
+	if !condition.fires() {
 		return nil
 	}
 	if len(e.history.firing) >= e.counter.topicLimit {
 		e.counter.forget(about)
-		e.lose(len(reads))
+		e.lose(has.reads)
 		return nil
 	}
 	alert := e.rule.newAlert(nats.AlertFiring, about, has, at)
-	alert.Hits = e.support(ctx, reads)
-	return e.send(ctx, alert)
+	alert.Hits = e.support(ctx, e.counter.reads(about))
+	err := e.send(ctx, alert)
+	if e.stateOf(about) == stateSettled {
+		e.counter.forget(about)
+	}
+	return err
 }
 
 func (e *evaluator) lose(reads int) {
@@ -169,15 +202,13 @@ func (e *evaluator) lose(reads int) {
 	}
 }
 
-// resolve ends a topic's alert if too little is left in the window. A fraction must
-// be surely too low, or one near the threshold would fire and resolve by turns.
+// resolve ends a topic's alert if too little is left in the window.
 func (e *evaluator) resolve(ctx context.Context, about topic, at bus.Position) error {
-	if e.rule.Within == 0 {
+	if e.stateOf(about) != stateFiring || !e.history.due(nats.AlertResolved, about, at) {
 		return nil
 	}
-	has, enough := e.evidence(about, at.Time)
-	_, high := counts.Wilson(int64(has.reads), int64(has.siteReads))
-	if enough && high >= e.rule.MinFraction*(1-1e-9) || !e.history.due(nats.AlertResolved, about, at) {
+	has, condition := e.assess(about, at.Time)
+	if !condition.resolves() {
 		return nil
 	}
 	return e.send(ctx, e.rule.newAlert(nats.AlertResolved, about, has, at))
@@ -198,14 +229,17 @@ func (e *evaluator) advance(ctx context.Context, reached bus.Position, now time.
 
 func (e *evaluator) sweep(ctx context.Context, at bus.Position) error {
 	e.counter.expireAll(at.Time)
-	e.motifs.expireAll(at.Time)
-	e.tallies.expireAll(at.Time)
+	e.tally.Expire(at.Time)
 	if len(e.history.firing) == 0 {
 		return nil
 	}
 	if err := e.history.catchUp(ctx); err != nil {
 		return err
 	}
+	return e.resolveAll(ctx, at)
+}
+
+func (e *evaluator) resolveAll(ctx context.Context, at bus.Position) error {
 	for _, about := range slices.SortedFunc(maps.Keys(e.history.firing), topic.compare) {
 		if err := e.resolve(ctx, about, at); err != nil {
 			return err
@@ -228,7 +262,11 @@ func (e *evaluator) support(ctx context.Context, reads []countedRead) (hits []ma
 	defer cancel()
 	room := supportBytes
 	for _, seen := range slices.Backward(reads[max(len(reads)-supportHits, 0):]) {
-		if hit, size, err := follow.Hit(ctx, e.hits, seen.seq); err == nil && size <= room && bus.BriefOf(&hit).Read == seen.read {
+		if seen.seq == 0 {
+			continue
+		}
+		hit, size, err := follow.Hit(ctx, e.hits, seen.seq)
+		if err == nil && size <= room && tally.HitOf(&hit).Read == seen.read {
 			hits, room = append(hits, hit), room-size
 		}
 	}

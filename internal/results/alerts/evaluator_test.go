@@ -13,6 +13,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -51,10 +52,9 @@ func deciding(rule *Rule, events []event) (sequences []uint64) {
 }
 
 func partOf(at bus.Position, hits ...match.Hit) *bus.Part {
-	part := &bus.Part{Receipt: bus.Receipt{Listed: true, Samples: []bus.SampleCount{{Run: hits[0].Run, Name: hits[0].Sample}}}, At: at}
+	part := &bus.Part{Receipt: bus.Receipt{Listed: true, Samples: []bus.SampleCount{{Share: tally.Share{Run: hits[0].Run, Name: hits[0].Sample}}}}, At: at}
 	for i := range hits {
-		part.Hits = append(part.Hits, bus.BriefOf(&hits[i]))
-		part.Hits[i].At, part.Hits[i].Sequence = at, at.Sequence
+		part.Hits = append(part.Hits, bus.Brief{Hit: tally.HitOf(&hits[i]), At: at, Sequence: at.Sequence})
 	}
 	return part
 }
@@ -71,7 +71,7 @@ func (r *rig) replica(rule Rule, events []event, saved []byte) *replica {
 	m := NewMonitor(r.conn, []Rule{rule}, testPanel, slog.New(slog.DiscardHandler))
 	w := m.evaluators[0]
 	err := m.resume(r.Context(), w)
-	w.since = (time.Time{})
+	w.since = time.Time{}
 	if err == nil && saved != nil {
 		err = w.restore(json.NewDecoder(bytes.NewReader(saved)))
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -86,8 +87,17 @@ func sortedLines(text []byte) []byte {
 func TestASnapshotOfVersion1Opens(t *testing.T) {
 	w, err := restored(t, goldenRule, readGolden(t, "rule-v1.jsonl"))
 	hit := bustest.Hit("barcode02", "BC02", "read9")
-	want := []countedRead{{bus.BriefOf(&hit).Read, 40, goldenAt.Time.UnixNano()}}
+	want := []countedRead{{tally.HitOf(&hit).Read, 40, goldenAt.Time.UnixNano()}}
 	if err != nil || w.read != goldenAt || !w.history.isFiring(topic{"", "barcode01", "BC01"}) || !slices.Equal(w.counter.sets[topic{"", "barcode02", "BC02"}].reads, want) {
+		t.Errorf("it restores (%v) as\n%s", err, encode(t, w))
+	}
+}
+
+func TestASnapshotOfVersion2Opens(t *testing.T) {
+	w, err := restored(t, fractionRule, readGolden(t, "rule-v2.jsonl"))
+	has, condition := w.assess(topic{"monday", "s", "crt_alt"}, goldenAt.Time)
+	want := evidence{reads: 1, site: "crt", siteReads: 2}
+	if err != nil || has != want || condition != tooFewReads || !w.history.isFiring(topic{"faab8cf9", "Dd2_1k", "crt_alt"}) {
 		t.Errorf("it restores (%v) as\n%s", err, encode(t, w))
 	}
 }
@@ -99,14 +109,14 @@ func TestSnapshotFormat(t *testing.T) {
 		t.Fatal(err)
 	}
 	if *update {
-		wantGolden(t, "rule-v2.jsonl", encode(t, w))
+		wantGolden(t, "rule-v3.jsonl", encode(t, w))
 	}
-	golden := readGolden(t, "rule-v2.jsonl")
+	golden := readGolden(t, "rule-v3.jsonl")
 	again, err := restored(t, fractionRule, golden)
 	if want := sortedLines(golden); err != nil || !bytes.Equal(sortedLines(encode(t, w)), want) || !bytes.Equal(sortedLines(encode(t, again)), want) {
 		t.Errorf("a snapshot is now\n%s\nand the golden one restores (%v) as\n%s", encode(t, w), err, encode(t, again))
 	}
-	for _, bad := range [][]byte{golden[:len(golden)-10], bytes.Replace(golden, []byte(`"version":2`), []byte(`"version":3`), 1)} {
+	for _, bad := range [][]byte{golden[:len(golden)-10], bytes.Replace(golden, []byte(`"version":3`), []byte(`"version":4`), 1)} {
 		if w, err := restored(t, fractionRule, bad); err == nil || len(w.history.firing) > 0 {
 			t.Errorf("restored from %s", bad)
 		}
@@ -116,6 +126,7 @@ func TestSnapshotFormat(t *testing.T) {
 func FuzzRestore(f *testing.F) {
 	f.Add(readGolden(f, "rule-v1.jsonl"))
 	f.Add(bytes.ReplaceAll(readGolden(f, "rule-v2.jsonl"), []byte(fractionRule.revision()), []byte(goldenRule.revision())))
+	f.Add(bytes.ReplaceAll(readGolden(f, "rule-v3.jsonl"), []byte(fractionRule.revision()), []byte(goldenRule.revision())))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var lines [2][]string
 		for i := range lines {

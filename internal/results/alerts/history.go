@@ -19,6 +19,8 @@ type outcome struct {
 	// evaluated is the furthest that any worker had read when it sent an alert. A worker sends its
 	// alerts in order, so all that were due before this point have been sent.
 	evaluated bus.Position
+	// resolvedLast says that the latest alert was a resolution, so that no more fire at the position of the one before.
+	resolvedLast bool
 	// last is the latest message on the rule's subject.
 	last uint64
 	// origins has the topics that a release without runs counted or alerted on.
@@ -37,7 +39,9 @@ func (l *outcome) isFiring(about topic) bool {
 // due reports whether an alert would be news.
 func (l *outcome) due(state nats.AlertState, about topic, at bus.Position) bool {
 	if state == nats.AlertFiring {
-		return !l.isFiring(about) && !l.evaluated.Covers(at)
+		// A part's receipt can decide several alerts, which share its position.
+		tied := !l.resolvedLast && at.Sequence == l.evaluated.Sequence && at.Time.Equal(l.evaluated.Time)
+		return !l.isFiring(about) && (tied || !l.evaluated.Covers(at))
 	}
 	// Time alone resolves alerts, so several may resolve at one sequence number.
 	at.Sequence++
@@ -49,7 +53,8 @@ func (j *history) topicOf(alert *nats.Alert) topic {
 }
 
 func (j *history) record(alert *nats.Alert) {
-	switch about := j.topicOf(alert); alert.State {
+	about := j.topicOf(alert)
+	switch alert.State {
 	case nats.AlertFiring:
 		j.firing[about] = alert.Time.UnixNano()
 	case nats.AlertResolved:
@@ -57,6 +62,7 @@ func (j *history) record(alert *nats.Alert) {
 	default:
 		return
 	}
+	j.resolvedLast = alert.State == nats.AlertResolved
 	j.evaluated = j.evaluated.Furthest(bus.Position{Sequence: alert.Sequence, Time: alert.Time})
 }
 

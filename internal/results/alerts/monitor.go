@@ -10,7 +10,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // A Monitor is one worker's part in raising a set of rules' alerts.
@@ -20,7 +20,7 @@ type Monitor struct {
 }
 
 // NewMonitor takes rules that have passed [Rule.Check], and have different names.
-func NewMonitor(conn *bus.Conn, rules []Rule, panel []counts.Motif, log *slog.Logger) *Monitor {
+func NewMonitor(conn *bus.Conn, rules []Rule, panel tally.Panel, log *slog.Logger) *Monitor {
 	m := &Monitor{conn: conn}
 	for _, rule := range rules {
 		e := newEvaluator(rule, panel, log.With("rule", rule.Name))
@@ -34,22 +34,10 @@ func NewMonitor(conn *bus.Conn, rules []Rule, panel []counts.Motif, log *slog.Lo
 	return m
 }
 
-func newEvaluator(rule Rule, panel []counts.Motif, log *slog.Logger) *evaluator {
-	e := &evaluator{rule: rule, log: log, names: map[string]string{}, sites: map[string]string{}, state: newState(&rule)}
+func newEvaluator(rule Rule, panel tally.Panel, log *slog.Logger) *evaluator {
+	e := &evaluator{rule: rule, watched: rule.watch(panel), log: log, gained: map[topic]bool{}}
+	e.counted = e.newCounted()
 	e.history = history{outcome: newOutcome(), rule: &e.rule, revision: rule.revision()}
-	watched := map[string]bool{}
-	for _, m := range rule.motifsIn(panel) {
-		e.names[m.Name] = clip(m.Name)
-		if rule.Target != "" {
-			e.names[m.Name] = clip(m.Target)
-		}
-		watched[m.Site] = rule.MinFraction > 0
-	}
-	for _, m := range panel {
-		if m.Competes && watched[m.Site] {
-			e.sites[clip(m.Name)] = clip(m.Site)
-		}
-	}
 	e.shown.Store(e.progress())
 	return e
 }
@@ -85,10 +73,12 @@ func (m *Monitor) Run(ctx context.Context) error {
 }
 
 func (m *Monitor) resume(ctx context.Context, e *evaluator) (err error) {
-	if e.hits, err = m.conn.Stream(ctx, m.conn.Names().HitsStream()); err != nil {
+	e.hits, err = m.conn.Stream(ctx, m.conn.Names().HitsStream())
+	if err != nil {
 		return err
 	}
-	if e.history.stream, err = m.conn.Stream(ctx, m.conn.Names().AlertsStream()); err != nil {
+	e.history.stream, err = m.conn.Stream(ctx, m.conn.Names().AlertsStream())
+	if err != nil {
 		return err
 	}
 	if e.rule.Within > 0 {

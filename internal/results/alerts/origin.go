@@ -53,7 +53,7 @@ func originOf(alert *nats.Alert) *origin {
 
 // underOrigin returns the topic under which a hit counts, which is its own unless that continues one without a run.
 func (e *evaluator) underOrigin(ctx context.Context, about topic, part *bus.Part, hit *bus.Brief) topic {
-	if e.rule.needsTallies() {
+	if _, tallied := e.rows[about.Motif]; tallied {
 		return about // No release without runs had such rules.
 	}
 	runless := topic{"", about.Sample, about.Motif}
@@ -131,7 +131,7 @@ func runInFile(ctx context.Context, path, record string) (found fileRun) {
 		}
 		for i := range chunk.Segments {
 			segment := &chunk.Segments[i]
-			found = (fileRun{chunk.RunOf(segment), true})
+			found = fileRun{chunk.RunOf(segment), true}
 			if chunk.Name(segment) == record {
 				return found
 			}

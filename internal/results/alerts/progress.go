@@ -71,7 +71,7 @@ type Leader struct {
 func (e *evaluator) progress() *Progress {
 	r := &e.rule
 	p := &Progress{
-		Name: r.Name, Kind: r.kind(), Condition: r.condition(), Threshold: float64(r.MinReads) + r.Stall.Seconds(),
+		Name: r.Name, Kind: r.kind(), Condition: r.summary(), Threshold: float64(r.MinReads) + r.Stall.Seconds(),
 		Firing: len(e.history.firing), Forgotten: e.forgotten, read: e.read, acrossRuns: r.AcrossRuns, runs: map[string]*standing{},
 	}
 	if r.Stall > 0 {
@@ -89,7 +89,8 @@ func (e *evaluator) progress() *Progress {
 	}
 	for about, set := range e.counter.sets {
 		s, reads := in(about.Run), len(set.reads)
-		if contends := len(s.nearest) < shownNearest || reads >= s.nearest[shownNearest-1].Reads; contends && !e.history.isFiring(about) {
+		contends := len(s.nearest) < shownNearest || reads >= s.nearest[shownNearest-1].Reads
+		if contends && e.stateOf(about) == statePending {
 			s.nearest = keepBest(s.nearest, Leader{topic: about, Reads: reads, rank: int64(reads)}, shownNearest)
 		}
 	}
@@ -103,12 +104,11 @@ func (e *evaluator) progress() *Progress {
 
 func (e *evaluator) lacking(about topic) string {
 	// No read leaves the window at the earliest of times, so looking changes nothing.
-	switch has, _ := e.evidence(about, time.Unix(0, 0)); {
-	case has.reads < e.rule.MinReads:
-		return ""
-	case has.motifs < e.rule.MinMotifs:
+	has, condition := e.assess(about, time.Unix(0, 0))
+	switch condition {
+	case tooFewMotifs:
 		return fmt.Sprintf("%d / %d motifs", has.motifs, e.rule.MinMotifs)
-	case has.fraction() < e.rule.MinFraction:
+	case fractionInDoubt, fractionTooLow:
 		return "only " + report.Percent(has.fraction())
 	}
 	return ""

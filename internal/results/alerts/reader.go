@@ -55,6 +55,15 @@ func (r *reader) reach(at bus.Position) {
 }
 
 func (r *reader) run(ctx context.Context, after bus.Position) error {
+	replaced, end, err := follow.Superseded(ctx, r.conn, after)
+	if err != nil {
+		return err
+	}
+	for _, e := range r.evaluators {
+		e.mu.Lock()
+		e.backlog = backlog{began: e.read, replaced: replaced, end: end}
+		e.mu.Unlock()
+	}
 	return follow.Parts(ctx, r.conn, after, func(part *bus.Part) error {
 		for _, e := range r.evaluators {
 			if err := e.observe(ctx, part); err != nil {

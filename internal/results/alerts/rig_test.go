@@ -11,14 +11,14 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
-var testPanel = []counts.Motif{
+var testPanel = tally.Panel{Fingerprint: "test", Motifs: []tally.Motif{
 	{Name: "BC01"}, {Name: "BC02"}, {Name: "Ahr::Arnt"},
 	{Name: "crt_ref", Competes: true, Site: "crt", Allele: true}, {Name: "crt_alt", Competes: true, Site: "crt", Allele: true},
 	{Name: "m1", Target: "virus"}, {Name: "m2", Target: "virus"}, {Name: "m3", Target: "virus"},
-}
+}}
 
 // A rig is a real server, on which a test stores hits and starts monitors.
 type rig struct {

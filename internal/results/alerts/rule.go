@@ -10,8 +10,7 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
@@ -19,7 +18,7 @@ import (
 type Rule config.Rule
 
 // Check reports a rule that could never do what it says with these motifs.
-func (r *Rule) Check(panel []counts.Motif) error {
+func (r *Rule) Check(panel []tally.Motif) error {
 	if r.Stall > 0 {
 		return nil
 	}
@@ -35,7 +34,7 @@ func (r *Rule) Check(panel []counts.Motif) error {
 		return fmt.Errorf("target %q matches that of none of the %d motifs searched for%s", r.Target, len(panel), r.narrowing())
 	case len(motifs) == 0:
 		return fmt.Errorf("motif %q matches none of the %d motifs searched for", r.Motif, len(panel))
-	case r.MinProb > 0 && !slices.ContainsFunc(motifs, func(m counts.Motif) bool { return !m.ByPValue }):
+	case r.MinProb > 0 && !slices.ContainsFunc(motifs, func(m tally.Motif) bool { return !m.ByPValue }):
 		return option.Errorf("min_prob cannot apply to %q, whose hits have a p-value and no probability: remove it, or search with %v", cmp.Or(r.Target, r.Motif), option.Z)
 	}
 	for _, m := range motifs {
@@ -53,7 +52,7 @@ func (r *Rule) narrowing() string {
 	return fmt.Sprintf(", given motif %q", r.Motif)
 }
 
-func (r *Rule) motifsIn(panel []counts.Motif) (motifs []counts.Motif) {
+func (r *Rule) motifsIn(panel []tally.Motif) (motifs []tally.Motif) {
 	for _, m := range panel {
 		if globMatches(cmp.Or(r.Motif, "*"), m.Name) && (r.Target == "" || m.Target != "" && globMatches(r.Target, m.Target)) {
 			motifs = append(motifs, m)
@@ -63,13 +62,24 @@ func (r *Rule) motifsIn(panel []counts.Motif) (motifs []counts.Motif) {
 }
 
 // counts reports whether a hit passes the rule's conditions on its probability and its sample.
-func (r *Rule) counts(hit *bus.Brief) bool {
+func (r *Rule) counts(hit *tally.Hit) bool { return r.isProbable(hit.Prob) && r.hasSample(hit.Sample) }
+
+func (r *Rule) isProbable(prob float64) bool {
 	const tolerance = 1 - 1e-9 // as in the search, so that an exact tie counts
-	return (hit.Prob == 0 || hit.Prob >= r.MinProb*tolerance) && (r.Sample == "" || globMatches(r.Sample, hit.Sample))
+	return prob == 0 || prob >= r.MinProb*tolerance
 }
 
-// needsTallies reports whether the rule must count reads beyond MinReads, because it may fire later than at that many.
-func (r *Rule) needsTallies() bool { return r.MinFraction > 0 || r.Target != "" }
+func (r *Rule) hasSample(name string) bool { return r.Sample == "" || globMatches(r.Sample, name) }
+
+// needsTally reports whether the rule must count reads beyond MinReads, because it may fire later than at that many.
+func (r *Rule) needsTally() bool { return r.MinFraction > 0 || r.Target != "" }
+
+func (r *Rule) rowKind() tally.Kind {
+	if r.Target != "" {
+		return tally.ByTarget
+	}
+	return tally.ByMotif
+}
 
 // scope returns the run under which the rule counts a run's reads.
 func (r *Rule) scope(run string) string {
@@ -90,7 +100,7 @@ func globMatches(glob, name string) bool {
 // key counts only where it is used. AcrossRuns does not count, so that adding it repeats no alert.
 func (r *Rule) revision() string {
 	text := fmt.Sprintf("%q %q %q %d %g %d %d", r.Name, r.Motif, r.Sample, r.MinReads, r.MinProb, r.Within, r.Stall)
-	if r.needsTallies() {
+	if r.needsTally() {
 		text += fmt.Sprintf(" %g %q %d", r.MinFraction, r.Target, r.MinMotifs)
 	}
 	return digest(text)

@@ -7,12 +7,12 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
 func TestCheck(t *testing.T) {
-	panel := []counts.Motif{{Name: "BC05", Competes: true}, {Name: "Oct4/POU5F1", ByPValue: true}, {Name: "site[2]", Target: "virus"}}
+	panel := []tally.Motif{{Name: "BC05", Competes: true}, {Name: "Oct4/POU5F1", ByPValue: true}, {Name: "site[2]", Target: "virus"}}
 	for _, c := range []struct {
 		rule Rule
 		want string
@@ -45,7 +45,7 @@ func TestWhichHitsCount(t *testing.T) {
 		{Sample: "barcode05", PValue: 1e-5}:      true,
 		{Sample: "barcode15", Prob: 1}:           false,
 	} {
-		if rule.counts(new(bus.BriefOf(&hit))) != want {
+		if rule.counts(new(tally.HitOf(&hit))) != want {
 			t.Errorf("%+v: want %v", hit, want)
 		}
 	}

@@ -28,7 +28,7 @@ func (e *evaluator) noteRuns(part *bus.Part) {
 	if !part.Listed {
 		e.upgraded = part.At.Time
 	}
-	if e.counter.crowded() || e.motifs.crowded() || max(len(e.history.firing), len(e.tallies.byName)) > e.counter.topicLimit/4*3 {
+	if e.isCrowded() {
 		keep = keepCrowded
 	}
 	for run, last := range e.runs {
@@ -48,10 +48,14 @@ func (e *evaluator) noteRuns(part *bus.Part) {
 	}
 }
 
+func (e *evaluator) isCrowded() bool {
+	topics := max(len(e.history.firing), e.tally.Cells())
+	return e.counter.crowded() || topics > e.counter.topicLimit/4*3 || e.tally.PileupBytes() > crowdedPileups
+}
+
 func (e *evaluator) forgetRun(run string) {
 	delete(e.runs, run)
 	e.counter.forgetRun(run)
-	e.motifs.forgetRun(run)
+	e.tally.DropRun(run)
 	maps.DeleteFunc(e.history.firing, func(about topic, _ int64) bool { return about.Run == run })
-	maps.DeleteFunc(e.tallies.byName, func(name tallyName, _ *tally) bool { return name.Run == run })
 }

@@ -10,16 +10,19 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
-// A rule's checkpoint is a snapshotHead and then as many snapshotTopics as that says, in no order.
-// Version 1 knew no runs, and its topics have only Fired or Reads.
-const snapshotVersion = 2
+// A rule's checkpoint is a snapshotHead, then as many snapshotTopics as that says, in no order, and then the lines of
+// its tally. Version 2 had tallies of its own among the topics. Version 1 knew no runs, and its topics have only Fired or Reads.
+const snapshotVersion = 3
 
 type snapshotHead struct {
 	Version  int    `json:"version"`
 	Revision string `json:"revision"`
+	// Panel is the fingerprint of the motifs, and Placed says that the tally counts calls, which only that panel can read.
+	Panel  string `json:"panel,omitempty"`
+	Placed bool   `json:"placed,omitempty"`
 	// Read is the last part counted. Evaluated and LastAlert are the outcome's.
 	Read      bus.Position     `json:"read"`
 	Evaluated bus.Position     `json:"judged"`
@@ -29,8 +32,9 @@ type snapshotHead struct {
 	Forgotten int              `json:"forgotten,omitempty"`
 	Runs      map[string]int64 `json:"runs,omitempty"`
 	Tallied   bus.Position     `json:"tallied,omitzero"`
-	Distinct  counts.Distinct  `json:"distinct"`
-	Topics    int              `json:"topics"`
+	tally.Memory
+	Topics int `json:"topics"`
+	Lines  int `json:"lines,omitempty"`
 }
 
 // A snapshotTopic has one of the things that a rule knows of a topic.
@@ -38,13 +42,10 @@ type snapshotTopic struct {
 	topic
 	// Fired is when its alert fired, in Unix nanoseconds.
 	Fired int64 `json:"fired,omitempty"`
-	// Reads and Motifs have three little-endian 64-bit numbers for each: its id, sequence number and time.
+	// Reads has three little-endian 64-bit numbers for each: its id, sequence number and time.
 	Reads  []byte  `json:"reads,omitempty"`
-	Motifs []byte  `json:"motifs,omitempty"`
 	Origin *origin `json:"origin,omitempty"`
-	// Site says that the tally is a site's.
-	Tally *tally `json:"tally,omitempty"`
-	Site  bool   `json:"site,omitempty"`
+	topicOfVersion2
 }
 
 const countedReadBytes = 24
@@ -54,7 +55,9 @@ func (e *evaluator) snapshot() checkpoint.Snapshot {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	current := [2]uint64{e.read.Sequence, e.history.last}
-	if e.saved != nil && *e.saved == current {
+	// Another worker could not tell which parts have been passed over.
+	inBacklog := e.read.Sequence < e.backlog.end
+	if inBacklog || e.saved != nil && *e.saved == current {
 		return nil
 	}
 	e.saved = &current
@@ -66,26 +69,24 @@ func (e *evaluator) snapshot() checkpoint.Snapshot {
 	for about, set := range e.counter.sets {
 		topics = append(topics, snapshotTopic{topic: about, Reads: set.pack()})
 	}
-	for about, set := range e.motifs.sets {
-		topics = append(topics, snapshotTopic{topic: about, Motifs: set.pack()})
-	}
-	for name, t := range e.tallies.byName {
-		topics = append(topics, snapshotTopic{topic: name.topic, Site: name.Site, Tally: &tally{slices.Clone(t.Buckets), t.Latest}})
-	}
 	for about, o := range e.history.origins {
 		topics = append(topics, snapshotTopic{topic: about, Origin: new(*o)})
 	}
+	frozen := e.tally.Freeze()
 	head := snapshotHead{
 		Version: snapshotVersion, Revision: e.history.revision, Read: e.read, Evaluated: e.history.evaluated,
 		LastAlert: e.history.last, Since: e.since.UTC(), Upgraded: e.upgraded, Forgotten: e.forgotten, Runs: maps.Clone(e.runs),
-		Tallied: e.tallies.read, Distinct: e.tallies.distinct.Clone(), Topics: len(topics),
+		Panel: e.tallied.Fingerprint, Placed: e.tallied.Layout != nil, Tallied: e.talliedTo, Memory: frozen.Memory, Topics: len(topics), Lines: frozen.Lines,
 	}
 	return func(out *json.Encoder) error {
 		err := out.Encode(head)
 		for i := 0; i < len(topics) && err == nil; i++ {
 			err = out.Encode(&topics[i])
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return frozen.Write(out)
 	}
 }
 
@@ -99,14 +100,13 @@ func (s *readSet) pack() []byte {
 	return packed
 }
 
-// unpack undoes [readSet.pack], and returns the last read.
-func (c *counter) unpack(about topic, packed []byte) (last countedRead) {
+// unpack undoes [readSet.pack].
+func unpack(packed []byte) (reads []countedRead) {
 	for words := range slices.Chunk(packed, countedReadBytes) {
 		word := func(i int) uint64 { return binary.LittleEndian.Uint64(words[8*i:]) }
-		last = countedRead{read: word(0), seq: word(1), at: int64(word(2))}
-		c.add(about, last)
+		reads = append(reads, countedRead{read: word(0), seq: word(1), at: int64(word(2))})
 	}
-	return last
+	return reads
 }
 
 // restore takes up a snapshot, unless the rule's conditions have changed since.
@@ -122,38 +122,63 @@ func (e *evaluator) restore(in *json.Decoder) error {
 		e.log.Info("the rule has changed, and counts the stored hits afresh")
 		return nil
 	}
-	s, o := newState(&e.rule), newOutcome()
-	s.read, s.since, s.upgraded, s.forgotten = head.Read, head.Since, head.Upgraded, head.Forgotten
-	s.tallies.read, s.tallies.distinct = head.Tallied, head.Distinct
-	maps.Copy(s.runs, head.Runs)
+	c, o := e.newCounted(), newOutcome()
+	c.read, c.talliedTo, c.since, c.upgraded, c.forgotten = head.Read, head.Tallied, head.Since, head.Upgraded, head.Forgotten
+	c.tally.Remember(head.Memory)
+	maps.Copy(c.runs, head.Runs)
 	o.evaluated, o.last = head.Evaluated, head.LastAlert
 	if head.Version == 1 {
 		// The stored alerts are read again for their origins.
-		s.upgraded, o.last = head.Read.Time, 0
+		c.upgraded, o.last = head.Read.Time, 0
 	}
 	for range head.Topics {
-		var next snapshotTopic
-		if err := in.Decode(&next); err != nil {
+		if err := e.restoreTopic(in, head.Version, &c, &o); err != nil {
 			return err
 		}
-		if len(next.Reads)%countedReadBytes != 0 || len(next.Motifs)%countedReadBytes != 0 {
-			return fmt.Errorf("the reads of %q are cut short", next.topic)
+	}
+	anotherLayout := (head.Placed || e.tallied.Layout != nil) && head.Version > 2 && !e.tallied.Is(head.Panel)
+	if anotherLayout {
+		e.log.Info("the panel has changed, and the rule counts the stored hits afresh")
+		e.history.outcome = o
+		return nil
+	}
+	for range head.Lines {
+		var line tally.Saved
+		if err := in.Decode(&line); err != nil {
+			return err
 		}
-		next.Run = e.rule.scope(next.Run)
-		if next.Fired != 0 {
-			o.firing[next.topic] = next.Fired
-		}
-		if last := s.counter.unpack(next.topic, next.Reads); head.Version == 1 && len(next.Reads) > 0 {
-			next.Origin = &origin{Sequence: last.seq}
-		}
-		s.motifs.unpack(next.topic, next.Motifs)
-		if next.Origin != nil {
-			o.origins[next.topic] = next.Origin
-		}
-		if next.Tally != nil {
-			s.tallies.merge(tallyName{next.topic, next.Site}, next.Tally)
+		line.Run = e.rule.scope(line.Run)
+		if err := c.tally.Restore(&line); err != nil {
+			return err
 		}
 	}
-	e.state, e.history.outcome = s, o
+	e.counted, e.history.outcome = c, o
 	return nil
+}
+
+func (e *evaluator) restoreTopic(in *json.Decoder, version int, c *counted, o *outcome) error {
+	var next snapshotTopic
+	if err := in.Decode(&next); err != nil {
+		return err
+	}
+	if len(next.Reads)%countedReadBytes != 0 || len(next.Motifs)%countedReadBytes != 0 {
+		return fmt.Errorf("the reads of %q are cut short", next.topic)
+	}
+	next.Run = e.rule.scope(next.Run)
+	if next.Fired != 0 {
+		o.firing[next.topic] = next.Fired
+	}
+	for _, seen := range unpack(next.Reads) {
+		c.counter.add(next.topic, seen)
+		if version == 1 {
+			next.Origin = &origin{Sequence: seen.seq}
+		}
+	}
+	if next.Origin != nil {
+		o.origins[next.topic] = next.Origin
+	}
+	if version > 2 {
+		return nil
+	}
+	return e.migrate(&next, c.tally)
 }

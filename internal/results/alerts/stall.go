@@ -39,12 +39,14 @@ func (e *evaluator) evaluateStall(ctx context.Context, now bus.Position, lastRea
 	}
 	var err error
 	quiet := min(now.Time.Sub(lastRead), now.Time.Sub(started))
-	switch fired := e.history.evaluated; {
+	fired := e.history.evaluated
+	readsCame := now.Sequence != fired.Sequence && lastRead.After(fired.Time.Add(-e.rule.Stall))
+	switch {
 	case !e.history.isFiring(topic{}):
 		if quiet >= e.rule.Stall {
 			err = e.send(ctx, e.rule.newAlert(nats.AlertFiring, topic{}, evidence{}, now))
 		}
-	case now.Sequence != fired.Sequence && lastRead.After(fired.Time.Add(-e.rule.Stall)):
+	case readsCame:
 		err = e.send(ctx, e.rule.newAlert(nats.AlertResolved, topic{}, evidence{}, now))
 	default:
 		quiet = max(quiet, now.Time.Sub(fired.Time)+e.rule.Stall)

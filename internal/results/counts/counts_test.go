@@ -18,11 +18,13 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/results/calls"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 var (
 	update = flag.Bool("update", false, "write the golden files of this release")
-	panel  = Panel{"f1", []Motif{
+	panel  = tally.Panel{Fingerprint: "f1", Motifs: []tally.Motif{
 		{Name: "BC01", Competes: true, Site: "kit"}, {Name: "BC02", Competes: true, Site: "kit"}, {Name: "BC021", Target: "t"}, {Name: "adapter", Target: "t"},
 	}}
 	began = time.Date(2030, 1, 2, 3, 4, 5, 0, time.UTC)
@@ -31,30 +33,34 @@ var (
 // hitsOf gives so many reads, numbered from some number on, one hit each.
 func hitsOf(run, sample, motif string, from, reads uint64) (hits []bus.Brief) {
 	for read := range reads {
-		hits = append(hits, bus.Brief{Run: run, Sample: sample, Motif: motif, Read: Key(fmt.Sprint(from + read))})
+		hits = append(hits, bus.Brief{Hit: tally.Hit{Run: run, Sample: sample, Motif: motif, Read: tally.Key(fmt.Sprint(from + read))}})
 	}
 	return hits
 }
 
-func (l *Live) addAt(second int, hits []bus.Brief, samples ...bus.SampleCount) {
+func (l *Live) addAt(second int, hits []bus.Brief, shares ...tally.Share) {
+	var samples []bus.SampleCount
+	for _, share := range shares {
+		samples = append(samples, bus.SampleCount{Share: share})
+	}
 	at := bus.Position{Sequence: l.read.Sequence + 1, Time: began.Add(time.Duration(second) * time.Second)}
-	l.add(&bus.Part{Receipt: bus.Receipt{Panel: panel.Fingerprint, Listed: true, Samples: samples}, Hits: hits, At: at})
+	l.add(&bus.Part{Receipt: bus.Receipt{Panel: l.panel.Fingerprint, Listed: true, Samples: samples}, Hits: hits, At: at})
 }
 
 func example(run string) *Live {
 	l := NewLive(panel)
-	l.addAt(0, append(hitsOf(run, "s1", "BC02", 0, 4), hitsOf(run, "s1", "BC01", 4, 1)...), bus.SampleCount{Run: run, Name: "s1"})
-	l.addAt(2, hitsOf(run, "s1", "BC02", 5, 3), bus.SampleCount{Run: run, Name: "s1", Reads: 10, Bases: 900}, bus.SampleCount{Run: run, Name: "s2", Reads: 2, Bases: 100})
+	l.addAt(0, append(hitsOf(run, "s1", "BC02", 0, 4), hitsOf(run, "s1", "BC01", 4, 1)...), tally.Share{Run: run, Name: "s1"})
+	l.addAt(2, hitsOf(run, "s1", "BC02", 5, 3), tally.Share{Run: run, Name: "s1", Reads: 10, Bases: 900}, tally.Share{Run: run, Name: "s2", Reads: 2, Bases: 100})
 	return l
 }
 
 // rowsOf returns every row of every kind.
-func rowsOf(t *Table) map[string]Row {
-	rows := map[string]Row{}
+func rowsOf(t *tally.Tally) map[string]tally.Row {
+	rows := map[string]tally.Row{}
 	for _, sample := range t.Samples() {
-		for _, kind := range []Kind{ByMotif, BySite, ByTarget} {
+		for _, kind := range []tally.Kind{tally.ByMotif, tally.BySite, tally.ByTarget} {
 			for i := range t.Columns(kind) {
-				row := t.Row(sample, kind, i, Thresholds{Reads: 2})
+				row := t.Row(sample, kind, i, tally.Thresholds{Reads: 2})
 				rows[fmt.Sprint(sample, " ", row.Name)] = row
 			}
 		}
@@ -95,8 +101,8 @@ func TestALiveTableIsBounded(t *testing.T) {
 	for day := range 365 {
 		l.addAt(86400*(day+1), hitsOf(fmt.Sprint("run", day), "s", "BC01", 0, 1))
 	}
-	if got := l.Summary(nil, began); len(got.Runs) != maxRuns || got.Run != "run364" || l.table.cells != 2*maxRuns {
-		t.Errorf("a year on it has %d runs and %d cells, and shows %s", len(got.Runs), l.table.cells, got.Run)
+	if got := l.Summary(nil, began); len(got.Runs) != maxRuns || got.Run != "run364" || l.table.Cells() != 2*maxRuns {
+		t.Errorf("a year on it has %d runs and %d cells, and shows %s", len(got.Runs), l.table.Cells(), got.Run)
 	}
 }
 
@@ -127,7 +133,7 @@ func TestSeriesPutEachHitInItsBucket(t *testing.T) {
 	})
 }
 
-func restore(snapshot []byte, of Panel) (*Live, error) {
+func restore(snapshot []byte, of tally.Panel) (*Live, error) {
 	l := NewLive(of)
 	return l, l.restore(json.NewDecoder(bytes.NewReader(snapshot)))
 }
@@ -155,12 +161,12 @@ func TestSnapshotFormats(t *testing.T) {
 	if l, err := restore(golden, panel); err != nil || !reflect.DeepEqual(rowsOf(l.table), rowsOf(example("monday").table)) || !reflect.DeepEqual(l.histories, example("monday").histories) {
 		t.Errorf("version 2 restores (%v) as %+v", err, l.state)
 	}
-	for _, bad := range [][]byte{golden[:len(golden)-10], bytes.Replace(golden, []byte(`"version":2`), []byte(`"version":3`), 1)} {
+	for _, bad := range [][]byte{golden[:len(golden)-10], bytes.Replace(golden, []byte(`"version":2`), []byte(`"version":4`), 1)} {
 		if l, err := restore(bad, panel); err == nil || l.Totals() != (Counts{}) {
 			t.Errorf("restored from %s", bad)
 		}
 	}
-	if l, err := restore(golden, Panel{"f2", panel.Motifs}); err != nil || l.read.Sequence != 0 {
+	if l, err := restore(golden, tally.Panel{Fingerprint: "f2", Motifs: panel.Motifs}); err != nil || l.read.Sequence != 0 {
 		t.Errorf("another panel does not count afresh (%v)", err)
 	}
 	l, err := restore(readGolden(t, "tally-v1.jsonl", nil), panel)
@@ -169,11 +175,55 @@ func TestSnapshotFormats(t *testing.T) {
 	}
 }
 
-func TestPanelFormat(t *testing.T) {
-	now, err := json.Marshal(storedPanel{panelVersion, panel})
-	var got Panel
-	if err := errors.Join(err, got.restore(json.NewDecoder(bytes.NewReader(readGolden(t, "panel-v1.json", now))))); err != nil || !reflect.DeepEqual(got, panel) {
-		t.Errorf("it restores (%v) as %+v", err, got)
+func placedPanel(t *testing.T) tally.Panel {
+	layout, err := calls.NewLayout(calls.Description{
+		Sites: []string{"v"}, Alts: []calls.Alt{{Name: "v_alt"}},
+		Records: []calls.Record{{Span: calls.Span{Begin: 21, End: 22}, Chrom: "chr", Pos: 11, RefBases: "A", AltBases: "C"}},
+		Targets: []calls.Target{{Name: "virus", Assembly: true}}, Sequences: []calls.Sequence{{Name: "genome", Length: 300}},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return tally.Panel{Fingerprint: "f3", Formerly: []string{"f1"}, Layout: layout, Motifs: []tally.Motif{
+		{Name: "v_ref", Competes: true, Site: "v", Allele: true}, {Name: "v_alt", Competes: true, Site: "v", Allele: true}, {Name: "genome", Target: "virus"},
+	}}
+}
+
+func TestPanelFormats(t *testing.T) {
+	for name, want := range map[string]tally.Panel{"panel-v1.json": panel, "panel-v2.json": placedPanel(t)} {
+		now, err := json.Marshal(stored(want))
+		var got tally.Panel
+		err = errors.Join(err, restorePanel(json.NewDecoder(bytes.NewReader(readGolden(t, name, now))), &got))
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s restores (%v) as %+v", name, err, got)
+		}
+	}
+}
+
+func TestASnapshotOfPlacedReadsWaitsForTheirMates(t *testing.T) {
+	placed := placedPanel(t)
+	addMate := func(l *Live) {
+		read := calls.Read{Spelled: []int32{0}, Placements: []calls.Placement{{End: 150, Identity: calls.FullIdentity}}}
+		l.add(&bus.Part{
+			Receipt:   bus.Receipt{Panel: placed.Fingerprint, Placed: true, Samples: []bus.SampleCount{{Share: tally.Share{Name: "s", Reads: 1, Bases: 150}}}},
+			Molecules: []tally.Molecule{{Sample: "s", Open: true, ID: 7, Reads: []calls.Read{read}}},
+			At:        bus.Position{Sequence: l.read.Sequence + 1, Time: began},
+		})
+	}
+	l := NewLive(placed)
+	addMate(l)
+	var now bytes.Buffer
+	if err := l.snapshot()(json.NewEncoder(&now)); err != nil {
+		t.Fatal(err)
+	}
+	l, err := restore(readGolden(t, "tally-v3.jsonl", now.Bytes()), placed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	addMate(l)
+	rows := rowsOf(l.table)
+	if alt, virus := rows["{ s 2} v_alt"], rows["{ s 2} virus"]; alt.Reads != 1 || virus.Depth != 0.5 {
+		t.Errorf("one pair gives %+v and %+v", alt, virus)
 	}
 }
 

@@ -1,3 +1,4 @@
+// Package counts keeps a tally of what all workers store, with its course over time, for the live page. It also stores panels.
 package counts
 
 import (
@@ -12,6 +13,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // These bound a live table. Older runs make way for the latest, and what that has no room for counts in its totals only.
@@ -20,7 +22,21 @@ const (
 	maxSamples = 1000
 	maxCells   = 1 << 21
 	maxName    = 1024
+	maxPileups = 512 << 20
 )
+
+// Counts are the amounts of a run or a stretch of time.
+type Counts struct {
+	Reads int64 `json:"reads"`
+	Bases int64 `json:"bases"`
+	Hits  int64 `json:"hits"`
+}
+
+func (c *Counts) add(more Counts) {
+	c.Reads += more.Reads
+	c.Bases += more.Bases
+	c.Hits += more.Hits
+}
 
 // A history is what a live table knows of a run besides its counts of reads.
 type history struct {
@@ -38,7 +54,7 @@ type history struct {
 
 // state is all that the parts add up to.
 type state struct {
-	table *Table
+	table *tally.Tally
 	read  bus.Position
 	// totals takes in the runs that have been dropped, and never falls: it has each hit and read as it was first stored.
 	totals Counts
@@ -48,8 +64,9 @@ type state struct {
 
 // A Live table follows the parts that all workers store. It is safe for concurrent use.
 type Live struct {
-	panel  Panel
-	digest uint64
+	panel tally.Panel
+	// digests are those of the panel, and then of what earlier releases made of the same settings.
+	digests []uint64
 
 	mu sync.Mutex
 	state
@@ -57,12 +74,19 @@ type Live struct {
 }
 
 // NewLive returns an empty table.
-func NewLive(panel Panel) *Live {
-	return &Live{panel: panel, digest: Key(fmt.Sprint(panel)), state: state{table: NewTable(panel)}}
+func NewLive(panel tally.Panel) *Live {
+	return &Live{panel: panel, digests: []uint64{digestOf(panel)}, state: state{table: tally.New(panel)}}
+}
+
+func digestOf(panel tally.Panel) uint64 {
+	return tally.Key(fmt.Sprintf("{%s %v}", panel.Fingerprint, panel.Motifs))
 }
 
 // Run counts from the last checkpoint on, until ctx ends or the stream cannot be read.
 func (l *Live) Run(ctx context.Context, conn *bus.Conn, log *slog.Logger) error {
+	for _, fingerprint := range l.panel.Formerly {
+		l.digests = append(l.digests, digestOf(LoadPanel(ctx, conn, fingerprint, log)))
+	}
 	slot := checkpoint.New(conn, "tally", log)
 	slot.Load(ctx, l.restore)
 	after := l.read
@@ -81,15 +105,16 @@ func (l *Live) add(part *bus.Part) {
 		return
 	}
 	l.read = part.At
-	for _, replaced := range part.Replaced {
+	counted := part.Counted()
+	for _, replaced := range counted.Replaced {
 		for run, sum := range sumsByRun(replaced) {
 			if h := l.history(run); h != nil {
 				h.Totals.add(Counts{-sum.Reads, -sum.Bases, -sum.Hits})
 			}
 		}
-		l.keepKnown(replaced)
+		replaced.Keep(l.table.Holds)
 	}
-	for run, sum := range sumsByRun(part) {
+	for run, sum := range sumsByRun(counted) {
 		h := l.history(run)
 		if h == nil {
 			h = &history{Name: run}
@@ -104,28 +129,23 @@ func (l *Live) add(part *bus.Part) {
 		}
 	}
 	l.totals.Hits += int64(part.Stored())
-	l.table.Add(l.admitted(part))
+	l.admit(counted)
 	l.makeRoom()
 }
 
-func sumsByRun(part *bus.Part) map[string]Counts {
+func sumsByRun(part *tally.Part) map[string]Counts {
 	sums := map[string]Counts{}
 	count := func(run string, more Counts) {
 		more.add(sums[run])
 		sums[run] = more
 	}
-	for _, share := range part.Samples {
+	for _, share := range part.Shares {
 		count(share.Run, Counts{Reads: share.Reads, Bases: share.Bases})
 	}
 	for i := range part.Hits {
 		count(part.Hits[i].Run, Counts{Hits: 1})
 	}
 	return sums
-}
-
-// keepKnown leaves in a replaced part only the samples that the table still holds.
-func (s *state) keepKnown(part *bus.Part) {
-	part.Keep(func(run, name string) bool { return s.table.runs[run] != nil && s.table.runs[run].samples[name] != nil })
 }
 
 func (s *state) history(run string) *history {
@@ -136,42 +156,43 @@ func (s *state) history(run string) *history {
 }
 
 func (s *state) drop(gone *history) {
-	s.table.dropRun(gone.Name)
+	s.table.DropRun(gone.Name)
 	s.histories = slices.DeleteFunc(s.histories, func(h *history) bool { return h == gone })
 }
 
-// admitted takes out of a part what there is no room for.
-func (s *state) admitted(part *bus.Part) *bus.Part {
-	hasRoom := func(run, name string) bool {
-		r := s.table.runs[run]
-		if r != nil && r.samples[name] != nil {
+// admit counts as much of a part as there is room for.
+func (s *state) admit(part *tally.Part) {
+	part.Keep(func(run, name string) bool {
+		if s.table.Holds(run, name) {
 			return true
 		}
-		if len(run)+len(name) > maxName || r != nil && len(r.samples) >= maxSamples {
+		hasRoom := len(run)+len(name) <= maxName && s.table.SamplesIn(run) < maxSamples
+		if hasRoom {
+			s.table.Open(run, name)
+		} else {
 			s.history(run).Incomplete = true
-			return false
 		}
-		s.table.sample(run, name)
-		return true
+		return hasRoom
+	})
+	s.table.MaxCells, s.table.Lost = 0, 0
+	if len(s.histories) == 1 {
+		s.table.MaxCells = maxCells
 	}
-	part.Keep(hasRoom)
-	if s.table.cells >= maxCells && len(s.histories) == 1 {
+	s.table.Add(part)
+	if s.table.Lost > 0 {
 		s.histories[0].Incomplete = true
-		part.Hits = slices.DeleteFunc(part.Hits, func(hit bus.Brief) bool {
-			return s.table.sample(hit.Run, hit.Sample).cells[s.table.numbers[ByMotif][hit.Motif]] == nil
-		})
 	}
-	return part
 }
 
 // makeRoom drops the runs whose reads have all been replaced, and those that have been idle for longest.
 func (s *state) makeRoom() {
 	for _, h := range slices.Clone(s.histories) {
-		if r := s.table.runs[h.Name]; r != nil && len(r.samples) == 0 {
+		if s.table.SamplesIn(h.Name) == 0 && !h.Incomplete {
 			s.drop(h)
 		}
 	}
-	for len(s.histories) > maxRuns || s.table.cells > maxCells && len(s.histories) > 1 {
+	isFull := func() bool { return s.table.Cells() > maxCells || s.table.PileupBytes() > maxPileups }
+	for len(s.histories) > maxRuns || len(s.histories) > 1 && isFull() {
 		s.drop(slices.MinFunc(s.histories, func(a, b *history) int { return a.Last.Time.Compare(b.Last.Time) }))
 	}
 }

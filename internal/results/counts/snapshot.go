@@ -4,24 +4,27 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // A live table's checkpoint is a snapshotHead, and then as many snapshotSamples as that says.
-const snapshotVersion = 2
+// It has version 3 if the panel places reads, and else 2.
+const snapshotVersion = 3
 
 type snapshotHead struct {
 	Version int `json:"version"`
 	// Panel is a digest of the motifs, with their sites and targets.
 	Panel uint64 `json:"panel,omitempty"`
 	// Read is the last receipt counted.
-	Read     bus.Position `json:"read"`
-	Totals   Counts       `json:"totals"`
-	Runs     []history    `json:"runs"`
-	Distinct Distinct     `json:"distinct"`
-	Samples  int          `json:"samples"`
+	Read   bus.Position `json:"read"`
+	Totals Counts       `json:"totals"`
+	Runs   []history    `json:"runs"`
+	tally.Memory
+	Samples int `json:"samples"`
 
 	// Version 1 knew no runs, and had these.
 	Whole      series `json:"whole,omitzero"`
@@ -29,17 +32,10 @@ type snapshotHead struct {
 	Incomplete bool   `json:"incomplete,omitempty"`
 }
 
-// A snapshotSample of version 1 has only Hits, and one of version 2 has Cells in their place.
+// A snapshotSample of version 1 has only Hits, in place of cells.
 type snapshotSample struct {
-	bus.SampleCount
-	Outdated int64 `json:"outdated,omitempty"`
-	// Cells has the reads and the hits of each motif, site and target.
-	Cells map[Kind]map[string][2]int64 `json:"cells,omitempty"`
-}
-
-type numberedCell struct {
-	number      int32
-	reads, hits int64
+	tally.Saved
+	Hits map[string]int64 `json:"hits,omitempty"`
 }
 
 // snapshot copies the table, or returns nil if it is as it was at the last call.
@@ -50,41 +46,21 @@ func (l *Live) snapshot() checkpoint.Snapshot {
 		return nil
 	}
 	l.saved = l.read
-	head := snapshotHead{Version: snapshotVersion, Panel: l.digest, Read: l.read, Totals: l.totals, Distinct: l.table.distinct.Clone()}
-	var shares []snapshotSample
-	var cells [][]numberedCell
+	frozen := l.table.Freeze()
+	head := snapshotHead{Version: snapshotVersion, Panel: l.digests[0], Read: l.read, Totals: l.totals, Memory: frozen.Memory, Samples: frozen.Lines}
+	if l.panel.Layout == nil {
+		head.Version = 2
+	}
 	for _, h := range l.histories {
 		own := *h
 		own.Whole, own.Recent = h.Whole.clone(), h.Recent.clone()
 		head.Runs = append(head.Runs, own)
-		for _, of := range l.table.samplesOf(h.Name) {
-			s := l.table.sample(of.Run, of.Name)
-			copied := make([]numberedCell, 0, len(s.cells))
-			for number, c := range s.cells {
-				copied = append(copied, numberedCell{number, c.reads, c.hits})
-			}
-			share := bus.SampleCount{Run: of.Run, Name: of.Name, Reads: s.Reads, Bases: s.Bases, SecondMates: s.secondMates}
-			shares = append(shares, snapshotSample{SampleCount: share, Outdated: s.outdated})
-			cells = append(cells, copied)
-		}
 	}
-	head.Samples = len(shares)
-	columns := l.table.columns // A live table's columns never change.
 	return func(out *json.Encoder) error {
-		err := out.Encode(head)
-		for i := 0; i < len(shares) && err == nil; i++ {
-			line := shares[i]
-			line.Cells = map[Kind]map[string][2]int64{}
-			for _, c := range cells[i] {
-				column := &columns[c.number]
-				if line.Cells[column.kind] == nil {
-					line.Cells[column.kind] = map[string][2]int64{}
-				}
-				line.Cells[column.kind][column.name] = [2]int64{c.reads, c.hits}
-			}
-			err = out.Encode(line)
+		if err := out.Encode(head); err != nil {
+			return err
 		}
-		return err
+		return frozen.Write(out)
 	}
 }
 
@@ -98,15 +74,15 @@ func (l *Live) restore(in *json.Decoder) error {
 		head.Runs = []history{{
 			Last: head.Read, Totals: head.Totals, Whole: head.Whole, Recent: head.Recent, Incomplete: head.Incomplete, FromHits: true,
 		}}
-	case snapshotVersion:
-		if head.Panel != l.digest {
+	case 2, snapshotVersion:
+		if !slices.Contains(l.digests, head.Panel) {
 			return nil // Another panel has other columns, so the stored parts are counted afresh.
 		}
 	default:
 		return fmt.Errorf("it has version %d, and this motifwatch reads up to version %d", head.Version, snapshotVersion)
 	}
-	restored := state{table: NewTable(l.panel), read: head.Read, totals: head.Totals}
-	restored.table.distinct = head.Distinct
+	restored := state{table: tally.New(l.panel), read: head.Read, totals: head.Totals}
+	restored.table.Remember(head.Memory)
 	for _, h := range head.Runs {
 		if h.Whole.Step < 1 || h.Recent.Step != 1 {
 			return errors.New("its time steps are wrong")
@@ -121,7 +97,12 @@ func (l *Live) restore(in *json.Decoder) error {
 		if restored.history(line.Run) == nil {
 			return fmt.Errorf("sample %.80q is of a run that it does not list", line.Name)
 		}
-		restored.table.restoreSample(&line)
+		if head.Version == 1 {
+			line.Cells = cellsOfHits(line.Hits)
+		}
+		if err := restored.table.Restore(&line.Saved); err != nil {
+			return err
+		}
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -129,21 +110,10 @@ func (l *Live) restore(in *json.Decoder) error {
 	return nil
 }
 
-// restoreSample passes over the cells of motifs that are no longer in the panel.
-func (t *Table) restoreSample(line *snapshotSample) {
-	s := t.sample(line.Run, line.Name)
-	s.Reads, s.Bases, s.secondMates, s.outdated = line.Reads, line.Bases, line.SecondMates, line.Outdated
-	put := func(kind Kind, name string, reads, hits int64) {
-		if number, known := t.numbers[kind][name]; known {
-			*t.cell(s, number) = cell{reads: reads, hits: hits}
-		}
+func cellsOfHits(hits map[string]int64) map[tally.Kind]map[string][2]int64 {
+	cells := map[string][2]int64{}
+	for motif, n := range hits {
+		cells[motif] = [2]int64{n, n}
 	}
-	for motif, hits := range line.Hits {
-		put(ByMotif, motif, int64(hits), int64(hits))
-	}
-	for kind, cells := range line.Cells {
-		for name, c := range cells {
-			put(kind, name, c[0], c[1])
-		}
-	}
+	return map[tally.Kind]map[string][2]int64{tally.ByMotif: cells}
 }

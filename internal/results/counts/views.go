@@ -1,10 +1,11 @@
 package counts
 
 import (
-	"maps"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // rateSeconds is how many whole seconds a rate is the mean of.
@@ -65,7 +66,7 @@ func (l *Live) chosen(run *string) *history {
 
 func (l *Live) caveat(h *history) string {
 	switch {
-	case slices.ContainsFunc(l.table.samplesOf(h.Name), l.table.Outdated):
+	case slices.ContainsFunc(l.table.SamplesOf(h.Name), l.table.Outdated):
 		return "Some of these reads have been searched only with earlier motifs or thresholds, so a zero proves nothing until they are published again."
 	case h.FromHits:
 		return "An earlier release counted this run's hits and not its reads, so a read may count more than once."
@@ -83,10 +84,8 @@ func (l *Live) Summary(run *string, now time.Time) Summary {
 	defer l.mu.Unlock()
 	h := l.chosen(run)
 	summary := Summary{Run: h.Name, Totals: h.Totals, Caveat: l.caveat(h), Incomplete: h.Incomplete}
-	summary.Motifs, summary.Sites, summary.Targets = l.table.Columns(ByMotif), l.table.Columns(BySite), l.table.Columns(ByTarget)
-	if r := l.table.runs[h.Name]; r != nil {
-		summary.Samples = len(r.samples)
-	}
+	summary.Motifs, summary.Sites, summary.Targets = l.table.Columns(tally.ByMotif), l.table.Columns(tally.BySite), l.table.Columns(tally.ByTarget)
+	summary.Samples = l.table.SamplesIn(h.Name)
 	for _, other := range slices.Backward(l.histories) {
 		summary.Runs = append(summary.Runs, RunName{other.Name, time.Unix(other.Whole.Start, 0).UTC()})
 	}
@@ -115,25 +114,17 @@ func (l *Live) End(run string) uint64 {
 }
 
 // View calls look with the table and the samples of a run, or for nil of the latest. Counting waits meanwhile.
-func (l *Live) View(run *string, look func(*Table, []Sample)) {
+func (l *Live) View(run *string, look func(*tally.Tally, []tally.Sample)) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	look(l.table, l.table.samplesOf(l.chosen(run).Name))
+	look(l.table, l.table.SamplesOf(l.chosen(run).Name))
 }
 
 // Copy returns a table of one run that no longer changes.
-func (l *Live) Copy(run string) *Table {
-	copied := NewTable(l.panel)
-	l.View(&run, func(t *Table, samples []Sample) {
-		for _, of := range samples {
-			from, to := t.sample(of.Run, of.Name), copied.sample(of.Run, of.Name)
-			to.Counts, to.secondMates, to.outdated = from.Counts, from.secondMates, from.outdated
-			for number, c := range from.cells {
-				*copied.cell(to, number) = *c
-			}
-		}
-	})
-	return copied
+func (l *Live) Copy(run string) *tally.Tally {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.table.Copy(run)
 }
 
 // Identify returns the sample of a run and the motif that some text stands for: the one of that
@@ -141,14 +132,15 @@ func (l *Live) Copy(run string) *Table {
 func (l *Live) Identify(run *string, sampleText, motifText string) (sample, motif string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if r := l.table.runs[l.chosen(run).Name]; r != nil {
-		sample = identify(slices.Collect(maps.Keys(r.samples)), sampleText)
+	var samples []string
+	for _, of := range l.table.SamplesOf(l.chosen(run).Name) {
+		samples = append(samples, of.Name)
 	}
 	motifs := make([]string, len(l.panel.Motifs))
 	for i := range motifs {
 		motifs[i] = l.panel.Motifs[i].Name
 	}
-	return sample, identify(motifs, motifText)
+	return identify(samples, sampleText), identify(motifs, motifText)
 }
 
 func identify(names []string, text string) string {

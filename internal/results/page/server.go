@@ -16,6 +16,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -81,8 +82,8 @@ func (s *Server) URL() string { return s.url }
 func (s *Server) Close() error { return s.http.Close() }
 
 // Show makes the server ready, and has it show the hits of a search until ctx ends.
-func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, monitor *alerts.Monitor) error {
-	w := &workerState{conn: conn, monitor: monitor, stalled: s.stalled, matcher: matcher, counts: counts.NewLive(counts.PanelOf(matcher))}
+func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, panel tally.Panel, monitor *alerts.Monitor) error {
+	w := &workerState{conn: conn, monitor: monitor, stalled: s.stalled, matcher: matcher, counts: counts.NewLive(panel)}
 	w.alerts = latest[alertView]{conn: conn, stream: conn.Names().AlertsStream(), most: shownAlerts, view: viewAlert}
 	w.rejections = latest[rejectionView]{conn: conn, stream: conn.Names().RejectedStream(), most: shownRejections, view: w.viewRejection}
 	s.worker.Store(w)
@@ -95,8 +96,8 @@ func (s *Server) routes(page fs.FS, token string) http.Handler {
 	guarded.Handle("GET /", http.FileServerFS(page))
 	guarded.Handle("GET /api/run", answer(s, (*workerState).run))
 	guarded.Handle("GET /api/heatmap", answer(s, (*workerState).heatmap))
-	guarded.Handle("GET /api/sites", answer(s, grid(counts.BySite)))
-	guarded.Handle("GET /api/targets", answer(s, grid(counts.ByTarget)))
+	guarded.Handle("GET /api/sites", answer(s, grid(tally.BySite)))
+	guarded.Handle("GET /api/targets", answer(s, grid(tally.ByTarget)))
 	guarded.HandleFunc("GET /api/counts", s.download)
 	guarded.Handle("GET /api/rivals", answer(s, (*workerState).rivals))
 	guarded.Handle("GET /api/hits", answer(s, (*workerState).hits))

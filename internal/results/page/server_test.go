@@ -14,13 +14,12 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/motifwatch/motifwatch/match/motif"
-
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // A site is the page of a worker whose hits the test stores by hand.
@@ -52,10 +51,10 @@ func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, t
 	s.url = page.URL()
 	s.await("healthz", 200, "ok")
 	s.await("readyz", 503, "waiting for NATS")
-	monitor := alerts.NewMonitor(s.conn, rules, counts.PanelOf(matcher).Motifs, slog.New(slog.DiscardHandler))
+	monitor := alerts.NewMonitor(s.conn, rules, tally.PanelOf(matcher), slog.New(slog.DiscardHandler))
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
-		return page.Show(ctx, s.conn, matcher, monitor)
+		return page.Show(ctx, s.conn, matcher, tally.PanelOf(matcher), monitor)
 	})
 	s.await("readyz", 200, "ready")
 	return s

@@ -12,22 +12,23 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
-func newReport(table *counts.Table, samples []counts.Sample, by counts.Kind) *report.Report {
+func newReport(table *tally.Tally, samples []tally.Sample, by tally.Kind) *report.Report {
 	return &report.Report{Table: table, Samples: samples, By: by, Least: report.DefaultThresholds()}
 }
 
 // view calls look with the samples and the page of columns that a query asks for.
-func (w *workerState) view(query url.Values, by counts.Kind, look func(r *report.Report, offset, limit int)) {
+func (w *workerState) view(query url.Values, by tally.Kind, look func(r *report.Report, offset, limit int)) {
 	offset, limit := number(query, "offset", uint64(1)<<30), cmp.Or(number(query, "limit", mostColumns), mostColumns)
-	w.counts.View(runIn(query), func(table *counts.Table, samples []counts.Sample) {
-		samples = slices.DeleteFunc(samples, func(s counts.Sample) bool { return !counts.Has(s.Name, query.Get("sample")) })
+	w.counts.View(runIn(query), func(table *tally.Tally, samples []tally.Sample) {
+		samples = slices.DeleteFunc(samples, func(s tally.Sample) bool { return !counts.Has(s.Name, query.Get("sample")) })
 		look(newReport(table, samples, by), int(offset), int(limit))
 	})
 }
 
-func grid(by counts.Kind) func(*workerState, context.Context, url.Values) (report.Grid, error) {
+func grid(by tally.Kind) func(*workerState, context.Context, url.Values) (report.Grid, error) {
 	return func(w *workerState, _ context.Context, query url.Values) (g report.Grid, _ error) {
 		w.view(query, by, func(r *report.Report, offset, limit int) { g = r.Grid(query.Get("name"), offset, limit) })
 		return g, nil
@@ -56,7 +57,7 @@ type heatmapRow struct {
 
 func (w *workerState) heatmap(_ context.Context, query url.Values) (view heatmapView, _ error) {
 	view.Incomplete = w.counts.Summary(runIn(query), time.Now()).Incomplete
-	w.view(query, counts.ByMotif, func(r *report.Report, offset, limit int) {
+	w.view(query, tally.ByMotif, func(r *report.Report, offset, limit int) {
 		var places []int
 		places, view.Offset, view.Matching = r.Places(query.Get("motif"), offset, limit)
 		for _, i := range places {
@@ -76,7 +77,7 @@ func (w *workerState) heatmap(_ context.Context, query url.Values) (view heatmap
 
 // download sends a run's counts as "motifwatch count" prints them. It writes from a copy, so a slow client holds up nothing.
 func (s *Server) download(w http.ResponseWriter, r *http.Request) {
-	var table *counts.Table
+	var table *tally.Tally
 	var summary counts.Summary
 	ok := s.ask(w, r, func(_ context.Context, at *workerState) error {
 		summary = at.counts.Summary(runIn(r.URL.Query()), time.Now())
@@ -92,5 +93,5 @@ func (s *Server) download(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "text/tab-separated-values; charset=utf-8")
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
-	_ = newReport(table, table.Samples(), counts.ByMotif).Write(w, report.TSV) // It fails only if the browser has gone.
+	_ = newReport(table, table.Samples(), tally.ByMotif).Write(w, report.TSV) // It fails only if the browser has gone.
 }

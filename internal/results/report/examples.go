@@ -1,8 +1,9 @@
 package report
 
 import (
-	"github.com/motifwatch/motifwatch/internal/bus"
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"strings"
+
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -21,7 +22,11 @@ type examples[T match.Hit | uint64] struct {
 }
 
 // Add keeps a value for a hit, if it is of another read and there is room.
-func (e Examples[T]) Add(hit *bus.Brief, value T) {
+func (e Examples[T]) Add(hit *tally.Hit, value T) {
+	// A catalogue's reference alleles would take all the room, and a page shows none of their reads.
+	if strings.HasSuffix(hit.Motif, "_ref") && len(e) >= exampleCells/10 {
+		return
+	}
 	cell := [3]string{hit.Run, hit.Sample, hit.Motif}
 	own := e[cell]
 	if own == nil && len(e) < exampleCells {
@@ -34,7 +39,7 @@ func (e Examples[T]) Add(hit *bus.Brief, value T) {
 }
 
 // Of returns what is kept for a motif in a sample.
-func (e Examples[T]) Of(sample counts.Sample, motif string) []T {
+func (e Examples[T]) Of(sample tally.Sample, motif string) []T {
 	if own := e[[3]string{sample.Run, sample.Name, motif}]; own != nil {
 		return own.kept
 	}

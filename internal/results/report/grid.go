@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // mostAlleles bounds the motifs that one cell of a grid of sites names. A site with more, such as a kit of barcodes, shows its leaders.
@@ -29,25 +30,28 @@ type GridRow struct {
 
 // A GridCell is one site or target in one sample.
 type GridCell struct {
-	Reads      int64         `json:"reads"`
-	Status     counts.Status `json:"status"`
-	Motifs     int           `json:"motifs"`
-	MotifsSeen int           `json:"motifs_seen"`
+	Reads      int64        `json:"reads"`
+	Status     tally.Status `json:"status"`
+	Motifs     int          `json:"motifs"`
+	MotifsSeen int          `json:"motifs_seen"`
 	// Alleles are a site's motifs, but for a variant's reference allele.
 	Alleles []Allele `json:"alleles,omitempty"`
+	*Coverage
 }
 
 // An Allele is one motif's share of a site's reads.
 type Allele struct {
 	Motif string `json:"motif"`
 	// Label is the motif's name without the site's.
-	Label    string        `json:"label"`
-	Reads    int64         `json:"reads"`
-	Status   counts.Status `json:"status"`
-	Percent  string        `json:"percent"`
-	Fraction float64       `json:"fraction"`
-	Low      float64       `json:"low"`
-	High     float64       `json:"high"`
+	Label     string       `json:"label"`
+	Reads     int64        `json:"reads"`
+	Status    tally.Status `json:"status"`
+	Percent   string       `json:"percent"`
+	Fraction  float64      `json:"fraction"`
+	Low       float64      `json:"low"`
+	High      float64      `json:"high"`
+	SiteReads int64        `json:"site_reads"`
+	*Variant
 }
 
 // Places returns up to limit places from offset on, by falling number of reads, of those whose names have some text in them. An offset past the end starts again.
@@ -71,8 +75,8 @@ func (r *Report) Grid(text string, offset, limit int) (g Grid) {
 		row := GridRow{Sample: sample.Name, Reads: sample.Reads}
 		for _, i := range places {
 			own := r.Table.Row(sample, r.By, i, r.Least)
-			cell := GridCell{Reads: own.Reads, Status: own.Status, Motifs: own.Motifs, MotifsSeen: own.MotifsSeen}
-			if r.By == counts.BySite {
+			cell := GridCell{Reads: own.Reads, Status: own.Status, Motifs: own.Motifs, MotifsSeen: own.MotifsSeen, Coverage: coverageOf(&own)}
+			if r.By == tally.BySite {
 				cell.Alleles = alleles(r.Table.Leaders(sample, i, mostAlleles, r.Least))
 			}
 			row.Cells = append(row.Cells, cell)
@@ -82,12 +86,14 @@ func (r *Report) Grid(text string, offset, limit int) (g Grid) {
 	return g
 }
 
-func alleles(rows []counts.Row) (shown []Allele) {
+func alleles(rows []tally.Row) (shown []Allele) {
 	for _, row := range rows {
-		label := strings.TrimPrefix(row.Name, row.Site+"_")
-		if fraction, low, high, _ := row.Fraction(); row.Name != row.Site+"_ref" {
-			shown = append(shown, Allele{row.Name, label, row.Reads, row.Status, Percent(fraction), fraction, low, high})
+		if row.IsReference() {
+			continue
 		}
+		label := strings.TrimPrefix(row.Name, row.Site+"_")
+		fraction, low, high, _ := row.Fraction()
+		shown = append(shown, Allele{row.Name, label, row.Reads, row.Status, Percent(fraction), fraction, low, high, row.SiteReads, variantOf(&row)})
 	}
 	return shown
 }

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/motifwatch/motifwatch/internal/results/counts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -28,12 +28,12 @@ var pageTemplate string
 type Setting struct{ Name, Value string }
 
 // A Support returns a few hits of a motif in a sample.
-type Support func(sample counts.Sample, motif string) []match.Hit
+type Support func(sample tally.Sample, motif string) []match.Hit
 
 type page struct {
 	Settings       []Setting
-	Least          counts.Thresholds
-	Samples        []counts.Sample
+	Least          tally.Thresholds
+	Samples        []tally.Sample
 	AllSamples     int
 	Titles         []string
 	Sites, Targets Grid
@@ -45,14 +45,14 @@ type page struct {
 }
 
 type heatCell struct {
-	counts.Row
+	tally.Row
 	// Level is from 0 to 9, on a logarithmic scale.
 	Level int
 }
 
 type supported struct {
 	Sample string
-	counts.Row
+	tally.Row
 	Examples []match.Hit
 }
 
@@ -60,21 +60,23 @@ type supported struct {
 func (r *Report) WriteHTML(w io.Writer, settings []Setting, support Support) error {
 	shown := *r
 	shown.Samples = r.Samples[:min(len(r.Samples), pageSamples)]
-	p := page{Settings: settings, Least: r.Least, Samples: shown.Samples, AllSamples: len(r.Samples), AllMotifs: r.Table.Columns(counts.ByMotif)}
+	p := page{Settings: settings, Least: r.Least, Samples: shown.Samples, AllSamples: len(r.Samples), AllMotifs: r.Table.Columns(tally.ByMotif)}
 	for _, sample := range p.Samples {
 		if p.Samples[0].Run == p.Samples[len(p.Samples)-1].Run {
 			sample.Run = ""
 		}
 		p.Titles = append(p.Titles, title(sample))
 	}
-	shown.By = counts.BySite
+	shown.By = tally.BySite
 	p.Sites = shown.Grid("", 0, pageGroups)
-	shown.By = counts.ByTarget
+	shown.By = tally.ByTarget
 	p.Targets = shown.Grid("", 0, pageGroups)
 	p.addMotifs(r.Table, support)
 	t, err := template.New("report").Funcs(template.FuncMap{
-		"percent": Percent,
-		"scale":   func(share float64) string { return fmt.Sprintf("%.1f", 100*share) },
+		"percent":  Percent,
+		"depth":    depth,
+		"identity": identity,
+		"scale":    func(share float64) string { return fmt.Sprintf("%.1f", 100*share) },
 	}).Parse(pageTemplate)
 	if err != nil {
 		return err
@@ -82,19 +84,19 @@ func (r *Report) WriteHTML(w io.Writer, settings []Setting, support Support) err
 	return t.Execute(w, &p)
 }
 
-func (p *page) addMotifs(table *counts.Table, support Support) {
-	places, peak := table.Ranked(p.Samples, counts.ByMotif), int64(1)
+func (p *page) addMotifs(table *tally.Tally, support Support) {
+	places, peak := table.Ranked(p.Samples, tally.ByMotif), int64(1)
 	places = places[:min(len(places), pageMotifs)]
 	slices.Sort(places)
 	for _, i := range places {
-		p.Motifs = append(p.Motifs, table.Name(counts.ByMotif, i))
+		p.Motifs = append(p.Motifs, table.Name(tally.ByMotif, i))
 	}
 	p.Heat = make([][]heatCell, len(p.Samples))
 	for s, sample := range p.Samples {
 		for _, i := range places {
-			row := table.Row(sample, counts.ByMotif, i, p.Least)
+			row := table.Row(sample, tally.ByMotif, i, p.Least)
 			p.Heat[s], peak = append(p.Heat[s], heatCell{Row: row}), max(peak, row.Reads)
-			if row.Status != counts.Found || row.Name == row.Site+"_ref" {
+			if row.Status != tally.Found || row.IsReference() {
 				continue
 			}
 			p.AllSupported++

@@ -7,7 +7,8 @@ import (
 
 // Percent writes a share as 98% or 0.4%. It gives 0% and 100% only for none and all.
 func Percent(share float64) string {
-	switch percent := 100 * share; {
+	percent := 100 * share
+	switch {
 	case percent < 1e-9 || percent > 100-1e-9:
 		return fmt.Sprintf("%.0f%%", percent)
 	case percent < 0.05:
@@ -20,6 +21,17 @@ func Percent(share float64) string {
 		return fmt.Sprintf("%.0f%%", percent)
 	}
 }
+
+// depth writes a mean depth as 0.042, 3.1 or 1250.
+func depth(reads float64) string {
+	if reads >= 10 {
+		return fmt.Sprintf("%.0f", reads)
+	}
+	return fmt.Sprintf("%.2g", reads)
+}
+
+// identity keeps a decimal, since a relative may differ from a target by a point or two.
+func identity(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
 
 // ShortRun cuts a nanopore run id to the eight digits by which MinKNOW's files and folders go. Other names stay whole.
 func ShortRun(run string) string {

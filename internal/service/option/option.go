@@ -19,6 +19,7 @@ var (
 	Best              = Name{"Options.Best", "--best"}
 	Domain            = Name{"Options.Domain", "--nats-domain"}
 	Gaps              = Name{"Options.Gaps", "--gaps"}
+	Hits              = Name{"Options.SkipReference", "--hits"}
 	IncludeFailed     = Name{"Options.IncludeFailed", "--include-failed"}
 	Interleaved       = Name{"Options.Interleaved", "--interleaved"}
 	Mismatches        = Name{"Options.Mismatches", "-m"}

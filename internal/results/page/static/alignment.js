@@ -105,9 +105,13 @@ export function explainRivals(hit, rivals) {
  * @param {string} time When it was stored.
  */
 export function explain(hit, time) {
-  const places = align(hit);
-  const picture = draw(hit, places);
   const strand = hit.strand === "+" ? "plus" : "minus";
   const where = `${hit.record}, ${whole(hit.start)}–${whole(hit.end)}, ${strand} strand · ${hit.source} · ${clock(time)}`;
-  return make("div", "explanation", picture, make("p", "", verdict(hit, places)), make("p", "muted", where));
+  if (hit.motif_end) {
+    const placement = `Lies on ${hit.motif} from ${whole(hit.motif_start ?? 1)} to ${whole(hit.motif_end)}.`;
+    const likeness = ` Its identity is ${(100 * (hit.identity ?? 0)).toFixed(1)}%, net of the errors that its qualities predict.`;
+    return make("div", "explanation", make("p", "", placement + likeness), make("p", "muted", where));
+  }
+  const places = align(hit);
+  return make("div", "explanation", draw(hit, places), make("p", "", verdict(hit, places)), make("p", "muted", where));
 }

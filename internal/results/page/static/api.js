@@ -47,9 +47,10 @@
  * @property {number} matching How many motifs pass the filter.
  * @property {number} peak The largest count in any cell.
  *
- * @typedef {"found" | "trace" | "not found" | "not covered"} Status
- * @typedef {{motif: string, label: string, reads: number, status: Status, percent: string, fraction: number, low: number, high: number}} Allele
- * @typedef {{reads: number, status: Status, motifs: number, motifs_seen: number, alleles?: Allele[]}} GridCell
+ * @typedef {"found" | "partial" | "trace" | "not found" | "not covered"} Status
+ * @typedef {{motif: string, label: string, reads: number, status: Status, percent: string, fraction: number, low: number, high: number, site_reads: number, chrom?: string, pos?: number}} Allele
+ * @typedef {{breadth?: number, depth?: number, identity?: number | null, best_sequence?: string}} Coverage Of a placed target.
+ * @typedef {{reads: number, status: Status, motifs: number, motifs_seen: number, alleles?: Allele[]} & Coverage} GridCell
  * @typedef {{names: string[] | null, offset: number, matching: number, rows: {sample: string, reads: number, cells: GridCell[] | null}[] | null}} Grid
  *
  * @typedef {object} Hit
@@ -68,6 +69,9 @@
  * @property {number} [score]
  * @property {number} [pvalue]
  * @property {number} [confidence]
+ * @property {number} [motif_start]
+ * @property {number} [motif_end]
+ * @property {number} [identity]
  *
  * @typedef {{motif: string, pattern: string, hit?: Hit}} Rival
  * @typedef {{time: string, sequence: number, hit: Hit}} StoredHit

@@ -29,7 +29,9 @@ function showButton() {
 /** @param {import("./api.js").StoredHit} stored */
 function row({ time, sequence, hit }) {
   let strength = hit.pvalue === undefined ? chance(hit.prob ?? 0) : `p ${chance(hit.pvalue)}`;
-  if (hit.confidence) {
+  if (hit.motif_end) {
+    strength = `${(100 * (hit.identity ?? 0)).toFixed(1)}% identity`;
+  } else if (hit.confidence) {
     strength = sureness(hit.confidence);
     setText(byId("hit-strength"), "Confidence");
   }
@@ -39,7 +41,7 @@ function row({ time, sequence, hit }) {
     showButton();
     if (details.children.length > 1) return;
     details.append(explain(hit, time));
-    if (!hit.confidence) return;
+    if (!hit.confidence || hit.motif_end) return;
     get("api/rivals", { sequence: String(sequence) }).then(
       (rivals) => details.append(explainRivals(hit, rivals ?? [])),
       () => details.append(make("p", "explanation muted", "Its rivals could not be fetched.")),

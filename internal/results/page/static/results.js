@@ -1,4 +1,4 @@
-// What each sample has: the allele fractions of its sites, and the markers seen of its targets.
+// What each sample has: the allele fractions of its sites, and how much was seen of its targets.
 
 import { poll } from "./api.js";
 import { byId, field, label, make, setChildren, setText } from "./dom.js";
@@ -22,7 +22,13 @@ function bar(share, low, high) {
 }
 
 /** @param {import("./api.js").Status} status */
-const classOf = (status) => ({ found: "found", trace: "trace", "not found": "", "not covered": "uncovered" })[status];
+const classOf = (status) => ({ found: "found", partial: "trace", trace: "trace", "not found": "", "not covered": "uncovered" })[status];
+
+/** @param {number} share */
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+
+/** @param {import("./api.js").Allele} allele */
+const place = (allele) => (allele.chrom ? ` at ${allele.chrom}:${allele.pos}` : "");
 
 /** @param {GridCell} cell */
 function siteCell({ reads, status, alleles = [] }) {
@@ -30,18 +36,24 @@ function siteCell({ reads, status, alleles = [] }) {
   const parts = alleles.flatMap((allele) => [
     make("div", `call ${classOf(allele.status)}`, label(allele.label), allele.percent),
     bar(allele.fraction, allele.low, allele.high),
-    make("small", "", `${whole(allele.reads)} of ${counted(reads, "read")}`),
+    make("small", "", `${whole(allele.reads)} of ${counted(allele.site_reads, "read")}`),
   ]);
   const cell = make("td", alleles.some((allele) => allele.status === "found") ? "found" : "", ...parts);
-  const percent = (/** @type {number} */ share) => `${(100 * share).toFixed(1)}%`;
-  cell.title = alleles.map((a) => `${a.motif}: ${a.status}, between ${percent(a.low)} and ${percent(a.high)}`).join("\n");
+  cell.title = alleles.map((a) => `${a.motif}${place(a)}: ${a.status}, between ${percent(a.low)} and ${percent(a.high)}`).join("\n");
   cell.dataset.motif = alleles[0]?.motif ?? "";
   return cell;
 }
 
 /** @param {GridCell} cell */
-function targetCell({ reads, status, motifs, motifs_seen: seen }) {
+function targetCell({ reads, status, motifs, motifs_seen: seen, breadth, depth = 0, identity, best_sequence: best = "" }) {
   const call = make("div", `call ${classOf(status)}`, status, make("span", "", reads ? counted(reads, "read") : ""));
+  if (breadth !== undefined) {
+    const note = identity ? `${percent(breadth)} covered, ${percent(identity)} identity` : "no reads";
+    const cell = make("td", classOf(status), call, bar(breadth, 0, 0), make("small", "", note));
+    cell.title = best && `Best covered: ${best}, at a depth of ${depth.toPrecision(3)}`;
+    cell.dataset.motif = best;
+    return cell;
+  }
   const markers = make("small", "", `${whole(seen)} of ${counted(motifs, "marker")}`);
   return make("td", classOf(status), call, bar(seen / motifs, 0, 0), markers);
 }

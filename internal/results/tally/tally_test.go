@@ -1,4 +1,4 @@
-package counts
+package tally
 
 import (
 	"fmt"
@@ -7,22 +7,46 @@ import (
 	"reflect"
 	"slices"
 	"testing"
-
-	"github.com/motifwatch/motifwatch/internal/bus"
 )
 
+var panel = Panel{Fingerprint: "f1", Motifs: []Motif{
+	{Name: "BC01", Competes: true, Site: "kit"}, {Name: "BC02", Competes: true, Site: "kit"}, {Name: "BC021", Target: "t"}, {Name: "adapter", Target: "t"},
+}}
+
+// hitsOf gives so many reads, numbered from some number on, one hit each.
+func hitsOf(run, sample, motif string, from, reads uint64) (hits []Hit) {
+	for read := range reads {
+		hits = append(hits, Hit{Run: run, Sample: sample, Motif: motif, Read: Key(fmt.Sprint(from + read))})
+	}
+	return hits
+}
+
+// rowsOf returns every row of every kind.
+func rowsOf(t *Tally) map[string]Row {
+	rows := map[string]Row{}
+	for _, sample := range t.Samples() {
+		for _, kind := range []Kind{ByMotif, BySite, ByTarget} {
+			for i := range t.Columns(kind) {
+				row := t.Row(sample, kind, i, Thresholds{Reads: 2})
+				rows[fmt.Sprint(sample, " ", row.Name)] = row
+			}
+		}
+	}
+	return rows
+}
+
 // randomSearch returns the parts of some chunks, each with five reads, of which the last goes on in the next chunk.
-func randomSearch(random *rand.Rand, fingerprint string, chunks int) (parts [][]*bus.Part) {
+func randomSearch(random *rand.Rand, fingerprint string, chunks int) (parts [][]*Part) {
 	for chunk := range chunks {
-		var hits []bus.Brief
+		var hits []Hit
 		for read := 4 * chunk; read <= 4*chunk+4; read++ {
 			for range random.IntN(4) {
 				hits = append(hits, hitsOf("r", fmt.Sprint("s", read%2), panel.Motifs[random.IntN(4)].Name, uint64(read), 1)...)
 			}
 		}
-		own := []*bus.Part{{Receipt: bus.Receipt{Panel: fingerprint, Samples: []bus.SampleCount{{Run: "r", Name: "s0", Reads: 2, Bases: 9}, {Run: "r", Name: "s1", Reads: 2, Bases: 9}}}}}
+		own := []*Part{{Panel: fingerprint, Shares: []Share{{Run: "r", Name: "s0", Reads: 2, Bases: 9}, {Run: "r", Name: "s1", Reads: 2, Bases: 9}}}}
 		for some := range slices.Chunk(hits, 1+random.IntN(8)) {
-			own = append(own, &bus.Part{Receipt: bus.Receipt{Panel: fingerprint}, Hits: some})
+			own = append(own, &Part{Panel: fingerprint, Hits: some})
 		}
 		parts = append(parts, own)
 	}
@@ -33,7 +57,7 @@ func TestReadsCountOnceInAnyOrderOfPartsAndAfterAnotherPanel(t *testing.T) {
 	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		earlier, latest := randomSearch(random, "f0", 6), randomSearch(random, panel.Fingerprint, 6)
-		addAll := func(table *Table, search [][]*bus.Part) {
+		addAll := func(table *Tally, search [][]*Part) {
 			// Workers take turns, but each stores its chunk's parts in order.
 			for next := make([]int, len(search)); len(slices.Concat(search...)) > sum(next); {
 				if chunk := random.IntN(len(search)); next[chunk] < len(search[chunk]) {
@@ -42,7 +66,7 @@ func TestReadsCountOnceInAnyOrderOfPartsAndAfterAnotherPanel(t *testing.T) {
 				}
 			}
 		}
-		fresh, replaced := NewTable(panel), NewTable(panel)
+		fresh, replaced := New(panel), New(panel)
 		addAll(fresh, latest)
 		wantDistinctReads(t, fresh, slices.Concat(latest...))
 
@@ -67,7 +91,7 @@ func sum(numbers []int) (total int) {
 	return total
 }
 
-func wantDistinctReads(t *testing.T, table *Table, parts []*bus.Part) {
+func wantDistinctReads(t *testing.T, table *Tally, parts []*Part) {
 	t.Helper()
 	group := map[string]string{"BC01": "kit", "BC02": "kit", "BC021": "t", "adapter": "t"}
 	for _, sample := range table.Samples() {
@@ -88,16 +112,21 @@ func wantDistinctReads(t *testing.T, table *Table, parts []*bus.Part) {
 }
 
 func TestAZeroSaysWhetherItIsEvidence(t *testing.T) {
-	alleles := Panel{"f", []Motif{{Name: "s_ref", Competes: true, Site: "s", Allele: true}, {Name: "s_alt", Competes: true, Site: "s", Allele: true}}}
+	alleles := Panel{Fingerprint: "f", Formerly: []string{"released"}, Motifs: []Motif{{Name: "s_ref", Competes: true, Site: "s", Allele: true}, {Name: "s_alt", Competes: true, Site: "s", Allele: true}}}
 	for _, c := range []struct {
 		ref, alt uint64
 		panel    string
 		want     Status
-	}{{100, 0, "f", NotFound}, {9, 0, "f", NotCovered}, {100, 9, "f", Trace}, {300, 10, "f", Trace}, {0, 10, "f", Found}, {100, 0, "earlier", NotCovered}} {
-		table := NewTable(alleles)
-		table.Add(&bus.Part{
-			Receipt: bus.Receipt{Panel: c.panel, Samples: []bus.SampleCount{{Name: "x", Reads: 1000, Bases: 1e6}}},
-			Hits:    append(hitsOf("", "x", "s_ref", 0, c.ref), hitsOf("", "x", "s_alt", c.ref, c.alt)...),
+	}{
+		{100, 0, "f", NotFound}, {9, 0, "f", NotCovered}, {100, 9, "f", Trace}, {300, 10, "f", Trace}, {0, 10, "f", Found}, {100, 0, "earlier", NotCovered},
+		{100, 0, "released", NotFound},
+		// Each threshold is met by a tie.
+		{190, 10, "f", Found}, {191, 10, "f", Trace}, {10, 0, "f", NotFound}, {9, 1, "f", Trace},
+	} {
+		table := New(alleles)
+		table.Add(&Part{
+			Panel: c.panel, Shares: []Share{{Name: "x", Reads: 1000, Bases: 1e6}},
+			Hits: append(hitsOf("", "x", "s_ref", 0, c.ref), hitsOf("", "x", "s_alt", c.ref, c.alt)...),
 		})
 		if got := table.Row(table.Samples()[0], ByMotif, 1, Thresholds{10, 0.05}).Status; got != c.want {
 			t.Errorf("%+v: got %s", c, got)

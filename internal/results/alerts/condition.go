@@ -1,0 +1,77 @@
+package alerts
+
+import (
+	"time"
+
+	"github.com/motifwatch/motifwatch/internal/results/tally"
+)
+
+// A state is where a topic stands with its rule.
+type state int
+
+const (
+	// statePending is that of a topic whose reads are being counted, and which has no alert or only a resolved one.
+	statePending state = iota
+	// stateFiring is that of a topic whose alert resolves once the window holds too little.
+	stateFiring
+	// stateSettled is that of a topic which has had its only alert, since the rule has no window.
+	stateSettled
+)
+
+func (e *evaluator) stateOf(about topic) state {
+	switch {
+	case !e.history.isFiring(about):
+		return statePending
+	case e.rule.Within > 0:
+		return stateFiring
+	}
+	return stateSettled
+}
+
+// A condition is how a topic's counts compare with its rule. It names the first thing that they lack.
+type condition int
+
+const (
+	met condition = iota
+	tooFewReads
+	tooFewMotifs
+	// fractionInDoubt is a fraction below the rule's whose interval still reaches it. It neither
+	// fires nor resolves an alert, or one near the threshold would do both by turns.
+	fractionInDoubt
+	fractionTooLow
+)
+
+func (c condition) fires() bool    { return c == met }
+func (c condition) resolves() bool { return c != met && c != fractionInDoubt }
+
+// assess returns what counts for a topic at some time, and what that amounts to.
+func (e *evaluator) assess(about topic, now time.Time) (evidence, condition) {
+	r, held := &e.rule, e.counter.count(about, now)
+	name, tallied := e.rows[about.Motif]
+	switch {
+	case !tallied && held < r.MinReads:
+		return evidence{reads: held}, tooFewReads
+	case !tallied:
+		return evidence{reads: held}, met
+	}
+	row := e.tally.Find(tally.Sample{Run: about.Run, Name: about.Sample}, r.rowKind(), name, tally.Thresholds{})
+	has := evidence{reads: int(row.Reads), motifs: min(row.MotifsSeen, r.MinMotifs)}
+	if r.MinFraction > 0 {
+		has.site, has.siteReads = clip(row.Site), int(row.SiteReads)
+	}
+	// The counter knows each read and its time exactly, but only from hits.
+	if r.Target == "" && e.tally.IsCalled(name) {
+		held = has.reads
+	}
+	switch {
+	case min(held, has.reads) < r.MinReads:
+		return has, tooFewReads
+	case has.motifs < r.MinMotifs:
+		return has, tooFewMotifs
+	case !row.MayReach(r.MinFraction):
+		return has, fractionTooLow
+	case !row.Reaches(r.MinFraction):
+		return has, fractionInDoubt
+	}
+	return has, met
+}

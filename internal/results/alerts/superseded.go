@@ -1,0 +1,59 @@
+package alerts
+
+import (
+	"slices"
+
+	"github.com/motifwatch/motifwatch/internal/bus"
+)
+
+// A backlog is what a rule learns, as it starts, of the stored parts that it has yet to count. It passes over those
+// that a later search has replaced, or it would fire on hits that no longer count before it came to that search.
+type backlog struct {
+	// began is where the rule took up counting.
+	began bus.Position
+	// replaced has the sequence numbers of the replaced receipts, and end is that of the last receipt of a repeated search.
+	replaced map[uint64]bool
+	end      uint64
+}
+
+func (b *backlog) passesOver(part *bus.Part) bool {
+	return b.replaced[part.At.Sequence] && !b.began.Covers(part.At)
+}
+
+// current returns a part without what the rule passes over, there or among the parts that it replaces.
+func (b *backlog) current(part *bus.Part) *bus.Part {
+	if len(b.replaced) == 0 {
+		return part
+	}
+	own := *part
+	own.Replaced = slices.DeleteFunc(slices.Clone(part.Replaced), b.passesOver)
+	if b.passesOver(part) {
+		own.Hits, own.Molecules = nil, nil
+	}
+	return &own
+}
+
+// isOldNews reports whether a part searches a chunk again whose reads the rule has judged and cannot count afresh: it may
+// have forgotten their run, or it counted them before hits had runs. Only the part's new hits may then raise an alert.
+func (e *evaluator) isOldNews(part *bus.Part) bool {
+	if part.Searched.IsZero() {
+		return false
+	}
+	passedOver := part.At.Sequence <= e.backlog.end && part.Searched.After(e.backlog.began.Time)
+	forgotten := part.At.Time.Sub(part.Searched) > keepRun
+	return !passedOver && (forgotten || !part.Searched.After(e.upgraded))
+}
+
+// withdraw takes the reads of replaced parts out of the counter. An alert that is firing keeps
+// its reads until they leave the window, or it would resolve and fire again during the new search.
+func (e *evaluator) withdraw(replaced []*bus.Part) {
+	for _, part := range replaced {
+		for i := range part.Hits {
+			hit := &part.Hits[i]
+			about, watched := e.topicOf(&hit.Hit)
+			if watched && e.stateOf(about) == statePending {
+				e.counter.remove(about, hit.Read, hit.Sequence)
+			}
+		}
+	}
+}
