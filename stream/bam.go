@@ -131,7 +131,8 @@ func (b *bam) readRecord(data []byte, p *Piece) (found bool, err error) {
 		return false, errMore
 	}
 	record := data[4 : 4+size]
-	if found = le.Uint16(record[14:])&(flagSecondary|flagSupplementary) == 0; found {
+	found = le.Uint16(record[14:])&(flagSecondary|flagSupplementary) == 0
+	if found {
 		if err := b.decode(record, p); err != nil {
 			b.damaged = 4 + len(record)
 			return false, err

@@ -28,7 +28,8 @@ func (t *bamTags) read(header, tags []byte) (_ []byte, ok bool) {
 			t.duplexParent = t.duplexParent || string(name) == "dx" && signed && bytes.Count(rest[:size], []byte{0xff}) == int(size)
 			continue
 		}
-		switch value := rest[:size-1]; string(name) {
+		value := rest[:size-1]
+		switch string(name) {
 		case "SM", "al", "BC":
 			if lineBytes.Holds(value) && len(header) < 8*maxTag {
 				header = append(append(header, '\t', name[0], name[1], ':', 'Z', ':'), value...)

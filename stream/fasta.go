@@ -92,8 +92,11 @@ func (f *fasta) readLetters() (letters []byte, last bool, err error) {
 		var run int
 		if f.comment || f.damaged && f.midLine {
 			run = lineBytes.Span(b[at:])
-		} else if run = f.allowed.Span(b[at:]); !f.damaged {
-			kept += copy(b[kept:], b[at:at+run])
+		} else {
+			run = f.allowed.Span(b[at:])
+			if !f.damaged {
+				kept += copy(b[kept:], b[at:at+run])
+			}
 		}
 		if run > 0 {
 			at, f.column, f.midLine, f.afterCR = at+run, f.column+int64(run), true, false

@@ -75,9 +75,12 @@ func (r *Reader) firstLine() ([]byte, error) {
 			}
 		} else if err != nil {
 			return nil, err
-		} else if line = trim(line); len(line) == 0 || isComment(line) {
-			r.commit()
-			continue
+		} else {
+			line = trim(line)
+			if len(line) == 0 || isComment(line) {
+				r.commit()
+				continue
+			}
 		}
 		r.seek(start)
 		return line, nil
@@ -94,9 +97,11 @@ func (r *Reader) awaitSample(ctx context.Context) error {
 			defer cancel()
 			impatient = true
 		}
-		if err := r.buffer.Fill(wait); ctx.Err() != nil {
+		err := r.buffer.Fill(wait)
+		if ctx.Err() != nil {
 			return feed.ErrInterrupted
-		} else if err != nil {
+		}
+		if err != nil {
 			break
 		}
 	}

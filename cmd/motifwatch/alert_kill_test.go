@@ -90,8 +90,11 @@ func TestAlertSurvivesAKillAtTheThreshold(t *testing.T) {
 			bustest.Await(t, "a worker is at the threshold", first.hasTripped)
 			if c.stored {
 				run.awaitAlerts("s1")
-			} else if bustest.Await(t, "both workers are at the threshold", second.hasTripped); len(run.alerts()) > 0 {
-				t.Fatal("an alert got past the tripwires")
+			} else {
+				bustest.Await(t, "both workers are at the threshold", second.hasTripped)
+				if len(run.alerts()) > 0 {
+					t.Fatal("an alert got past the tripwires")
+				}
 			}
 
 			victim.kill()

@@ -52,7 +52,8 @@ func (s *pipedScan) feed(reads int) {
 
 func (s *pipedScan) endsQuietly(t *testing.T, status int) {
 	t.Helper()
-	if err := s.Wait(); s.ProcessState.ExitCode() != status || s.stderr.Len() > 0 {
+	err := s.Wait()
+	if s.ProcessState.ExitCode() != status || s.stderr.Len() > 0 {
 		t.Errorf("got %v and %q, want status %d and no message", err, &s.stderr, status)
 	}
 }
@@ -100,7 +101,8 @@ func TestScanReportsAFullDisk(t *testing.T) {
 	var stderr strings.Builder
 	cmd := exec.CommandContext(t.Context(), "motifwatch", "scan", "-p", "ACGT")
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(">r\nACGT\n"), full, &stderr
-	if err := cmd.Run(); cmd.ProcessState.ExitCode() != exitFailure || !strings.Contains(stderr.String(), "no space left") {
+	err = cmd.Run()
+	if cmd.ProcessState.ExitCode() != exitFailure || !strings.Contains(stderr.String(), "no space left") {
 		t.Errorf("got %v and %q", err, &stderr)
 	}
 }

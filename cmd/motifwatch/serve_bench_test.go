@@ -204,7 +204,8 @@ func BenchmarkBusStoredHits(b *testing.B) {
 			for i := 0; b.Loop(); i++ {
 				s.publisher("--run", strconv.Itoa(i), paths[i%len(paths)]).wait()
 				s.awaitIdle()
-				if last := fmt.Sprint("last", i); c.watched {
+				if c.watched {
+					last := fmt.Sprint("last", i)
 					s.must(s.conn.NATS().Publish("motifwatch.reads."+last, s.probe(0, i)))
 					serve.awaitLog("sample " + last)
 				}

@@ -81,7 +81,8 @@ func withDictionary(head []byte, codeAt int, code byte) []byte {
 type boundedBuffer struct{ *bytes.Buffer }
 
 func (b boundedBuffer) Write(input []byte) (int, error) {
-	if n, _ := b.Buffer.Write(input); b.Len() > 64<<20 {
+	n, _ := b.Buffer.Write(input)
+	if b.Len() > 64<<20 {
 		return n, errOutgrown
 	}
 	return len(input), nil

@@ -124,7 +124,8 @@ func (c *cutter) locate(ctx context.Context, chunk *window.Chunk) (place, error)
 }
 
 func (c *cutter) tellOfPlace(source, path, from, original string) {
-	switch log := c.cuts.conn.Log(); {
+	log := c.cuts.conn.Log()
+	switch {
 	case from != path:
 		log.Info(fmt.Sprintf("%s was published as %s, so only what is new in it counts", source, from))
 	case original != "":

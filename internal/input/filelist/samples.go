@@ -98,7 +98,8 @@ func (s *Samples) warnOfMerge(chunk *window.Chunk) {
 	}
 	wording := s.options.Stream.Wording
 	byStem := sample == cmp.Or(chunk.Origin.Sample, chunk.Sample)
-	switch other := s.firstOf(chunk.RunOf(first), sample, path); {
+	other := s.firstOf(chunk.RunOf(first), sample, path)
+	switch {
 	case byStem && folderOf(other) != folderOf(path):
 		s.warnOnce("stem "+sample, wording.Sprintf("%s and %s are both sample %q; if they are different samples, use %v folder", other, path, sample, option.SampleFrom))
 	case !byStem && other != path:

@@ -67,7 +67,8 @@ func readRows(r io.Reader) (rows []row, _ error) {
 		for len(cells) > 0 && cells[len(cells)-1] == "" {
 			cells = cells[:len(cells)-1]
 		}
-		if line, _ := table.FieldPos(0); len(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
+		if len(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
+			line, _ := table.FieldPos(0)
 			rows = append(rows, row{cells, line})
 		}
 	}

@@ -89,7 +89,10 @@ func (q *Query) probabilityWithMismatches(p *Pattern, text *stream.Text, begin i
 		}
 		if len(smallest) < q.Mismatches {
 			smallest = append(smallest, factor)
-		} else if value *= factor; value < threshold {
+			continue
+		}
+		value *= factor
+		if value < threshold {
 			return 0, false
 		}
 	}

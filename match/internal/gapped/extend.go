@@ -41,7 +41,8 @@ func (x *extender) slide(e *extension) {
 		if min(behind, call.Gap) <= e.budget {
 			return
 		}
-		if last := len(e.symbols) - 1; e.direction < 0 {
+		last := len(e.symbols) - 1
+		if e.direction < 0 {
 			symbol, e.symbols = e.symbols[last], e.symbols[:last]
 		} else {
 			e.symbols = e.symbols[1:]

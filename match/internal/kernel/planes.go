@@ -27,7 +27,8 @@ func (l Level) Planes(planes []byte, stride int, letters, qualities []byte, tabl
 	}
 	whole := len(letters) / planeStep * planeStep
 	l.planes(planes, stride, letters[:whole], qualities, table, caps)
-	if last := len(letters) - planeStep; whole < len(letters) {
+	if whole < len(letters) {
+		last := len(letters) - planeStep
 		l.planes(planes[last:], stride, letters[last:], qualities[last:], table, caps)
 	}
 }

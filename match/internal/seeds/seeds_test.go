@@ -56,10 +56,13 @@ func misread(rng *rand.Rand, c *enginetest.Case, gaps bool) (records []window.Se
 			letter, quality := "ACGTACGTACGTNR"[rng.IntN(14)], 15+rng.IntN(30)
 			if j >= 0 && rng.Float64() >= errors {
 				letter = c.Motif[j]
-			} else if quality = rng.IntN(poor); gaps && j >= 0 {
-				j += []int{0, -1, 1, 1, 2, 3}[rng.IntN(6)]
-				if 0 <= j && j < len(c.Motif) && rng.IntN(4) > 0 {
-					letter = c.Motif[j]
+			} else {
+				quality = rng.IntN(poor)
+				if gaps && j >= 0 {
+					j += []int{0, -1, 1, 1, 2, 3}[rng.IntN(6)]
+					if 0 <= j && j < len(c.Motif) && rng.IntN(4) > 0 {
+						letter = c.Motif[j]
+					}
 				}
 			}
 			letters, qualities = append(letters, letter), append(qualities, byte('!'+quality))

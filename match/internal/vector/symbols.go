@@ -83,7 +83,8 @@ func newCallCoder(m *probability.Model, form probability.Form, symbols int) *cal
 		}
 	}
 	for letter, index := range m.Index {
-		if set := alphabet.SetOf(byte(letter)); index != alphabet.NoLetter {
+		set := alphabet.SetOf(byte(letter))
+		if index != alphabet.NoLetter {
 			c.keep[letter], c.base[letter] = 0xff, index
 		} else if set != alphabet.AnyBase && set != 0 {
 			c.base[letter] = kernel.Wild
