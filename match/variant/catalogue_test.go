@@ -128,6 +128,7 @@ const twoContigs = ">h\nACGT\n>g\n" + contig
 var recordTrials = []trial{
 	{name: "an ID each", list: vcf("g 21 v A T,C", "g 21 w AG A", "g 21 . A G"), want: "v_alt 21A>T v_alt2 21A>C w_alt 21AG>A g_21_alt 21A>G"},
 	{name: "no IDs", list: vcf("g 21 . A T", "g 5 . a c", "g 21 . AG A", "g 21 . AG TG", "g 21 . A T"), want: "g_21_alt 21A>T 21AG>TG g_21_alt2 21AG>A g_5_alt 5A>C"},
+	{name: "a contig that comes back", list: vcf("g 21 . A T", "h 1 . A T", "g 21 . A C"), fasta: twoContigs, want: "g_21_alt 21A>T g_21_alt2 21A>C h_1_alt 1A>T"},
 	{name: "an ID twice", list: vcf("g 21 v A T", "g 5 v A T"), want: "v_alt 21A>T v_g_5_alt 5A>T", says: "renamed 1 site"},
 	{name: "by ID", list: vcf("g 21 v A T", "g 5 v;w A T"), field: "ID", want: "v_alt 21A>T 5A>T w_alt 5A>T"},
 	{

@@ -93,11 +93,11 @@ func (s *site) hasNestedAlleles(byLength []string) bool {
 
 // codeSubstitutions lets each flank match every base that the substitutions of other sites can put there. It returns how many letters of each site it changed.
 func codeSubstitutions(sites []*site) (coded []int) {
-	others := make(map[place]uint8)
+	others := baseSets{pages: map[place]*[pageSize]uint8{}}
 	for _, s := range sites {
 		for _, alt := range s.alleles[1:] {
 			for j := 0; j < len(alt) && len(alt) == len(s.alleles[0]); j++ {
-				others[place{s.contig, s.position + int64(j)}] |= alphabet.SetOf(alt[j])
+				*others.at(s.contig, s.position+int64(j)) |= alphabet.SetOf(alt[j])
 			}
 		}
 	}
@@ -105,7 +105,7 @@ func codeSubstitutions(sites []*site) (coded []int) {
 	for i, s := range sites {
 		code := func(letters []byte, first int64) {
 			for j, letter := range letters {
-				letters[j] = alphabet.Codes[alphabet.SetOf(letter)|others[place{s.contig, first + int64(j)}]]
+				letters[j] = alphabet.Codes[alphabet.SetOf(letter)|*others.at(s.contig, first+int64(j))]
 				if letters[j] != letter {
 					coded[i]++
 				}
@@ -115,4 +115,26 @@ func codeSubstitutions(sites []*site) (coded []int) {
 		code(s.right, s.position+int64(len(s.alleles[0])))
 	}
 	return coded
+}
+
+const pageSize = 64
+
+// baseSets has a set of bases for each position. It keeps them in pages, so that a flank takes one or two look-ups.
+type baseSets struct {
+	pages map[place]*[pageSize]uint8
+	// page is the latest to be used, and key is its contig and number.
+	page *[pageSize]uint8
+	key  place
+}
+
+func (b *baseSets) at(contig string, position int64) *uint8 {
+	key := place{contig, position / pageSize}
+	if b.page == nil || key != b.key {
+		b.page, b.key = b.pages[key], key
+	}
+	if b.page == nil {
+		b.page = new([pageSize]uint8)
+		b.pages[key] = b.page
+	}
+	return &b.page[position%pageSize]
 }

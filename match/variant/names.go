@@ -115,20 +115,22 @@ func (f *Files) groupEntries(entries []entry) ([]catalogue.Site, error) {
 
 // sortBySite returns the indexes of the entries, site by site, and where each site ends among them.
 func sortBySite(entries []entry) (order []int32, ends []int) {
-	numbers := make(map[siteKey]int32, len(entries)/2)
+	numbers, sorted := map[siteKey]int32{}, goesByPlace(entries)
 	siteOf := make([]int32, len(entries))
 	var sizes []int
 	for i := range entries {
 		key := entries[i].key()
-		if i > 0 && key == entries[i-1].key() {
-			siteOf[i] = siteOf[i-1]
-		} else if number, known := numbers[key]; known {
-			siteOf[i] = number
-		} else {
-			siteOf[i] = int32(len(sizes))
-			numbers[key] = siteOf[i]
+		// No site of a sorted list comes back, and a small map is several times as fast.
+		if sorted && i > 0 && key.place != entries[i-1].key().place {
+			clear(numbers)
+		}
+		number, known := numbers[key]
+		if !known {
+			number = int32(len(sizes))
+			numbers[key] = number
 			sizes = append(sizes, 0)
 		}
+		siteOf[i] = number
 		sizes[siteOf[i]]++
 	}
 	// Each end starts at its site's beginning, and moves on as the site fills.
@@ -142,6 +144,24 @@ func sortBySite(entries []entry) (order []int32, ends []int) {
 		ends[site]++
 	}
 	return order, ends
+}
+
+// goesByPlace reports whether sites go by place alone, each contig's entries stand together, and their positions ascend.
+func goesByPlace(entries []entry) bool {
+	left := map[string]bool{}
+	var previous place
+	for i := range entries {
+		at := entries[i].key().place
+		if at.contig != previous.contig {
+			left[previous.contig] = true
+			previous.position = at.position
+		}
+		if entries[i].grouped || at.position < previous.position || at.contig != previous.contig && left[at.contig] {
+			return false
+		}
+		previous = at
+	}
+	return true
 }
 
 // appendAlts gives each different allele among the records of one position an alt.

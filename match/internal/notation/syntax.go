@@ -205,7 +205,7 @@ func threeLetters(text string) (string, bool) {
 
 // matchVague matches changes that are well formed, but stand for no one sequence: frameshifts, a lost gene, any residue, and so on.
 var matchVague = grammar{
-	usual: `(?:LoF|deletion|frameshift|\?|0\??|.*\d[A-Z]*(?:fs|ext).*|[A-Z*]+\d+(?:X|Xaa|\?)|.*\d(?:inv|ins[\dN(\[].*|delins[\dN(\[].*)|.*\[.*\].*)`,
+	usual: `(?:LoF|deletion|frameshift|\?|0\??|.*\d[A-Z]*(?:fs|ext).*|[A-Z*]+\d+(?:X|Xaa|\?)|.*\d(?:inv|ins[\dN(\[].*|delins[\dN(\[?].*)|.*\[.*\].*)`,
 }.compile()
 
 // cutLevel parts a leading c., g., m., n., p. or r. from a change.
