@@ -23,10 +23,13 @@ type Search struct {
 	// MotifFiles are read as Reading says.
 	MotifFiles []string
 	Reading    motif.Options
-	// Targets are motif files whose motifs all stand for one thing.
-	Targets []Target
-	// Variants is a VCF, and Reference the FASTA that it refers to.
+	// Targets are files of genomes, genes or markers. TargetTable, if set, is a file that gives sequences their targets.
+	Targets     []Target
+	TargetTable string
+	// Variants is a list such as a VCF, and Reference the FASTA that it refers to.
 	Variants, Reference string
+	// NameField is where the list has its names. Annotation is a GFF3, and Primers a BED file. Each may be empty.
+	NameField, Annotation, Primers string
 	// NoGaps and NoMismatches say that those were turned off in so many words, which
 	// matters where motifs compete, since the default is then an automatic z with gaps.
 	NoGaps, NoMismatches bool
@@ -36,7 +39,7 @@ type Search struct {
 	flags           *pflag.FlagSet
 }
 
-// A Target names the motifs of a file.
+// A Target names the sequences of a file. Without a Name, each has its own target.
 type Target struct{ Name, File string }
 
 func (*Search) title() string { return "Search" }
@@ -46,12 +49,18 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 	o.Engine, o.MinConfidence, s.strand, s.flags = match.Auto, match.DefaultMinConfidence, "both", flags
 	flags.StringArrayVarP(&s.Patterns, "pattern", "p", nil, "a motif's `SEQUENCE`, with IUPAC codes or a variant such as [A/T] in DNA; repeat it, or use commas, for more")
 	flags.StringArrayVarP(&s.MotifFiles, "motif-file", "f", nil, "`FILE` of motifs: FASTA, list, CSV, TSV, XLSX, BED, JASPAR, MEME, TRANSFAC, HOMER or bare matrices; repeatable")
-	flags.StringArrayVar(&s.targets, "target", nil, "`NAME=FILE` of motifs that stand for one thing, such as a pathogen's k-mers; repeatable")
-	flags.StringVar(&s.Variants, "variants", "", "`VCF` of variants, whose alleles compete; needs --reference")
+	flags.StringArrayVar(&s.targets, "target", nil, "`FILE` of genomes, genes or markers to find, or NAME=FILE if they are all one thing; repeatable")
+	flags.StringVar(&s.TargetTable, "target-table", "", "`FILE` with two columns, which give sequences their targets")
+	flags.Var(numberIn(&o.MinIdentity, func(i float64) bool { return 0 < i && i <= 1 }, "above 0 and at most 1, such as 0.95"),
+		"min-identity", "least `IDENTITY` of a placed read, net of its qualities (default 0.9 for targets, 0.8 for variants)")
+	flags.StringVar(&s.Variants, "variants", "", "`FILE` of variants to call: a VCF, a table, or lines such as C241T or S:N501Y; needs --reference")
+	flags.StringVar(&s.NameField, "name-field", "", "INFO `KEY` or column that names the variants; those with one name are one row")
+	flags.StringVar(&s.Annotation, "annotation", "", "`GFF3` with the genes that changes such as S:N501Y refer to")
+	flags.StringVar(&s.Primers, "primers", "", "`BED` file of a primer scheme; no variant is called from a read's primers")
 	flags.StringVar(&s.Reference, "reference", "", "`FASTA` that the variants, or the rows of a BED file, refer to")
 	flags.BoolVar(&o.Best, "best", false, "let motifs compete, and report the one that a read fits best: for barcodes, guides and alleles")
 	flags.Var(numberIn(&o.MinConfidence, func(c float64) bool { return 0 <= c && c <= 1 }, "from 0 to 1"),
-		"min-confidence", "least `CONFIDENCE` of a competing hit")
+		"min-confidence", "least `CONFIDENCE` of an allele, a target or another hit that competes")
 	flags.VarP(threshold{o}, "z", "z", "report matches whose probability is at least 1/`Z`, or auto (default 100; auto with --gaps where motifs compete)")
 	flags.Var((*ends)(&o.Ends), "ends", "search only `N` positions at each end of a record, or FIRST,LAST")
 	flags.Var(numberIn(&o.PValue, func(p float64) bool { return 0 < p && p <= 1 }, "above 0 and at most 1"),
@@ -81,15 +90,23 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 // validate leaves what depends on the motifs until they are read.
 func (s *Search) validate() error {
 	if len(s.Patterns)+len(s.MotifFiles)+len(s.targets) == 0 && s.Variants == "" {
-		return errors.New("no motifs: give a sequence with -p GAATTC, a file with -f motifs.fa, or --variants")
+		return errors.New("no motifs: give a sequence with -p GAATTC, a file with -f motifs.fa, --variants or --target")
 	}
 	if s.Variants != "" && s.Reference == "" {
 		return invalid("variants", "needs --reference, the FASTA that the VCF refers to")
 	}
+	for _, flag := range []string{"name-field", "annotation", "primers"} {
+		if s.Variants == "" && s.flags.Lookup(flag).Value.String() != "" {
+			return invalid(flag, "is for a list of variants: give one with --variants")
+		}
+	}
 	for _, target := range s.targets {
-		name, file, _ := strings.Cut(target, "=")
-		if name == "" || file == "" {
-			return invalid("target", "must be a name and a file, as in SARS-CoV-2=markers.fa")
+		name, file, named := strings.Cut(target, "=")
+		if !named {
+			name, file = "", target
+		}
+		if named && name == "" || file == "" {
+			return invalid("target", "must be a file, or a name and a file as in SARS-CoV-2=genome.fa")
 		}
 		s.Targets = append(s.Targets, Target{name, file})
 	}

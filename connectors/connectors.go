@@ -34,4 +34,6 @@ type Batch struct {
 	Hits  []match.Hit
 	// Last marks the chunk's final batch.
 	Last bool
+	// Calls come with the final batch, if the panel places reads. They are for the counts of the motifwatch command.
+	Calls *match.Calls
 }

@@ -19,8 +19,9 @@ type job struct {
 	chunk *window.Chunk
 	ack   Ack
 	full  chan *[]match.Hit
-	// rest and failure are set before full is closed.
+	// rest, calls and failure are set before full is closed.
 	rest    *[]match.Hit
+	calls   *match.Calls
 	failure error
 }
 
@@ -32,7 +33,7 @@ func newJob(chunk *window.Chunk, ack Ack) *job {
 
 func (j *job) search(ctx context.Context, m *match.Matcher) {
 	defer close(j.full)
-	j.failure = m.Search(ctx, j.chunk, func(hits []match.Hit) error {
+	j.calls, j.failure = m.Call(ctx, j.chunk, func(hits []match.Hit) error {
 		for len(hits) > 0 {
 			if len(*j.rest) == batchSize {
 				j.full <- j.rest
@@ -47,12 +48,12 @@ func (j *job) search(ctx context.Context, m *match.Matcher) {
 
 // deliver writes the job's hits until something fails. It returns only when the search has let go of the chunk.
 func (j *job) deliver(ctx context.Context, sink Sink, stop context.CancelCauseFunc) (failure error) {
-	write := func(hits *[]match.Hit, last bool) {
+	write := func(hits *[]match.Hit, last bool, calls *match.Calls) {
 		if failure == nil {
 			failure = context.Cause(ctx)
 		}
 		if failure == nil {
-			if failure = sink.Write(ctx, Batch{Chunk: j.chunk, Hits: *hits, Last: last}); failure != nil {
+			if failure = sink.Write(ctx, Batch{Chunk: j.chunk, Hits: *hits, Last: last, Calls: calls}); failure != nil {
 				// The fault is not the chunk's, so going on would lose hits.
 				stop(failure)
 			}
@@ -62,12 +63,12 @@ func (j *job) deliver(ctx context.Context, sink Sink, stop context.CancelCauseFu
 		hitBuffers.Put(hits)
 	}
 	for hits := range j.full {
-		write(hits, false)
+		write(hits, false, nil)
 	}
 	if failure == nil && ctx.Err() == nil {
 		failure = j.failure
 	}
-	write(j.rest, true)
+	write(j.rest, true, j.calls)
 	return failure
 }
 

@@ -15,7 +15,7 @@ import (
 func Scan(ctx context.Context, r io.Reader, name string, m *match.Matcher, found func(match.Hit) error) error {
 	reader := stream.NewReader(r, name, stream.Options{})
 	defer reader.Close()
-	source := NewSource(window.NewChunker(reader, window.Options{Overlap: m.Overlap()}))
+	source := NewSource(window.NewChunker(reader, m.Window()))
 	return Run(ctx, source, m, SinkFunc(func(_ context.Context, batch Batch) error {
 		for _, hit := range batch.Hits {
 			if err := found(hit); err != nil {

@@ -29,21 +29,21 @@ func sitesOf(motifs []motif.Motif, best bool) []int {
 	return sites
 }
 
-// Competes reports whether the panel's i-th motif competes, so that its hits have a confidence and a site.
-func (m *Matcher) Competes(i int) bool {
-	return m.options.Best || m.sites != nil && m.sites[i] != noSite
+// competes reports whether the group's i-th motif competes, so that its hits have a confidence and a site.
+func (g *group) competes(i int) bool {
+	return g.options.Best || g.sites != nil && g.sites[i] != noSite
 }
 
-func (m *Matcher) areRivals(a, b int) bool {
-	return a != b && m.Competes(a) && m.sites[a] == m.sites[b]
+func (g *group) areRivals(a, b int) bool {
+	return a != b && g.competes(a) && g.sites[a] == g.sites[b]
 }
 
 // rivalRange returns how far from a hit's end a rival's can lie. They overlap, so it is less than the longest hit.
-func (m *Matcher) rivalRange() int {
-	if m.sites == nil {
+func (g *group) rivalRange() int {
+	if g.sites == nil {
 		return 0
 	}
-	return max(m.longest, m.reach) - 1
+	return max(g.longest, g.reach) - 1
 }
 
 // A rival is a hit of another motif at the same site and place.
@@ -53,24 +53,24 @@ type rival struct {
 }
 
 // confidence weighs the job's i-th hit against its rivals, and reports whether it is sure enough.
-// The hits are in order of end, and include all within [Matcher.rivalRange] of this one.
-func (m *Matcher) confidence(work *workspace, i int) (confidence float64, sure bool) {
+// The hits are in order of end, and include all within [group.rivalRange] of this one.
+func (g *group) confidence(work *workspace, i int) (confidence float64, sure bool) {
 	job := &work.job
 	hit := &job.Hits[i]
 	own := job.Patterns[hit.Pattern].Motif
-	if !m.Competes(own) {
+	if !g.competes(own) {
 		return 0, true
 	}
-	noneOfThese, least := 1/job.Patterns[hit.Pattern].Z, m.options.MinConfidence*(1-engine.Tolerance)
+	noneOfThese, least := 1/job.Patterns[hit.Pattern].Z, g.options.MinConfidence*(1-engine.Tolerance)
 	against := func(rivals float64) float64 { return hit.Value / (hit.Value + rivals + noneOfThese) }
 	first := i
 	for first > 0 && job.Hits[first-1].End > hit.Begin {
 		first--
 	}
 	work.rivals = work.rivals[:0]
-	for k, last := first, hit.End+m.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
+	for k, last := first, hit.End+g.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
 		other := &job.Hits[k]
-		if theirs := job.Patterns[other.Pattern].Motif; samePlace(hit, other) && m.areRivals(own, theirs) {
+		if theirs := job.Patterns[other.Pattern].Motif; samePlace(hit, other) && g.areRivals(own, theirs) {
 			if against(other.Value) < least {
 				return 0, false // Most hits that lose do so to a single rival.
 			}

@@ -2,6 +2,7 @@ package match
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/explain"
@@ -16,22 +17,40 @@ import (
 // The wording is for people and may change. Given an empty sample of
 // the text, it assumes reads, or protein if the motifs are. It may fail with [ErrAlphabet].
 func (m *Matcher) Explain(sample *stream.Text) (string, error) {
+	var parts []string
+	if m.variants != nil {
+		parts = append(parts, m.variants.explain())
+	}
+	if m.targets != nil {
+		parts = append(parts, m.targets.explain())
+	}
+	for _, g := range m.groups {
+		part, err := g.explain(sample)
+		if err != nil {
+			return "", err
+		}
+		parts = append(parts, part)
+	}
+	return strings.Join(parts, "\n"), nil
+}
+
+func (g *group) explain(sample *stream.Text) (string, error) {
 	kind := textKind{sample.Alphabet, probability.FormOf(sample)}
 	if sample.Len() == 0 {
 		kind = textKind{stream.DNA, probability.Reads}
-		if slices.ContainsFunc(m.panel.Motifs, isProtein) {
+		if slices.ContainsFunc(g.panel.Motifs, isProtein) {
 			kind = textKind{stream.Protein, probability.Letters}
 		}
 	}
-	request, err := m.request(kind)
+	request, err := g.request(kind)
 	if err != nil {
 		return "", err
 	}
 	search := explain.Search{
-		Request: request, Panel: &m.panel, PValue: m.options.PValue, Sample: sample,
-		MinConfidence: m.options.MinConfidence, FirstEnd: m.options.Ends.First, LastEnd: m.options.Ends.Last,
+		Request: request, Panel: &g.panel, PValue: g.options.PValue, Sample: sample,
+		MinConfidence: g.options.MinConfidence, FirstEnd: g.options.Ends.First, LastEnd: g.options.Ends.Last,
 	}
-	for _, site := range m.sites {
+	for _, site := range g.sites {
 		if site != noSite {
 			search.Competing, search.Sites = search.Competing+1, max(search.Sites, site+1)
 		}
@@ -43,18 +62,25 @@ func (m *Matcher) Explain(sample *stream.Text) (string, error) {
 // would not give as hits, before any competition. It trusts the qualities, so it is rough. It reports
 // false if it cannot tell: for text without qualities, under 10,000 bases, matrices or mismatches.
 func (m *Matcher) Missed(chunk *window.Chunk) (share float64, ok bool) {
+	if len(m.groups) == 0 {
+		return 0, false
+	}
+	return slices.MaxFunc(m.groups, func(a, b *group) int { return len(a.sequences) - len(b.sequences) }).missed(chunk)
+}
+
+func (g *group) missed(chunk *window.Chunk) (share float64, ok bool) {
 	var sequences []int
-	for i := range m.panel.Motifs {
-		if m.panel.Motifs[i].Sequence != "" {
+	for i := range g.panel.Motifs {
+		if g.panel.Motifs[i].Sequence != "" {
 			sequences = append(sequences, i)
 		}
 	}
-	if len(sequences) == 0 || m.options.Mismatches > 0 {
+	if len(sequences) == 0 || g.options.Mismatches > 0 {
 		return 0, false
 	}
-	slices.SortFunc(sequences, func(a, b int) int { return len(m.sequences[a]) - len(m.sequences[b]) })
+	slices.SortFunc(sequences, func(a, b int) int { return len(g.sequences[a]) - len(g.sequences[b]) })
 	median := sequences[len(sequences)/2]
-	return explain.Missed(chunk, probability.New(stream.DNA), int(tellingLength(&m.panel.Motifs[median])), m.panel.Z[median], m.options.Gaps)
+	return explain.Missed(chunk, probability.New(stream.DNA), int(tellingLength(&g.panel.Motifs[median])), g.panel.Z[median], g.options.Gaps)
 }
 
 // isProtein reports whether a motif is neither DNA nor a slip away from it.

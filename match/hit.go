@@ -43,6 +43,12 @@ type Hit struct {
 	Run string `json:"run"`
 	// Mate is 1 or 2 for a paired read, and else 0. Mates have the same Record, apart from a trailing /1 or /2.
 	Mate int `json:"mate"`
+	// MotifStart and MotifEnd are the part of a locus that the read is placed on, 1-based and inclusive. They are 0 in other hits.
+	// In such a hit Prob is that of this target against the next best, and Matched and Pattern are only a sample of the bases that agree.
+	MotifStart int64 `json:"motif_start"`
+	MotifEnd   int64 `json:"motif_end"`
+	// Identity is the share of that alignment which agrees, net of the errors that the qualities expect.
+	Identity float64 `json:"identity"`
 	// Segment is the index of the hit's segment in its chunk. It is not part of the JSON form.
 	Segment int `json:"-"`
 }

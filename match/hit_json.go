@@ -48,6 +48,11 @@ func (h *Hit) AppendJSON(dst []byte) []byte {
 	if h.Mate != 0 {
 		dst = strconv.AppendInt(append(dst, `,"mate":`...), int64(h.Mate), 10)
 	}
+	if h.MotifEnd != 0 {
+		dst = strconv.AppendInt(append(dst, `,"motif_start":`...), h.MotifStart, 10)
+		dst = strconv.AppendInt(append(dst, `,"motif_end":`...), h.MotifEnd, 10)
+		dst = appendNumber(dst, `,"identity":`, h.Identity)
+	}
 	return append(dst, '}')
 }
 

@@ -1,134 +1,134 @@
 package match
 
 import (
-	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 
-	"github.com/motifwatch/motifwatch/match/internal/encode"
+	"github.com/motifwatch/motifwatch/internal/results/calls"
+	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
-	"github.com/motifwatch/motifwatch/match/internal/gapped"
-	"github.com/motifwatch/motifwatch/match/internal/kernel"
-	"github.com/motifwatch/motifwatch/match/internal/plan"
-	"github.com/motifwatch/motifwatch/match/internal/probability"
 	"github.com/motifwatch/motifwatch/match/motif"
-	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// A Matcher searches chunks for a panel of motifs. It is safe for concurrent use.
+// A Matcher searches chunks for a panel of motifs, loci and variants. It is safe for concurrent use.
 type Matcher struct {
+	// options are as they were given.
 	options Options
-	panel   encode.Panel
-	// sequences holds each motif's [Hit.Pattern].
-	sequences []string
-	// sites holds the site at which each motif competes, or is nil if none does.
-	sites []int
-	// longest is the length of the longest motif, and reach that of the longest alignment, or 0 without gaps.
-	longest, reach int
-	level          kernel.Level
-
-	mutex sync.Mutex
-	plans map[textKind]*prepared
-
-	workspaces    sync.Pool
-	positionsRead atomic.Int64
+	motifs  []motif.Motif
+	// groups have the motifs that are searched for.
+	groups []*group
+	// placing has those that reads are placed on.
+	placing
+	// places returns each motif's place by its name. Only hits that tie in all else need it.
+	places      func() map[string]int
+	fingerprint func() string
 }
 
-// A textKind is what a plan depends on, besides the panel.
-type textKind struct {
-	alphabet stream.Alphabet
-	form     probability.Form
-}
+// A Catalogue is a list of variants with the reference around them. Package variant loads one.
+type Catalogue catalogue.Sealed
 
-// prepared is a panel made ready for one kind of text.
-type prepared struct {
-	request *plan.Request
-	filter  engine.Filter
-}
-
-// maxPlans bounds the cache, since each matrix text may bring an alphabet of its own.
-const maxPlans = 16
+// A Layout describes the variants and loci of a panel to the counts of the motifwatch command.
+type Layout calls.Layout
 
 // Compile checks motifs and options and returns their Matcher. Names must differ. It keeps
-// the motifs' counts, which must not change afterwards. Indexes are built by the first search.
+// the motifs' counts, which must not change afterwards. Indexes of motifs are built by the first search.
 func Compile(motifs []motif.Motif, options Options) (*Matcher, error) {
-	sites := sitesOf(motifs, options.Best)
-	options, err := options.withDefaults(sites != nil)
+	return CompileWith(nil, motifs, options)
+}
+
+// CompileWith is [Compile] for a panel that starts with the alleles of a catalogue. Reads are placed on
+// its reference, and get a hit for the allele that they have at each site. Either part may be nil.
+func CompileWith(variants *Catalogue, motifs []motif.Motif, options Options) (*Matcher, error) {
+	checked, err := options.withDefaults(false)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkPanel(motifs, &options); err != nil {
-		return nil, err
-	}
-	tables, err := scoreTables(motifs, &options)
-	if err != nil {
-		return nil, err
-	}
-	m := &Matcher{
-		options: options,
-		panel: encode.Panel{
-			Motifs: slices.Clone(motifs), Tables: tables, Z: thresholds(motifs, sites, &options),
-			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
-		},
-		sequences: make([]string, len(motifs)),
-		sites:     sites,
-		level:     kernel.Best(),
-		plans:     make(map[textKind]*prepared),
-	}
-	m.workspaces.New = func() any { return new(workspace) }
-	for i := range motifs {
-		m.longest = max(m.longest, motifs[i].Len())
-		if options.Gaps {
-			m.reach = max(m.reach, gapped.Reach(motifs[i].Len(), m.panel.Z[i]))
+	m := &Matcher{options: options}
+	if variants != nil {
+		m.variants, err = newVariants(catalogue.Open((*catalogue.Sealed)(variants)), &checked)
+		if err != nil {
+			return nil, err
 		}
-		m.sequences[i] = sequenceOf(&motifs[i])
+	}
+	m.motifs = append(m.variants.motifs(len(motifs)), motifs...)
+	if err := checkPanel(m.motifs); err != nil {
+		return nil, err
+	}
+	m.fingerprint = sync.OnceValue(m.computeFingerprint)
+	m.places = sync.OnceValue(func() map[string]int {
+		places := make(map[string]int, len(m.motifs))
+		for i := range m.motifs {
+			places[m.motifs[i].Name] = i
+		}
+		return places
+	})
+	if err := m.formGroups(); err != nil {
+		return nil, err
+	}
+	if err := m.placing.prepare(m.motifs, &checked); err != nil {
+		return nil, err
 	}
 	return m, nil
 }
 
-func sequenceOf(m *motif.Motif) string {
-	if m.Sequence != "" {
-		return m.Sequence
-	}
-	likeliest := make([]byte, len(m.Counts))
-	for j, column := range m.Counts {
-		likeliest[j] = m.Alphabet[slices.Index(column, slices.Max(column))]
-		if slices.Max(column) == 0 && m.Alphabet == stream.DNA {
-			likeliest[j] = 'N'
-		}
-	}
-	return string(likeliest)
-}
-
 // Overlap returns how many positions each piece of a record must repeat from before it:
-// one less than the longest motif, or more with gaps, competition or [Ends].
+// one less than the longest motif, or more with gaps, competition, [Ends] or placing.
 func (m *Matcher) Overlap() int {
 	return m.context().Overlap()
 }
 
-// context returns the text around a hit's end that decides it.
+// context returns the most that any part of the search needs: of overlap, and of knowing where a record ends.
 func (m *Matcher) context() engine.Context {
-	if total := m.options.Ends.total(); total > 0 {
-		return engine.Context{After: total}
+	var overlap, after int
+	if m.layout != nil {
+		overlap, after = windowOverlap, windowOverlap/2
 	}
-	own := engine.Context{Before: m.longest - 1}
-	if m.options.Gaps {
-		own = gapped.Context(m.reach)
+	for _, g := range m.groups {
+		overlap, after = max(overlap, g.context().Overlap()), max(after, g.context().After)
 	}
-	// Each rival needs its own context.
-	return engine.Context{Before: own.Before + m.rivalRange(), After: own.After + m.rivalRange()}
+	return engine.Context{Before: overlap - after, After: after}
+}
+
+// Window returns how best to cut records for this panel. A read is placed whole, so
+// with other options, those placements may differ that lie near a cut.
+func (m *Matcher) Window() window.Options {
+	return window.Options{Size: m.ChunkSize(), Overlap: m.Overlap(), WholeRecords: m.layout != nil}
 }
 
 // Motifs returns the panel, in order. The caller must not change it.
 func (m *Matcher) Motifs() []motif.Motif {
-	return m.panel.Motifs
+	return m.motifs
+}
+
+// Placed reports whether the panel's i-th motif is a locus or a catalogue's allele, whose hits come from placing reads.
+func (m *Matcher) Placed(i int) bool {
+	return i < m.variants.alleles() || m.motifs[i].Locus
+}
+
+// Layout returns nil if nothing in the panel is placed.
+func (m *Matcher) Layout() *Layout {
+	return (*Layout)(m.layout)
+}
+
+// WithoutReference returns the same Matcher, but without hits for the reference alleles of its catalogue. A dense catalogue has hundreds for each read.
+func (m *Matcher) WithoutReference() *Matcher {
+	other := *m
+	other.skipsReference = true
+	return &other
+}
+
+// SkipsReference reports whether the Matcher came from [Matcher.WithoutReference].
+func (m *Matcher) SkipsReference() bool { return m.skipsReference }
+
+// Competes reports whether the panel's i-th motif competes, so that its hits have a confidence and a site.
+func (m *Matcher) Competes(i int) bool {
+	return !m.motifs[i].Locus && (m.options.Best || m.motifs[i].Allele)
 }
 
 // ByPValue reports whether the panel's i-th motif has hits with a score and a p-value in place of a probability.
 func (m *Matcher) ByPValue(i int) bool {
-	return m.panel.Tables[i] != nil
+	return len(m.motifs[i].Counts) > 0 && slices.ContainsFunc(m.groups, func(g *group) bool { return g.options.PValue > 0 })
 }
 
 // ChunkSize returns a good [window.Options.Size]. It is smaller for a large panel of matrices,
@@ -136,8 +136,8 @@ func (m *Matcher) ByPValue(i int) bool {
 func (m *Matcher) ChunkSize() int {
 	const matricesPerFullChunk, smallest = 128, 16 << 10
 	matrices := 0
-	for i := range m.panel.Motifs {
-		if len(m.panel.Motifs[i].Counts) > 0 {
+	for i := range m.motifs {
+		if len(m.motifs[i].Counts) > 0 {
 			matrices++
 		}
 	}
@@ -146,33 +146,9 @@ func (m *Matcher) ChunkSize() int {
 
 // PositionsRead returns how many positions the method of Barton, Liu and Pissis has looked
 // at so far while filtering, repeats included. Other filters do not count.
-func (m *Matcher) PositionsRead() int64 {
-	return m.positionsRead.Load()
-}
-
-// planFor returns the panel made ready for a kind of text.
-func (m *Matcher) planFor(kind textKind) (*prepared, error) {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	if ready, ok := m.plans[kind]; ok {
-		return ready, nil
+func (m *Matcher) PositionsRead() (positions int64) {
+	for _, g := range m.groups {
+		positions += g.positionsRead.Load()
 	}
-	request, err := m.request(kind)
-	if err != nil {
-		return nil, err
-	}
-	if len(m.plans) == maxPlans {
-		clear(m.plans)
-	}
-	m.plans[kind] = &prepared{request, request.Filter()}
-	return m.plans[kind], nil
-}
-
-func (m *Matcher) request(kind textKind) (*plan.Request, error) {
-	query := &engine.Query{Model: probability.New(kind.alphabet), Z: slices.Max(m.panel.Z), Mismatches: m.options.Mismatches}
-	var err error
-	if query.Patterns, err = m.panel.Patterns(query.Model); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrAlphabet, err)
-	}
-	return &plan.Request{Query: query, Form: kind.form, Level: m.level, Method: plan.Method(m.options.Engine), Gaps: m.options.Gaps}, nil
+	return positions
 }

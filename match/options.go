@@ -27,9 +27,11 @@ const (
 	DefaultPValue        = 1e-4
 	DefaultPseudocount   = 0.1
 	DefaultMinConfidence = 0.9
+	DefaultMinIdentity   = 0.9
 )
 
 // Options say what counts as a hit. The zero value searches both strands at the default thresholds.
+// Each kind of motif in a panel gets the defaults that it would have alone: alleles, others that compete, and the rest.
 type Options struct {
 	// Z makes a hit of every match whose probability is at least 1/Z. At least 1.
 	Z float64
@@ -47,12 +49,17 @@ type Options struct {
 	Mismatches int
 	// Gaps allows insertions and deletions, each as likely as the nearby bases are uncertain.
 	Gaps bool
+	// NoGaps keeps motifs that compete from getting Gaps by default.
+	NoGaps bool
 	// Best lets the motifs of each site compete, and all those without a site with each other.
 	// The alleles of a variant compete without it. See [Hit.Confidence].
 	Best bool
 	// MinConfidence is the least confidence at which a competing hit is reported. A negative value reports all.
 	MinConfidence float64
-	// Ends limits the search to the ends of each record.
+	// MinIdentity is the least [Hit.Identity] of a read that is placed on a locus. If it is set,
+	// it also applies to the reads that variants are called from, which otherwise need 0.8.
+	MinIdentity float64
+	// Ends limits the search to the ends of each record. It does not apply to alleles or loci.
 	Ends Ends
 	// ForwardOnly leaves out the minus strand.
 	ForwardOnly bool

@@ -1,7 +1,6 @@
 package match
 
 import (
-	"math"
 	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/fastpath"
@@ -12,24 +11,18 @@ import (
 )
 
 // report emits those of the job's hits that end in a stretch, belong to this chunk and stand up to their rivals.
-func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emit func([]Hit) error) error {
-	job, owner, onlyEnds := &work.job, m.context(), m.options.Ends.total() > 0
+func (g *group) report(work *workspace, chunk *window.Chunk, from, to int, emit func([]Hit) error) error {
+	job, owner, onlyEnds := &work.job, g.context(), g.options.Ends.total() > 0
 	var segment *window.Segment
 	var record Hit
 	work.hits = work.hits[:0]
 	letters := 0
 	for i := range job.Hits {
-		m.fetchAhead(job, i)
+		g.fetchAhead(job, i)
 		found := &job.Hits[i]
 		if segment == nil || found.Begin >= segment.End {
-			record.Segment = job.SegmentAt(found.Begin)
+			record = recordOf(chunk, job.SegmentAt(found.Begin))
 			segment = &chunk.Segments[record.Segment]
-			record.Record, record.Sample = chunk.Name(segment), chunk.SampleOf(segment)
-			record.Source = chunk.Source
-			if chunk.Origin.MateSource != "" && segment.Record%2 == 0 {
-				record.Source = chunk.Origin.MateSource
-			}
-			record.Run, record.Mate = chunk.RunOf(segment), chunk.MateOf(segment)
 			if onlyEnds {
 				record.Segment = work.excerpt.origins[record.Segment]
 			}
@@ -38,12 +31,12 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 			continue
 		}
 		var sure bool
-		record.Confidence, sure = m.confidence(work, i)
+		record.Confidence, sure = g.confidence(work, i)
 		if !sure {
 			continue
 		}
 		work.hits = append(work.hits, record)
-		m.describe(&work.hits[len(work.hits)-1], work, found, segment)
+		g.describe(&work.hits[len(work.hits)-1], work, found, segment)
 		letters += found.End - found.Begin
 		if len(work.hits) == batchHits || letters >= batchLetters {
 			if err := emit(work.hits); err != nil {
@@ -58,28 +51,38 @@ func (m *Matcher) report(work *workspace, chunk *window.Chunk, from, to int, emi
 	return emit(work.hits)
 }
 
+// recordOf returns what all the hits of a segment share.
+func recordOf(chunk *window.Chunk, index int) Hit {
+	segment := &chunk.Segments[index]
+	record := Hit{Segment: index, Record: chunk.Name(segment), Source: chunk.Source, Sample: chunk.SampleOf(segment), Run: chunk.RunOf(segment), Mate: chunk.MateOf(segment)}
+	if chunk.Origin.MateSource != "" && segment.Record%2 == 0 {
+		record.Source = chunk.Origin.MateSource
+	}
+	return record
+}
+
 // fetchAhead sets about loading what describes the hits after the i-th: first their patterns, and then their motifs.
-func (m *Matcher) fetchAhead(job *engine.Job, i int) {
+func (g *group) fetchAhead(job *engine.Job, i int) {
 	const lead = 2
 	if i+2*lead >= len(job.Hits) {
 		return
 	}
 	fastpath.Prefetch(&job.Patterns[job.Hits[i+2*lead].Pattern])
-	source := &m.panel.Motifs[job.Patterns[job.Hits[i+lead].Pattern].Motif]
+	source := &g.panel.Motifs[job.Patterns[job.Hits[i+lead].Pattern].Motif]
 	fastpath.Prefetch(&source.Name)
 	fastpath.Prefetch(&source.Target)
 }
 
 // describe fills in what a hit does not share with the others of its record.
-func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit, segment *window.Segment) {
+func (g *group) describe(hit *Hit, work *workspace, found *engine.Hit, segment *window.Segment) {
 	job := &work.job
 	pattern := &job.Patterns[found.Pattern]
-	source := &m.panel.Motifs[pattern.Motif]
+	source := &g.panel.Motifs[pattern.Motif]
 	hit.Motif, hit.Pattern, hit.Target = source.Name, source.Sequence, source.Target
 	if hit.Pattern == "" {
-		hit.Pattern = m.sequences[pattern.Motif]
+		hit.Pattern = g.sequences[pattern.Motif]
 	}
-	if m.Competes(pattern.Motif) {
+	if g.competes(pattern.Motif) {
 		hit.Site = source.Site
 	}
 	hit.Start = segment.Offset + int64(found.Begin-segment.Begin) + 1
@@ -88,11 +91,11 @@ func (m *Matcher) describe(hit *Hit, work *workspace, found *engine.Hit, segment
 	if pattern.Minus {
 		hit.Strand = Minus
 	}
-	if m.options.Gaps {
+	if g.options.Gaps {
 		hit.CIGAR = work.aligner.CIGAR(job, found)
 	}
 	if pattern.Scored {
-		hit.Score, hit.PValue = found.Value, m.panel.Tables[pattern.Motif].PValue(found.Value)
+		hit.Score, hit.PValue = found.Value, g.panel.Tables[pattern.Motif].PValue(found.Value)
 	} else {
 		hit.Prob = found.Value
 	}
@@ -139,8 +142,7 @@ func appendQualities(dst []byte, job *engine.Job, found *engine.Hit) []byte {
 	case probability.Rows:
 		for i := found.Begin; i < found.End; i++ {
 			_, p := job.Top(job.Text, i)
-			phred := math.Round(-10 * math.Log10(max(1-p, 0)))
-			dst = append(dst, byte(min(probability.PhredOffset+phred, '~')))
+			dst = append(dst, qualityOf(p))
 		}
 	}
 	return dst

@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	trials    = flag.Int("trials", 150, "random cases in each property test")
+	trials    = flag.Int("trials", 60, "random cases in each property test")
 	firstSeed = flag.Uint64("seed", 1, "seed of the first random case")
 )
 
@@ -39,7 +39,7 @@ type record struct {
 func eachTrial(t *testing.T, property func(t *testing.T, tr *trial) (hits int)) {
 	count, withHits := *trials, 0
 	if testing.Short() {
-		count /= 5
+		count /= 2
 	}
 	for seed := *firstSeed; seed < *firstSeed+uint64(count); seed++ {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {

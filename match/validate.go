@@ -32,7 +32,7 @@ func (o Options) withDefaults(competing bool) (Options, error) {
 	if o.Z == 0 && !o.AutoZ {
 		o.PValue = cmp.Or(o.PValue, DefaultPValue)
 		if competing && o.Mismatches == 0 {
-			o.AutoZ, o.Gaps = true, o.Gaps || !o.WeightedCodes
+			o.AutoZ, o.Gaps = true, o.Gaps || !o.WeightedCodes && !o.NoGaps
 		}
 	}
 	o.Z, o.MinConfidence = cmp.Or(o.Z, DefaultZ), cmp.Or(o.MinConfidence, DefaultMinConfidence)
@@ -46,6 +46,8 @@ func (o Options) withDefaults(competing bool) (Options, error) {
 		return o, fmt.Errorf("the p-value is %v, but must be above 0 and at most 1", o.PValue)
 	case !(o.MinConfidence <= 1):
 		return o, fmt.Errorf("the least confidence is %v, but must be at most 1", o.MinConfidence)
+	case !(o.MinIdentity >= 0 && o.MinIdentity <= 1):
+		return o, fmt.Errorf("the least identity is %v, but must be from 0 to 1", o.MinIdentity)
 	case min(o.Ends.First, o.Ends.Last) < 0 || max(o.Ends.First, o.Ends.Last) > maxEnd:
 		return o, fmt.Errorf("the ends are %d and %d positions, but each must be from 0 to %d", o.Ends.First, o.Ends.Last, maxEnd)
 	case !positive(o.Pseudocount):
@@ -67,17 +69,23 @@ func (o *Options) byPValue(m *motif.Motif) bool {
 	return len(m.Counts) > 0 && o.PValue > 0
 }
 
-func checkPanel(motifs []motif.Motif, o *Options) error {
+func checkPanel(motifs []motif.Motif) error {
 	if len(motifs) == 0 || len(motifs) > motif.MaxCount {
 		return fmt.Errorf("there are %d motifs, but a search takes from 1 to %d", len(motifs), motif.MaxCount)
 	}
 	names := make(map[string]struct{}, len(motifs))
 	for i := range motifs {
-		m := &motifs[i]
-		if _, seen := names[m.Name]; seen {
-			return fmt.Errorf("two motifs are named %q: give each its own name", m.Name)
+		names[motifs[i].Name] = struct{}{}
+		if len(names) == i {
+			return fmt.Errorf("two motifs are named %q: give each its own name", motifs[i].Name)
 		}
-		names[m.Name] = struct{}{}
+	}
+	return nil
+}
+
+func checkMotifs(motifs []motif.Motif, o *Options) error {
+	for i := range motifs {
+		m := &motifs[i]
 		if err := cmp.Or(checkShape(m, o.byPValue(m)), checkCombination(m, o)); err != nil {
 			return fmt.Errorf("motif %q %w", m.Name, err)
 		}

@@ -12,13 +12,19 @@ import (
 
 // Warnings describes motifs that are valid but will probably not do what was meant.
 func (m *Matcher) Warnings() []string {
-	all := []string{m.warnOfStrayLetter(), m.warnOfEmptyColumns(), m.warnOfShortMatrices(), m.warnOfLookalikes(), m.warnOfEqualRivals()}
+	var all []string
+	if m.options.Ends.total() > 0 && !slices.ContainsFunc(m.groups, func(g *group) bool { return g.options.Ends.total() > 0 }) {
+		all = append(all, m.options.Wording.Sprintf("%v does not apply to variants or loci, and the panel has nothing else", option.Ends))
+	}
+	for _, g := range m.groups {
+		all = append(all, g.warnOfStrayLetter(), g.warnOfEmptyColumns(), g.warnOfShortMatrices(), g.warnOfLookalikes(), g.warnOfEqualRivals())
+	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
 
-func (m *Matcher) warnOfStrayLetter() string {
-	for i := range m.panel.Motifs {
-		source := &m.panel.Motifs[i]
+func (g *group) warnOfStrayLetter() string {
+	for i := range g.panel.Motifs {
+		source := &g.panel.Motifs[i]
 		if j := strayLetter(source.Sequence); j >= 0 {
 			return fmt.Sprintf("motif %q looks like DNA, but %q at position %d is no IUPAC code, so DNA cannot be searched for it",
 				source.Name, source.Sequence[j], j+1)
@@ -27,10 +33,10 @@ func (m *Matcher) warnOfStrayLetter() string {
 	return ""
 }
 
-func (m *Matcher) warnOfEmptyColumns() string {
+func (g *group) warnOfEmptyColumns() string {
 	var names []string
-	for i := range m.panel.Motifs {
-		source := &m.panel.Motifs[i]
+	for i := range g.panel.Motifs {
+		source := &g.panel.Motifs[i]
 		if j := slices.IndexFunc(source.Counts, func(column []float64) bool { return slices.Max(column) == 0 }); j >= 0 {
 			names = append(names, fmt.Sprintf("%s (position %d)", source.Name, j+1))
 		}
@@ -41,62 +47,62 @@ func (m *Matcher) warnOfEmptyColumns() string {
 	return "a matrix column without counts is read as background, so it scores 0 for any letter: " + firstFew(names)
 }
 
-func (m *Matcher) warnOfShortMatrices() string {
+func (g *group) warnOfShortMatrices() string {
 	var unreachable []string
-	for i, table := range m.panel.Tables {
+	for i, table := range g.panel.Tables {
 		if table != nil && table.Cutoff > table.Best {
-			unreachable = append(unreachable, fmt.Sprintf("%s (%.2g at best)", m.panel.Motifs[i].Name, table.BestPValue))
+			unreachable = append(unreachable, fmt.Sprintf("%s (%.2g at best)", g.panel.Motifs[i].Name, table.BestPValue))
 		}
 	}
 	if len(unreachable) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("too short ever to reach the p-value %g, so never a hit: %s; raise the p-value or use z", m.options.PValue, firstFew(unreachable))
+	return fmt.Sprintf("too short ever to reach the p-value %g, so never a hit: %s; raise the p-value or use z", g.options.PValue, firstFew(unreachable))
 }
 
 // warnOfLookalikes names two motifs that do not compete, although a read of one can be a hit of the other.
-func (m *Matcher) warnOfLookalikes() string {
+func (g *group) warnOfLookalikes() string {
 	// A wrong base at Q15 costs a factor of 95. Every kind of read has enough such calls to mislead.
 	const wrongBase = 95
-	motifs := m.panel.Motifs
-	if m.sites != nil && slices.Min(m.sites) == slices.Max(m.sites) {
+	motifs := g.panel.Motifs
+	if g.sites != nil && slices.Min(g.sites) == slices.Max(g.sites) {
 		return ""
 	}
 	pair, found := lookalike.Find(motifs, lookalike.Options{
-		Gaps: m.options.Gaps, BothStrands: !m.options.ForwardOnly,
-		Tolerated: func(i int) int { return m.options.Mismatches + int(math.Log(m.panel.Z[i])/math.Log(wrongBase)) },
+		Gaps: g.options.Gaps, BothStrands: !g.options.ForwardOnly,
+		Tolerated: func(i int) int { return g.options.Mismatches + int(math.Log(g.panel.Z[i])/math.Log(wrongBase)) },
 		Matters: func(a, b int) bool {
 			// Neighbouring variants share their flanks, and the motifs of a target mean the same thing.
 			intended := motifs[a].Allele && motifs[b].Allele || motifs[a].Target != "" && motifs[a].Target == motifs[b].Target
-			return !intended && !m.areRivals(a, b)
+			return !intended && !g.areRivals(a, b)
 		},
 	})
 	if !found {
 		return ""
 	}
-	advice := m.options.Wording.Sprintf("let the motifs compete with %v", option.Best)
-	if m.options.Best {
-		advice = m.options.Wording.Sprintf("give them one site, so that %v lets them compete", option.Best)
+	advice := g.options.Wording.Sprintf("let the motifs compete with %v", option.Best)
+	if g.options.Best {
+		advice = g.options.Wording.Sprintf("give them one site, so that %v lets them compete", option.Best)
 	}
-	return fmt.Sprintf("%s, so at this threshold a read of one can be a hit of both; to tell them apart, %s", m.describePair(pair), advice)
+	return fmt.Sprintf("%s, so at this threshold a read of one can be a hit of both; to tell them apart, %s", g.describePair(pair), advice)
 }
 
-func (m *Matcher) warnOfEqualRivals() string {
-	if m.sites == nil || m.options.MinConfidence < 0.5 {
+func (g *group) warnOfEqualRivals() string {
+	if g.sites == nil || g.options.MinConfidence < 0.5 {
 		return ""
 	}
-	pair, found := lookalike.Find(m.panel.Motifs, lookalike.Options{
-		BothStrands: !m.options.ForwardOnly,
-		Tolerated:   func(int) int { return m.options.Mismatches },
-		Matters:     m.areRivals,
+	pair, found := lookalike.Find(g.panel.Motifs, lookalike.Options{
+		BothStrands: !g.options.ForwardOnly,
+		Tolerated:   func(int) int { return g.options.Mismatches },
+		Matters:     g.areRivals,
 	})
 	if !found {
 		return ""
 	}
-	return m.describePair(pair) + " and compete, so at this threshold a read that fits both gives neither"
+	return g.describePair(pair) + " and compete, so at this threshold a read that fits both gives neither"
 }
 
-func (m *Matcher) describePair(pair lookalike.Pair) string {
+func (g *group) describePair(pair lookalike.Pair) string {
 	relation := fmt.Sprintf("differ at only %d positions", pair.Differences)
 	switch pair.Differences {
 	case 0:
@@ -107,7 +113,7 @@ func (m *Matcher) describePair(pair lookalike.Pair) string {
 	if pair.Opposite {
 		relation += " (on opposite strands)"
 	}
-	return fmt.Sprintf("motifs %q and %q %s", m.panel.Motifs[pair.A].Name, m.panel.Motifs[pair.B].Name, relation)
+	return fmt.Sprintf("motifs %q and %q %s", g.panel.Motifs[pair.A].Name, g.panel.Motifs[pair.B].Name, relation)
 }
 
 // firstFew lists the first items and counts the rest.

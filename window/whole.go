@@ -113,7 +113,8 @@ func (r *wholeReader) Next(ctx context.Context) (*stream.Piece, error) {
 			r.mate, r.waiting = piece, false
 			return &r.first, nil
 		}
-		if !r.inStep || !piece.Last || r.ended%2 == 0 {
+		paired := r.inStep || piece.Mate == 1
+		if !paired || !piece.Last || r.ended%2 == 0 {
 			return piece, nil
 		}
 		text, header := r.first.Text, r.first.Header

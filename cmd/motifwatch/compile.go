@@ -10,10 +10,10 @@ import (
 )
 
 // compile reads and compiles the motifs, and logs the warnings about them.
-func (a *app) compile(ctx context.Context, search *config.Search) (*match.Matcher, error) {
+func (a *app) compile(ctx context.Context, search *config.Search, input *config.Input) (*match.Matcher, error) {
 	// The index of so many motifs, which the first search builds, outgrows the heap that the command starts with.
 	const many = 30_000
-	matcher, err := panel.Compile(ctx, search, func(message string) { a.log.Warn(message) })
+	matcher, err := panel.Compile(ctx, search, input.SkipBad, func(message string) { a.log.Warn(message) })
 	if err == nil && len(matcher.Motifs()) >= many {
 		heap.ExpectLarge()
 	}

@@ -76,7 +76,7 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	case stored && s.follow.Enabled:
 		return config.Usage(errors.New("--follow needs a folder; to watch the stored counts grow, use the live page"))
 	case s.search.Given():
-		job.matcher, err = a.compile(ctx, &s.search.Search)
+		job.matcher, err = a.compile(ctx, &s.search.Search, &s.input)
 		if err != nil {
 			return err
 		}

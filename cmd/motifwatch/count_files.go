@@ -8,12 +8,11 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
-	"github.com/motifwatch/motifwatch/window"
 )
 
 // countFiles prints nothing after a failure, since a partial table would pass for a whole one. Following ends with a signal.
 func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) error {
-	options := service.FileOptions(&job.input, window.Options{Size: job.matcher.ChunkSize(), Overlap: job.matcher.Overlap()}, a.log)
+	options := service.FileOptions(&job.input, job.matcher.Window(), a.log)
 	options.Stream.Workers = job.threads.Count
 	input, err := a.openReads(paths, &job.follow, options)
 	if err != nil {

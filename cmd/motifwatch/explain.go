@@ -37,7 +37,7 @@ many hits to expect by chance, and how fast the search is here. Given reads, it 
 		Args: cobra.MaximumNArgs(1),
 	}
 	run := func(ctx context.Context, paths []string) error {
-		matcher, err := a.compile(ctx, &search)
+		matcher, err := a.compile(ctx, &search, &input)
 		if err != nil {
 			return err
 		}
@@ -62,7 +62,7 @@ func listMotifs(w io.Writer, motifs []motif.Motif) error {
 func (a *app) explain(ctx context.Context, matcher *match.Matcher, input *config.Input, paths []string) error {
 	sample := new(window.Chunk)
 	if len(paths) > 0 {
-		source, err := files.Open(paths, service.FileOptions(input, window.Options{}, a.log))
+		source, err := files.Open(paths, service.FileOptions(input, matcher.Window(), a.log))
 		if err != nil {
 			return err
 		}

@@ -21,7 +21,6 @@ import (
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
-	"github.com/motifwatch/motifwatch/window"
 )
 
 type scanSettings struct {
@@ -73,7 +72,7 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 	if err := checkMateFiles(s, paths); err != nil {
 		return config.Usage(err)
 	}
-	matcher, err := a.compile(ctx, &s.search)
+	matcher, err := a.compile(ctx, &s.search, &s.input)
 	if err != nil {
 		return err
 	}
@@ -82,7 +81,7 @@ func (a *app) scan(ctx context.Context, s *scanSettings, paths []string) error {
 		s.hits.Which = cmp.Or(s.hits.Which, string(tally.KeepAll))
 	}
 	matcher, kept := service.Keeping(matcher, s.hits)
-	options := service.FileOptions(&s.input, window.Options{Size: matcher.ChunkSize(), Overlap: matcher.Overlap()}, a.log)
+	options := service.FileOptions(&s.input, matcher.Window(), a.log)
 	options.Stream.Workers = s.threads.Count
 	if s.nats.URL != "" {
 		// The cuts are stored, and a later panel may need whole records.
@@ -147,10 +146,10 @@ func (a *app) publishHits(ctx context.Context, s *scanSettings, job *scanJob) (d
 
 func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error {
 	competing := s.search.Options.Best || slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Allele })
-	out, closeOutput := a.scanOutput(ctx, s, competing)
+	out, closeOutput := a.scanOutput(ctx, s, competing, slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Locus }))
 	misses := &missAdvisor{matcher: job.matcher}
 	job.sinks = append(job.sinks, a.newTextAdvisor(job.matcher, &s.search), keeping(job.kept, out))
-	if o := &s.search.Options; o.Z == 0 && !o.AutoZ && !competing {
+	if o := &s.search.Options; o.Z == 0 && !o.AutoZ && !competing && job.matcher.Layout() == nil {
 		job.sinks = append(job.sinks, misses)
 	}
 	progress := a.startProgress(job.position)

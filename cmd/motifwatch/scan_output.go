@@ -15,8 +15,9 @@ import (
 )
 
 // scanOutput returns the writer of scan's results, and the function that finishes them.
-func (a *app) scanOutput(ctx context.Context, s *scanSettings, competing bool) (_ *output.Writer, finish func() error) {
+func (a *app) scanOutput(ctx context.Context, s *scanSettings, competing, loci bool) (_ *output.Writer, finish func() error) {
 	o := a.outputOptions(&s.output, competing)
+	o.Loci = loci
 	o.Paired = s.input.Paired || s.input.Interleaved
 	if s.output.Out1 == "" {
 		out := output.NewWriter(a.results(ctx), o)

@@ -28,7 +28,7 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 		Args: cobra.NoArgs,
 	}
 	return a.command(cmd, func(ctx context.Context, _ []string) error {
-		matcher, err := a.compile(ctx, &search)
+		matcher, err := a.compile(ctx, &search, &s.Input)
 		if err != nil {
 			return err
 		}

@@ -222,3 +222,11 @@ func (l *Layout) joined(placements []Placement) []Placement {
 	}
 	return kept
 }
+
+// AtSite returns the latest molecule's verdict at the site with some place.
+func (j *Judge) AtSite(site int32) Verdict {
+	if i := int(j.siteCall[site]); i < len(j.verdicts.Sites) && j.verdicts.Sites[i].At == site {
+		return j.verdicts.Sites[i].Verdict
+	}
+	return Unsure
+}

@@ -10,7 +10,9 @@ import (
 
 // TSV starts with the seven columns of seqkit locate. Every row has every column, and
 // one that does not apply is empty.
-const tsvHeader = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\trun\tmate\n"
+const tsvHeader = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched\tprob\tscore\tpvalue\tcigar\tsample\tsource\tconfidence\tsite\ttarget\trun\tmate"
+
+const placementHeader = "\tmotif_start\tmotif_end\tidentity"
 
 func appendTSV(dst []byte, hit *match.Hit) []byte {
 	dst = append(appendCell(dst, hit.Record), '\t')
@@ -39,6 +41,15 @@ func appendTSV(dst []byte, hit *match.Hit) []byte {
 		dst = strconv.AppendInt(dst, int64(hit.Mate), 10)
 	}
 	return dst
+}
+
+func appendPlacement(dst []byte, hit *match.Hit) []byte {
+	if hit.MotifEnd == 0 {
+		return append(dst, "\t\t\t"...)
+	}
+	dst = strconv.AppendInt(append(dst, '\t'), hit.MotifStart, 10)
+	dst = strconv.AppendInt(append(dst, '\t'), hit.MotifEnd, 10)
+	return appendNumber(append(dst, '\t'), hit.Identity)
 }
 
 // appendCompetition adds BED's two further columns. BED has no empty cells, so a dot stands in.

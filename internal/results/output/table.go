@@ -16,6 +16,9 @@ const (
 	strandColumn
 	startColumn
 	endColumn
+	motifStartColumn
+	motifEndColumn
+	identityColumn
 	probColumn
 	confidenceColumn
 	scoreColumn
@@ -28,7 +31,7 @@ const (
 	columnCount
 )
 
-var headings = [columnCount]string{"record", "motif", "strand", "start", "end", "prob", "confidence", "score", "p-value", "matched", "cigar", "sample", "site", "target"}
+var headings = [columnCount]string{"record", "motif", "strand", "start", "end", "from", "to", "identity", "prob", "confidence", "score", "p-value", "matched", "cigar", "sample", "site", "target"}
 
 const (
 	// A longer cell pushes its own row out of line, not every row.
@@ -125,6 +128,12 @@ func appendValue(dst []byte, column int, hit *match.Hit) []byte {
 		return strconv.AppendInt(dst, hit.Start, 10)
 	case column == endColumn:
 		return strconv.AppendInt(dst, hit.End, 10)
+	case column == motifStartColumn && hit.MotifEnd > 0:
+		return strconv.AppendInt(dst, hit.MotifStart, 10)
+	case column == motifEndColumn && hit.MotifEnd > 0:
+		return strconv.AppendInt(dst, hit.MotifEnd, 10)
+	case column == identityColumn && hit.MotifEnd > 0:
+		return strconv.AppendFloat(dst, hit.Identity, 'f', 3, 64)
 	case column == probColumn && !byPValue && hit.Prob >= 0.001:
 		return strconv.AppendFloat(dst, hit.Prob, 'f', 4, 64)
 	case column == probColumn && !byPValue:

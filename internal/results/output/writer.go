@@ -43,6 +43,8 @@ type Options struct {
 	Mark, Color bool
 	// Competing gives BED a confidence and a site from its first row on, and not just from the first hit that has them.
 	Competing bool
+	// Loci gives TSV three more columns, for the hits of placed reads.
+	Loci bool
 	// Invert has a format of records give those without a hit.
 	Invert bool
 	// Paired says that each record is followed by its mate. A hit in either then counts for both.
@@ -79,6 +81,10 @@ func NewWriter(out io.Writer, o Options) *Writer {
 	w.records = records{paired: o.Paired, open: map[string]*record{}}
 	if o.Format == TSV {
 		w.buffer = append(w.buffer, tsvHeader...)
+		if o.Loci {
+			w.buffer = append(w.buffer, placementHeader...)
+		}
+		w.buffer = append(w.buffer, '\n')
 	}
 	return w
 }
@@ -122,6 +128,9 @@ func (w *Writer) appendHit(dst []byte, hit *match.Hit) []byte {
 	case Table:
 		return w.table.appendLine(dst, hit)
 	case TSV:
+		if w.options.Loci {
+			return appendPlacement(appendTSV(dst, hit), hit)
+		}
 		return appendTSV(dst, hit)
 	case BED:
 		w.options.Competing = w.options.Competing || hit.Confidence > 0

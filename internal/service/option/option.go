@@ -18,6 +18,9 @@ var (
 	Annotation        = Name{"Files.Annotation", "--annotation"}
 	Best              = Name{"Options.Best", "--best"}
 	Domain            = Name{"Options.Domain", "--nats-domain"}
+	Ends              = Name{"Options.Ends", "--ends"}
+	Target            = Name{"Motif.Locus", "--target"}
+	TargetTable       = Name{"motif.AssignTargets", "--target-table"}
 	Gaps              = Name{"Options.Gaps", "--gaps"}
 	Hits              = Name{"Options.SkipReference", "--hits"}
 	IncludeFailed     = Name{"Options.IncludeFailed", "--include-failed"}

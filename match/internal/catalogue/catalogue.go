@@ -7,7 +7,7 @@ type Catalogue struct {
 	Sites []Site
 	// Loci are the stretches of the reference around the records, by contig and then by position. They do not overlap or touch.
 	Loci []Stretch
-	// Decoys are other stretches of the reference that resemble a locus.
+	// Decoys are stretches of the reference that resemble a part of a locus. They may overlap anything.
 	Decoys  []Stretch
 	Primers []Primer
 }

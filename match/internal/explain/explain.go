@@ -36,7 +36,7 @@ func (s *Search) Describe() string {
 	if len(s.Query.Patterns) > len(s.Panel.Motifs) {
 		strands = "both strands"
 	}
-	fmt.Fprintf(&out, "Searching %s for %s, on %s, with %s kernels.\n", s.textName(), counted(len(s.Panel.Motifs), "motif"), strands, s.Level)
+	fmt.Fprintf(&out, "Searching %s for %s, on %s, with %s kernels.\n", s.textName(), Counted(len(s.Panel.Motifs), "motif"), strands, s.Level)
 	if s.FirstEnd+s.LastEnd > 0 {
 		fmt.Fprintf(&out, "Only the first %d and the last %d positions of each record are searched.\n", s.FirstEnd, s.LastEnd)
 	}
@@ -58,7 +58,7 @@ func (s *Search) Describe() string {
 	if s.Competing > 0 {
 		fmt.Fprintf(&out, "\nOf these motifs, %d compete, at %s. A hit is reported if its confidence is at least %g:\n"+
 			"its probability, over the sum of that, its rivals' and 1/z. A read that fits two of them alike gives neither.\n",
-			s.Competing, counted(s.Sites, "site"), max(s.MinConfidence, 0))
+			s.Competing, Counted(s.Sites, "site"), max(s.MinConfidence, 0))
 	}
 	s.describeMotifs(&out)
 	if byZ > 0 && s.showsPaper() {

@@ -13,7 +13,7 @@ import (
 func tolerances(query *engine.Query, length int, gaps bool) []string {
 	var lines []string
 	if k := query.Mismatches; k > 0 {
-		lines = append(lines, fmt.Sprintf("%s at any quality, and besides:", counted(k, "wrong base")))
+		lines = append(lines, fmt.Sprintf("%s at any quality, and besides:", Counted(k, "wrong base")))
 	}
 	fault := "wrong base"
 	if gaps {
@@ -22,19 +22,19 @@ func tolerances(query *engine.Query, length int, gaps bool) []string {
 	for faults := 1; faults <= min(3, length); faults++ {
 		switch quality := highestWrong(query, faults); {
 		case quality >= highestQuality:
-			lines = append(lines, counted(faults, fault)+" at any quality")
+			lines = append(lines, Counted(faults, fault)+" at any quality")
 		case quality >= 0:
-			lines = append(lines, fmt.Sprintf("%s at Q%d or below", counted(faults, fault), quality))
+			lines = append(lines, fmt.Sprintf("%s at Q%d or below", Counted(faults, fault), quality))
 		case faults == 1:
 			lines = append(lines, "no "+fault+", however poor the call")
 		}
 	}
 	if unknown := min(int(query.Budget()/math.Log(4)), length); unknown > 0 {
-		lines = append(lines, "up to "+counted(unknown, "N"))
+		lines = append(lines, "up to "+Counted(unknown, "N"))
 	}
 	for q := range byte(highestQuality + 1) {
 		if math.Pow(query.Odds(1, probability.PhredOffset+q).In, float64(length-query.Mismatches)) >= engine.Threshold(query.Z) {
-			return append(lines, fmt.Sprintf("%s, all right, at Q%d or above", counted(length, "base"), q))
+			return append(lines, fmt.Sprintf("%s, all right, at Q%d or above", Counted(length, "base"), q))
 		}
 	}
 	return append(lines, "no uncertain call: at this z, only text without qualities can hit")
@@ -50,7 +50,7 @@ func trueDifferences(query *engine.Query, length int, sample []byte) string {
 		spare := query.Budget() + float64(length-query.Mismatches)*math.Log(odds.In)
 		return min(query.Mismatches+int(max(spare, 0)/math.Log(odds.In/odds.Out)), length)
 	}
-	text := fmt.Sprintf("up to %s in calls of Q10, %d at Q20, %d at Q30 and %d at Q40", counted(at(10), "true difference"), at(20), at(30), at(40))
+	text := fmt.Sprintf("up to %s in calls of Q10, %d at Q20, %d at Q30 and %d at Q40", Counted(at(10), "true difference"), at(20), at(30), at(40))
 	if len(sample) > 0 {
 		median := slices.Sorted(slices.Values(sample))[len(sample)/2] - probability.PhredOffset
 		text += fmt.Sprintf("; %d at the median of these reads, Q%d", at(median), median)
@@ -70,7 +70,8 @@ func highestWrong(query *engine.Query, faults int) int {
 	return -1
 }
 
-func counted(count int, noun string) string {
+// Counted returns a number of things in words, such as "two motifs".
+func Counted(count int, noun string) string {
 	switch {
 	case count == 1:
 		return "one " + noun

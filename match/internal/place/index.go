@@ -1,0 +1,173 @@
+package place
+
+import (
+	"math/bits"
+	"slices"
+	"sort"
+)
+
+const (
+	// margin is the letters around each sequence and read that match nothing, so that eight can be compared at once.
+	margin = 8
+	// stride is the distance between fragments. A sequence of under shortSequence bases has one at each position.
+	stride        = 4
+	shortSequence = 200
+	// largePanel is the number of bases from which fragments of 15 would match too often by chance.
+	largePanel = 32 << 20
+	// hashFactor is odd, so it loses nothing of a k-mer.
+	hashFactor = 0x9e3779b97f4a7c15
+)
+
+// An Index holds sequences and their fragments. It is safe for concurrent use.
+type Index struct {
+	// Text is the sequences in order, with a margin of N around each.
+	Text []byte
+	// starts has the position in Text of each sequence, and of one past the last.
+	starts []int32
+	k      int
+	// leastChain is the score below which a chain is too likely by chance to be worth aligning.
+	leastChain int32
+
+	// filter has two bits of one word set for each fragment. It is small enough to stay in the cache.
+	filter      []uint64
+	filterShift uint
+	// The fragments of bucket b are entries[buckets[b]:buckets[b+1]], in the order of Text.
+	buckets     []uint32
+	bucketShift uint
+	entries     []entry
+}
+
+// An entry is a fragment. A k-mer and its reverse complement go by the smaller of the two.
+type entry struct {
+	// place is twice the position in Text, plus 1 if the reverse complement is the smaller.
+	place uint32
+	check uint32
+}
+
+// NewIndex copies sequences of DNA, of under 2³⁰ bases in all. Any letter but A, C, G, T and U becomes N, which matches nothing.
+func NewIndex(sequences []string) *Index {
+	x := &Index{k: 15}
+	x.join(sequences)
+	if len(x.Text) > largePanel {
+		x.k = 17
+	}
+	x.leastChain = int32(max(x.k, bits.Len(uint(len(x.Text)))/2+9))
+	expected := 0
+	for _, s := range sequences {
+		expected += len(s) / strideOf(len(s))
+	}
+	size := uint(bits.Len(uint(expected) | 1<<10))
+	x.filter, x.filterShift = make([]uint64, 1<<(size-2)), 64-(size-2)
+	x.buckets, x.bucketShift = make([]uint32, 1<<(size-1)+2), 64-(size-1)
+
+	// Counting two places on leaves each bucket's beginning in its own place, once the entries are in.
+	x.eachFragment(func(batch []fragment) {
+		for _, f := range batch {
+			x.buckets[f.hash>>x.bucketShift+2]++
+			x.filter[f.hash>>x.filterShift] |= filterBits(f.hash)
+		}
+	})
+	for b := 1; b < len(x.buckets); b++ {
+		x.buckets[b] += x.buckets[b-1]
+	}
+	x.entries = make([]entry, x.buckets[len(x.buckets)-1])
+	x.eachFragment(func(batch []fragment) {
+		for _, f := range batch {
+			next := &x.buckets[f.hash>>x.bucketShift+1]
+			x.entries[*next] = entry{f.place, uint32(f.hash)}
+			*next++
+		}
+	})
+	return x
+}
+
+func (x *Index) join(sequences []string) {
+	length := margin
+	for _, s := range sequences {
+		length += len(s) + margin
+	}
+	gap := slices.Repeat([]byte{'N'}, margin)
+	x.Text = append(make([]byte, 0, length), gap...)
+	for _, s := range sequences {
+		x.starts = append(x.starts, int32(len(x.Text)))
+		x.Text = append(append(x.Text, s...), gap...)
+	}
+	for i, letter := range x.Text {
+		x.Text[i] = textLetters[letter]
+	}
+	x.starts = append(x.starts, int32(len(x.Text)))
+}
+
+func strideOf(length int) int {
+	if length < shortSequence {
+		return 1
+	}
+	return stride
+}
+
+func filterBits(hash uint64) uint64 { return 1<<(hash>>20&63) | 1<<(hash>>26&63) }
+
+// A fragment is a k-mer's hash, and its place as in an [entry].
+type fragment struct {
+	hash  uint64
+	place uint32
+}
+
+// code gives A, C, T and G the numbers 0 to 3, in either case. U is T, and a complement differs by 2.
+func code(letter byte) uint64 { return uint64(letter >> 1 & 3) }
+
+// eachFragment gives the fragments in batches, whose scattered writes the processor can then overlap.
+func (x *Index) eachFragment(visit func([]fragment)) {
+	batch := make([]fragment, 0, 1024)
+	mask, top := uint64(1)<<(2*x.k)-1, uint(2*x.k-2)&63
+	for s := range len(x.starts) - 1 {
+		begin, end := x.Bounds(s)
+		step := strideOf(end - begin)
+		var forward, reverse uint64
+		due := begin + x.k - 1
+		for t := begin; t < end; t++ {
+			letter := x.Text[t]
+			forward = (forward<<2 | code(letter)) & mask
+			reverse = reverse>>2 | (code(letter)^2)<<top
+			if letter == 'N' {
+				due = t + x.k
+			}
+			if t < due {
+				continue
+			}
+			due += step
+			if isSimple(forward, mask) {
+				continue
+			}
+			batch = append(batch, fragment{min(forward, reverse) * hashFactor, uint32(t+1-x.k)<<1 | uint32((reverse-forward)>>63)})
+			if len(batch) == cap(batch) {
+				visit(batch)
+				batch = batch[:0]
+			}
+		}
+	}
+	visit(batch)
+}
+
+// isSimple reports whether a k-mer repeats one, two or three bases. Such a fragment would match in any genome.
+func isSimple(kmer, mask uint64) bool {
+	return kmer>>4 == kmer&(mask>>4) || kmer>>6 == kmer&(mask>>6)
+}
+
+// Bounds returns the positions in Text at which a sequence begins and ends.
+func (x *Index) Bounds(sequence int) (begin, end int) {
+	return int(x.starts[sequence]), int(x.starts[sequence+1]) - margin
+}
+
+// SequenceAt returns the sequence that holds a position of Text.
+func (x *Index) SequenceAt(position int) int {
+	return sort.Search(len(x.starts), func(i int) bool { return int(x.starts[i]) > position }) - 1
+}
+
+// Guarantee returns the length of an exact match that always gives a chain, unless it is a simple repeat or has over [MaxCopies].
+func (x *Index) Guarantee() int { return max(x.k+stride-1, int(x.leastChain)) }
+
+// Bytes returns the memory that the index takes.
+func (x *Index) Bytes() int {
+	return len(x.Text) + 8*len(x.filter) + 4*len(x.buckets) + 8*len(x.entries)
+}

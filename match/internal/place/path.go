@@ -1,0 +1,175 @@
+package place
+
+import "sort"
+
+// A Run is Length bases that agree, from position Q of a strand and position T of the text.
+type Run struct{ Q, T, Length int }
+
+// EndQ returns the position in the strand after the run.
+func (r Run) EndQ() int { return r.Q + r.Length }
+
+// EndT returns the position in the text after the run.
+func (r Run) EndT() int { return r.T + r.Length }
+
+// from returns the run without its first n bases.
+func (r Run) from(n int) Run { return Run{r.Q + n, r.T + n, r.Length - n} }
+
+// appendRun joins runs that touch, and drops an empty one.
+func appendRun(runs []Run, r Run) []Run {
+	if r.Length <= 0 {
+		return runs
+	}
+	if n := len(runs) - 1; n >= 0 && runs[n].EndQ() == r.Q && runs[n].EndT() == r.T {
+		runs[n].Length += r.Length
+		return runs
+	}
+	return append(runs, r)
+}
+
+// A Gap is what lies between two runs: InRead bases from Q, in place of InText bases from T.
+type Gap struct{ Q, T, InRead, InText int }
+
+// Between returns the gap between two runs.
+func Between(a, b Run) Gap { return Gap{a.EndQ(), a.EndT(), b.Q - a.EndQ(), b.T - a.EndT()} }
+
+// MaxGap is the longest gap that counts as a part of an alignment.
+const MaxGap = 64
+
+// IsBreak reports whether a gap is so long that the read and the locus part ways there.
+func (g Gap) IsBreak() bool { return max(g.InRead, g.InText) > MaxGap }
+
+// A Path is an alignment of a read to a sequence. It has at least one run.
+type Path struct {
+	Sequence int
+	Minus    bool
+	Strand   *Strand
+	Runs     []Run
+	// Score is in [Nat]s.
+	Score int
+	// Identity is the share of the columns that agree, over the share that the qualities expect to. It is at most 1.
+	Identity float64
+	// Confidence is the probability that the read is from here and not from a rival.
+	Confidence float64
+
+	// chainScore is that of the chain that was aligned.
+	chainScore int32
+	settled    bool
+}
+
+// Last returns the last run.
+func (p *Path) Last() Run { return p.Runs[len(p.Runs)-1] }
+
+// InRead returns the part of the read that the path covers, on the read's own strand.
+func (p *Path) InRead() (begin, end int) { return p.flipped(p.Runs[0].Q, p.Last().EndQ()) }
+
+// flipped turns positions of the path's strand into those of the read, or back.
+func (p *Path) flipped(begin, end int) (int, int) {
+	if p.Minus {
+		return len(p.Strand.Bases) - end, len(p.Strand.Bases) - begin
+	}
+	return begin, end
+}
+
+// Blocks appends the path's runs, parted at its breaks.
+func (p *Path) Blocks(dst [][]Run) [][]Run {
+	first := 0
+	for i := 1; i <= len(p.Runs); i++ {
+		if i == len(p.Runs) || Between(p.Runs[i-1], p.Runs[i]).IsBreak() {
+			dst, first = append(dst, p.Runs[first:i]), i
+		}
+	}
+	return dst
+}
+
+// covered counts the bases of a part of the read that the path aligns. Those in its breaks are free for other loci.
+func (p *Path) covered(begin, end int) int {
+	begin, end = p.flipped(begin, end)
+	begin, end = max(begin, p.Runs[0].Q), min(end, p.Last().EndQ())
+	bases := end - begin
+	if bases <= 0 {
+		return 0
+	}
+	first := sort.Search(len(p.Runs), func(i int) bool { return p.Runs[i].Q > begin })
+	for i := first; i < len(p.Runs) && p.Runs[i-1].EndQ() < end; i++ {
+		if g := Between(p.Runs[i-1], p.Runs[i]); g.IsBreak() {
+			bases -= min(g.Q+g.InRead, end) - max(g.Q, begin)
+		}
+	}
+	return bases
+}
+
+// score returns a path's score over a part of the read.
+func (p *Placer) score(path *Path, begin, end int) (score int) {
+	begin, end = path.flipped(begin, end)
+	for i, run := range path.Runs {
+		if from, to := max(run.Q, begin), min(run.EndQ(), end); from < to {
+			score += path.Strand.matchScore(from, to)
+		}
+		if i > 0 && begin < run.Q && run.Q < end {
+			score += int(p.gapScore(path.Strand, Between(path.Runs[i-1], run)))
+		}
+	}
+	return score
+}
+
+func (p *Placer) gapScore(s *Strand, g Gap) (score int32) {
+	m, paired := p.rules.Model, min(g.InRead, g.InText)
+	if g.IsBreak() {
+		return -2 * m.Variant
+	}
+	for i := range paired {
+		base, quality := s.Bases[g.Q+i], s.Qualities[g.Q+i]
+		mismatch := m.substituted(base, quality, p.index.Text[g.T+i])
+		if p.rules.Listed != nil && p.rules.Listed(g.T+i, base) {
+			mismatch = max(mismatch, m.match[quality]-listedCost)
+		}
+		score += mismatch
+	}
+	var miscalls int32
+	for i := paired; i < g.InRead; i++ {
+		miscalls += m.Miscall[s.Qualities[g.Q+i]]
+	}
+	miscalls += int32(g.InText-paired) * m.Deletion(s.Qualities, g.Q+paired)
+	score -= min(miscalls, m.Variant+gapStep*int32(g.InRead+g.InText-2*paired))
+	return max(score, -2*m.Variant)
+}
+
+// listedCost is what a listed allele costs a path. A sample that has it must not lose its reads to a copy of the locus.
+const listedCost = Nat
+
+// measure gives a path its score and identity.
+func (p *Placer) measure(path *Path) {
+	s := path.Strand
+	s.sum(p.rules.Model)
+	path.Score = p.score(path, 0, len(s.Bases))
+	// A true gap is one event however long it is, so it counts for no more than this.
+	const longestIndel = 3
+	agree, columns := path.Runs[0].Length, path.Runs[0].Length
+	bases, errors := path.Last().EndQ()-path.Runs[0].Q, s.expectedErrors(path.Runs[0].Q, path.Last().EndQ())
+	for i, run := range path.Runs[1:] {
+		g := Between(path.Runs[i], run)
+		paired := min(g.InRead, g.InText)
+		agree += run.Length
+		columns += run.Length + min(max(g.InRead, g.InText)-paired, longestIndel)
+		if g.IsBreak() {
+			bases, errors = bases-g.InRead, errors-s.expectedErrors(g.Q, g.Q+g.InRead)
+			continue
+		}
+		columns += p.known(g, paired)
+		if paired > longestIndel {
+			// About half of any two sequences can be aligned.
+			agree += p.known(g, paired) / 2
+		}
+	}
+	path.Identity = min(float64(agree*bases*errorUnit)/float64(columns*(bases*errorUnit-errors)), 1)
+}
+
+// known counts the letters that are plain bases among the first n of a gap's text. An N or a code there is no difference.
+func (p *Placer) known(g Gap, n int) (known int) {
+	for _, letter := range p.index.Text[g.T : g.T+n] {
+		if letter != 'N' {
+			known++
+		}
+	}
+	return known
+}

@@ -1,0 +1,109 @@
+package place
+
+import (
+	"cmp"
+	"slices"
+)
+
+const (
+	// MaxCopies is the most places that one fragment leads to. They are the first in the panel.
+	MaxCopies = 2000
+	// maxAnchors bounds the memory and time of one read. Past it, only fragments with few copies count.
+	maxAnchors = 1 << 17
+	fewCopies  = 8
+	// block is how many of a read's positions are filtered at a time.
+	block = 512
+)
+
+// An anchor is an exact match that cannot be made longer.
+type anchor struct {
+	// t is a position in the text, and q one in the strand.
+	t, q, length int32
+	minus        bool
+}
+
+// A seeder finds a read's anchors.
+type seeder struct {
+	anchors []anchor
+	passed  [block]fragment
+	// recent has the place in anchors of the latest one on each of some diagonals. It may be left over from another read.
+	recent [1 << 12]int32
+}
+
+// findAnchors leaves the anchors in order of strand and position in the text.
+func (p *Placer) findAnchors() {
+	x := p.index
+	p.anchors = p.anchors[:0]
+	for from := 0; from+x.k <= len(p.letters); from += block {
+		letters := p.letters[from:min(from+block+x.k-1, len(p.letters))]
+		for _, f := range p.passed[:x.pass(letters, &p.passed)] {
+			p.lookUp(f.hash, from+int(f.place>>1), f.place&1)
+		}
+	}
+	slices.SortFunc(p.anchors, func(a, b anchor) int { return cmp.Compare(a.order(), b.order()) })
+	p.anchors = slices.Compact(p.anchors)
+}
+
+func (a anchor) order() uint64 {
+	order := uint64(a.t)<<31 | uint64(a.q)
+	if a.minus {
+		order |= 1 << 63
+	}
+	return order
+}
+
+// pass keeps those k-mers of some letters that may be fragments, and counts them. It has no branch for the processor to guess.
+func (x *Index) pass(letters []byte, passed *[block]fragment) (n int) {
+	mask, top, shift, filter := uint64(1)<<(2*x.k)-1, uint(2*x.k-2)&63, x.filterShift&63, x.filter
+	var forward, reverse uint64
+	for _, letter := range letters[:x.k-1] {
+		forward = forward<<2 | code(letter)
+		reverse = reverse>>2 | (code(letter)^2)<<top
+	}
+	for i, letter := range letters[x.k-1:] {
+		forward = (forward<<2 | code(letter)) & mask
+		reverse = reverse>>2 | (code(letter)^2)<<top
+		hash := min(forward, reverse) * hashFactor
+		word := filter[hash>>shift]
+		passed[n%block] = fragment{hash, uint32(i)<<1 | uint32((reverse-forward)>>63)}
+		n += int(word >> (hash >> 20 & 63) & (word >> (hash >> 26 & 63)) & 1)
+	}
+	return n
+}
+
+// lookUp adds the anchors through the k-mer at a position of the read.
+func (p *Placer) lookUp(hash uint64, position int, reversed uint32) {
+	x := p.index
+	bucket := hash >> x.bucketShift
+	entries := x.entries[x.buckets[bucket]:x.buckets[bucket+1]]
+	if len(p.anchors) > maxAnchors && len(entries) > fewCopies {
+		return
+	}
+	copies := 0
+	for _, e := range entries {
+		if e.check != uint32(hash) {
+			continue
+		}
+		copies++
+		if copies > MaxCopies {
+			return
+		}
+		t, q, minus := int32(e.place>>1), int32(position), e.place&1 != reversed
+		if minus {
+			q = int32(len(p.letters) - x.k - position)
+		}
+		recent := &p.recent[uint32(t-q)*(hashFactor>>32)>>20]
+		if int(*recent) < len(p.anchors) {
+			if a := &p.anchors[*recent]; a.t-a.q == t-q && a.minus == minus && a.q <= q && q < a.q+a.length {
+				continue
+			}
+		}
+		strand := p.strand(minus)
+		after := int32(strand.matchAfter(int(q), x.Text, int(t)))
+		if int(after) >= x.k {
+			before := int32(strand.matchBefore(int(q), x.Text, int(t)))
+			*recent = int32(len(p.anchors))
+			p.anchors = append(p.anchors, anchor{t - before, q - before, before + after, minus})
+		}
+	}
+}
