@@ -152,6 +152,7 @@ var recordTrials = []trial{
 
 	{name: "no IDs", list: "CHROM\tPOS\tREF\tALT\tGENE\ng\t21\tA\tT\tgyrA\n", want: "g_21_alt 21A>T"},
 	{name: "a commented heading", list: "#CHROM POS REF ALT\ng 21 A T\n", want: "g_21_alt 21A>T"},
+	{name: "a mere comment", list: "# pos ref alt\ng 21 v A T\n", want: "v_alt 21A>T"},
 	{name: "a title", list: "Our list;;\n\nAlt allele;Name;Position (1-based);Chr;Ref\nT/C;v;21;g;A\n;;\nC;NA;5.0;g;a\n", want: "v_alt 21A>T v_alt2 21A>C g_5_alt 5A>C"},
 	{name: "thousands", list: "pos,ref,alt\n\"1,001\",C,T", fasta: ">g\n" + strings.Repeat("C", 1001), want: "g_1001_alt 1001C>T"},
 	{name: "no contig", list: "pos,ref,alt\n21,A,T", fasta: twoContigs, says: "line 2: it names no contig, and the reference has 2"},

@@ -129,9 +129,9 @@ func changesOf(words []string, owner string) (written []writtenChange, err error
 	all := strings.Join(words, " ")
 	for len(words) > 0 {
 		own, text, ok := notation.Split(words[0])
-		// A gene's name, such as 23S, may look like a change itself.
-		leads := len(words) > 1 && notation.IsChange(words[1]) && (!ok && (len(written) == 0 || owner == "" && !isNote(words[1])) || ok && own == "" && unicode.IsDigit(rune(text[0])) && len(text) == len("23S"))
-		if leads {
+		// The name of a gene such as 23S looks like a change itself.
+		mayBeGene := !ok || isShortLabel(words[0])
+		if mayBeGene && len(words) > 1 && notation.IsChange(words[1]) && (len(written) == 0 || !isNote(words[1])) {
 			own, text, ok = strings.TrimSuffix(words[0], ":"), words[1], true
 			words = words[1:]
 		}
@@ -155,8 +155,16 @@ func changesOf(words []string, owner string) (written []writtenChange, err error
 
 // isNote reports whether a word after a change is no other one. Words such as "deletion", and clades such as 20A, are notes.
 func isNote(word string) bool {
-	const clade = len("20A")
-	return !strings.ContainsFunc(word, unicode.IsDigit) || len(word) <= clade && unicode.IsDigit(rune(word[0])) || !isChange(word)
+	// A space may have parted a change, as in c.944_945del insCA.
+	if rest, found := strings.CutPrefix(word, "ins"); found && rest != strings.ToLower(rest) || strings.HasPrefix(word, "fs") {
+		return false
+	}
+	return !strings.ContainsFunc(word, unicode.IsDigit) || isShortLabel(word) || !isChange(word)
+}
+
+// isShortLabel reports whether a word is like 23S or 20A.
+func isShortLabel(word string) bool {
+	return len(word) <= len("23S") && unicode.IsDigit(rune(word[0]))
 }
 
 // take adds the changes of a line, unless they could not be read.

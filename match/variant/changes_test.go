@@ -61,7 +61,10 @@ var (
 		{list: "abc 4delA", says: "two ways"},
 		{list: "abc_a4t", says: "two ways"},
 		{list: "abc K2N A3T", says: "names no gene or contig itself"},
-		{list: "C1T or else C2T", says: `"C2T"`},
+		{list: "abc c.1_2del insCA", says: `"insCA" looks like`},
+		{list: "abc:W7M 12 of 20 reads", want: "abc_W7M_alt 30TGG>ATG"},
+		{list: "gene,position,ref,alt\nabc,7,W,M", want: "abc_W7M_alt 30TGG>ATG"},
+		{list: "C1T as well as abc:K2N", says: `"abc:K2N" looks like a further change`},
 		{list: "C1T\nC1Tt3", says: `line 2: "C1Tt3" is no change`},
 		{list: "abc:2K", says: "the reference's own amino acid"},
 	})

@@ -52,8 +52,9 @@ var headings = [roles]string{
 type layout struct {
 	delimiter rune
 	// line is that of the heading, or 0.
-	line    int
-	heading []string
+	line      int
+	heading   []string
+	commented bool
 	// columns count from 1, so that 0 is a role without one.
 	columns [roles]int
 }
@@ -85,7 +86,7 @@ func simplify(heading string) string {
 func headedLayout(line string, number int) *layout {
 	commented := strings.HasPrefix(line, "#")
 	for _, delimiter := range delimiters {
-		l := &layout{delimiter: delimiter, line: number, heading: cellsOf(strings.TrimLeft(line, "#"), delimiter)}
+		l := &layout{delimiter: delimiter, line: number, commented: commented, heading: cellsOf(strings.TrimLeft(line, "#"), delimiter)}
 		simple := make([]string, len(l.heading))
 		for i, cell := range l.heading {
 			simple[i] = simplify(cell)
@@ -97,18 +98,30 @@ func headedLayout(line string, number int) *layout {
 				}
 			}
 		}
-		// A title or a comment may well have a word such as "variants".
-		hasChanges := l.has(geneRole, changeRole) && (delimiter != 0 || len(simple) == 2) || l.has(changeRole) && delimiter != 0 && !commented && l.isBroad()
-		if l.hasRecords() && (delimiter != 0 || !commented || l.columns[positionRole] <= 3) || l.hasResidues() || hasChanges {
+		if l.hasRecords() || l.hasResidues() || l.hasChanges() {
 			return l
 		}
 	}
 	return nil
 }
 
-// isBroad reports whether the heading has more than one cell.
-func (l *layout) isBroad() bool {
-	return len(slices.DeleteFunc(slices.Clone(l.heading), func(cell string) bool { return cell == "" })) > 1
+// hasChanges wants more than a word such as "variants", which a title or a comment may well have.
+func (l *layout) hasChanges() bool {
+	filled := len(slices.DeleteFunc(slices.Clone(l.heading), func(cell string) bool { return cell == "" }))
+	if l.delimiter == 0 || l.commented {
+		return l.has(geneRole, changeRole) && (l.delimiter != 0 || filled == 2)
+	}
+	return l.has(changeRole) && filled > 1
+}
+
+// heads reports whether a comment's words fit the row below it, as a heading's would.
+func (l *layout) heads(row string) bool {
+	if l == nil {
+		return false
+	}
+	cells := cellsOf(row, l.delimiter)
+	hasPosition := strings.ContainsFunc(l.cell(cells, positionRole), unicode.IsDigit)
+	return len(cells) > 1 && len(cells) <= len(l.heading) && (hasPosition || !l.hasRecords())
 }
 
 // headlessLayout returns nil unless a line is a contig, a position, a REF and an ALT, or a row of a VCF with another delimiter.
@@ -140,6 +153,12 @@ func (l *layout) has(wanted ...role) bool {
 func (l *layout) hasRecords() bool { return l.has(positionRole, refRole, altRole) }
 func (l *layout) hasResidues() bool {
 	return l.has(geneRole, codonRole, oldResidueRole, newResidueRole)
+}
+
+// countInGenes takes the positions and alleles to be those of each row's protein.
+func (l *layout) countInGenes() {
+	l.columns[codonRole], l.columns[oldResidueRole], l.columns[newResidueRole] = l.columns[positionRole], l.columns[refRole], l.columns[altRole]
+	l.columns[positionRole] = 0
 }
 
 func (l *layout) cell(cells []string, r role) string {

@@ -47,6 +47,9 @@ func (f *Files) readList(genes *gff.Annotation) (list, error) {
 		return nil, errors.New("this is a spreadsheet or an archive: save the sheet as CSV")
 	}
 	layout, isVCF := detect(head)
+	if genes != nil && layout.hasRecords() && layout.has(geneRole) && !layout.has(contigRole) && !layout.hasResidues() {
+		layout.countInGenes()
+	}
 	if genes != nil && (isVCF || layout.hasRecords()) {
 		f.warnOf(f.AnnotationName, "not used, since the variants have positions of their own")
 	}
@@ -95,6 +98,8 @@ func detect(head []byte) (found *layout, isVCF bool) {
 		return nil, bytes.HasPrefix(head, []byte("BCF")) || err == nil
 	}
 	number, seen, firstRow := 0, 0, ""
+	// commented is the latest comment that has the words of a heading.
+	var commented *layout
 	for line := range strings.Lines(text) {
 		number++
 		bare := strings.TrimLeft(textfile.Trim(line), `"`)
@@ -104,10 +109,15 @@ func detect(head []byte) (found *layout, isVCF bool) {
 		if isVCFHeading(bare) {
 			return nil, true
 		}
-		if found := headedLayout(line, number); found != nil {
-			return found, false
-		}
-		if bare[0] != '#' {
+		headed := headedLayout(line, number)
+		switch {
+		case bare[0] == '#':
+			commented = cmp.Or(headed, commented)
+		case headed != nil:
+			return headed, false
+		case firstRow == "" && commented.heads(line):
+			return commented, false
+		default:
 			firstRow = cmp.Or(firstRow, line)
 		}
 		seen++
@@ -119,7 +129,8 @@ func detect(head []byte) (found *layout, isVCF bool) {
 		return found, false
 	}
 	fields := strings.Fields(firstRow)
-	return nil, firstRow == "" || strings.HasPrefix(text, "##fileformat=VCF") || len(fields) > vcfAlt && isNumber(strings.Trim(fields[vcfPosition], `"`))
+	isRecord := len(fields) > vcfAlt && isNumber(strings.Trim(fields[vcfPosition], `"`)) && !isChange(fields[vcfContig])
+	return nil, isRecord || firstRow == "" || strings.HasPrefix(text, "##fileformat=VCF")
 }
 
 func isVCFHeading(line string) bool {

@@ -59,7 +59,7 @@ func (f *Files) readSites() ([]*site, error) {
 		return nil, err
 	}
 	layout, isVCF := detect(head)
-	misplaced := layout.hasRecords() && layout.columns[refRole] != vcfRef+1
+	misplaced := layout.hasRecords() && layout.line > 0 && !layout.commented && layout.columns[refRole] != vcfRef+1
 	err = scanVCF(whole, func(string) {}, v.take)
 	if misplaced || err != nil && !isVCF && (layout != nil || startsWithChange(head)) {
 		return nil, fmt.Errorf("a list that is no VCF %w", errNeedsPlacing)

@@ -14,6 +14,7 @@ func (f *Files) readRecordTable(text string, l *layout) (list, error) {
 	records := newRecordList(f)
 	grouped := regexp.MustCompile(`^\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{3})+$`)
 	commas := strings.NewReplacer("/", ",", ";", ",", "|", ",")
+	hasStart := strings.Contains(strings.ToLower(l.cell(l.heading, positionRole)), "start")
 	return records, l.eachRow(text, func(line int, cells []string) error {
 		// Columns may be lined up with spaces below a heading that has tabs.
 		if len(cells) == 1 {
@@ -33,7 +34,7 @@ func (f *Files) readRecordTable(text string, l *layout) (list, error) {
 		}
 		r.names = withoutMissing(l.cell(cells, nameRole))
 		// A start counts from 0, as in BED, if the end lies a whole REF after it.
-		if end := l.cell(cells, endRole); isIUPAC(r.ref) && end == strconv.FormatInt(r.position+int64(len(r.ref)), 10) {
+		if hasStart && isIUPAC(r.ref) && l.cell(cells, endRole) == strconv.FormatInt(r.position+int64(len(r.ref)), 10) {
 			r.position++
 		}
 		return records.take(&r)
