@@ -28,7 +28,7 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 		part.Shares, part.Hits, part.Molecules = nil, part.Hits[:0], nil
 		if batch.Last {
 			part.Shares = tally.SharesOf(batch.Chunk)
-			part.Molecules = gatherer.Molecules(batch.Chunk, nil)
+			part.Molecules = gatherer.Molecules(batch.Chunk, batch.Calls)
 		}
 		for i := range batch.Hits {
 			part.Hits = append(part.Hits, tally.HitOf(&batch.Hits[i]))

@@ -11,6 +11,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/internal/results/page"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
@@ -69,7 +70,19 @@ func checkRules(settings []config.Rule, panel []tally.Motif) (rules []alerts.Rul
 
 // Keeping returns which hits to print or store, and a matcher that spends no time on the placed reference hits that are not among them.
 func Keeping(matcher *match.Matcher, hits config.Hits) (*match.Matcher, tally.Kept) {
-	return matcher, tally.Kept(hits.Which)
+	layout := (*calls.Layout)(matcher.Layout())
+	placesVariants := layout != nil && len(layout.Description().Sites) > 0
+	kept := tally.KeepAll
+	switch {
+	case hits.Which != "":
+		kept = tally.Kept(hits.Which)
+	case placesVariants && layout.Dense():
+		kept = tally.KeepFindings
+	}
+	if placesVariants && kept != tally.KeepAll {
+		matcher = matcher.WithoutReference()
+	}
+	return matcher, kept
 }
 
 func startPage(settings *config.Page, trouble func() string, log *slog.Logger) (*page.Server, error) {

@@ -17,7 +17,7 @@ type Panel struct {
 
 // PanelOf describes a matcher's search.
 func PanelOf(m *match.Matcher, kept tally.Kept) Panel {
-	return Panel{Fingerprint: m.Fingerprint(), Kept: kept}
+	return Panel{Fingerprint: m.Fingerprint(), Layout: (*calls.Layout)(m.Layout()), SkipsReference: m.SkipsReference(), Kept: kept}
 }
 
 // Manner is added to the fingerprint in the name of a search. One that skips hits splits a chunk

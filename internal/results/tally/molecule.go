@@ -49,7 +49,8 @@ func (g *Gatherer) Note(hit *match.Hit) {
 func (g *Gatherer) Forget() { clear(g.probs) }
 
 // Molecules returns those of a chunk.
-func (g *Gatherer) Molecules(chunk *window.Chunk, reads []calls.Read) (molecules []Molecule) {
+func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecules []Molecule) {
+	reads := (*calls.Chunk)(placed).Reads()
 	for len(reads) > 0 {
 		first, last := segmentsOf(chunk, reads[0].Segment)
 		n := 1

@@ -50,7 +50,7 @@ func (p *Panel) Is(fingerprint string) bool {
 
 // PanelOf describes a matcher's motifs.
 func PanelOf(m *match.Matcher) Panel {
-	panel := Panel{Fingerprint: m.Fingerprint(), Motifs: make([]Motif, len(m.Motifs()))}
+	panel := Panel{Fingerprint: m.Fingerprint(), Motifs: make([]Motif, len(m.Motifs())), Layout: (*calls.Layout)(m.Layout())}
 	for i, motif := range m.Motifs() {
 		panel.Motifs[i] = Motif{Name: motif.Name, Competes: m.Competes(i), Allele: motif.Allele, Target: motif.Target, ByPValue: m.ByPValue(i)}
 		if m.Competes(i) {
