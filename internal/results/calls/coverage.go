@@ -96,7 +96,7 @@ func (p *Pileup) Target(place int32) Coverage {
 		}
 	}
 	typical := float64(p.layout.typical[place])
-	small := 3*best.length < typical
+	small := 10*best.length < typical
 	if p.layout.described.Targets[place].Assembly {
 		c := whole.coverage(bestPlace)
 		onOneContig := 20*best.length < whole.length && 2*best.reads > whole.reads

@@ -21,7 +21,7 @@ type cluster struct {
 	gaps int
 }
 
-// isLone reports whether the cluster is a single plain difference, which only the allele that it spells can explain.
+// isLone reports whether the cluster is a single plain difference, which only the allele that it spells can explain, or a wide one.
 func (k *cluster) isLone() bool {
 	return k.gaps == 1 && (min(k.InRead, k.InText) == 0 || k.InRead == 1 && k.InText == 1)
 }
@@ -58,11 +58,12 @@ func (c *Caller) eachCluster(visit func(k cluster, runs []place.Run)) {
 func (c *Caller) propose() {
 	c.proposed = c.proposed[:0]
 	c.eachCluster(func(k cluster, runs []place.Run) {
+		alleles := c.short
 		if k.isLone() {
 			c.proposeExact(k.Gap)
-			return
+			alleles = c.wide
 		}
-		for _, a := range c.shortFrom(k.T - nearby - c.widest) {
+		for _, a := range allelesFrom(alleles, k.T - nearby - c.widest) {
 			if a.begin > k.T+k.InText+nearby {
 				break
 			}
@@ -78,7 +79,7 @@ func (c *Caller) propose() {
 // proposeExact proposes the alleles that begin with a difference and that the read spells to the letter.
 func (c *Caller) proposeExact(g place.Gap) {
 	read := c.path.Strand.Bases[g.Q:]
-	for _, a := range c.shortFrom(g.T) {
+	for _, a := range allelesFrom(c.short, g.T) {
 		if a.begin > g.T {
 			break
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
+	"github.com/motifwatch/motifwatch/match/internal/place"
 )
 
 // A Panel is a catalogue made ready for calling. It is safe for concurrent use.
@@ -20,7 +21,8 @@ type Panel struct {
 	// edits has what a read must spell for each record, at the record's place.
 	edits [][]edit
 	// alleles are in order, and short holds those that can be aligned across. The longest of those spans widest bases.
-	alleles, short []*allele
+	// wide holds those of them whose differences may lie far apart.
+	alleles, short, wide []*allele
 	widest         int
 	// junctions are the ends of the other alleles, by side and then in order.
 	junctions [2][]junction
@@ -69,11 +71,12 @@ func (a *allele) span() calls.Span {
 	switch deleted := -a.shift(); {
 	case deleted == 0:
 		return bases(a.begin, a.end)
-	case deleted > 0 && a.isLong():
+	case deleted > place.MaxGap:
 		// No short read spans it all. Counting at one junction keeps the reference's reads level with the allele's.
-		return steps(2*a.begin, 2*(a.begin+a.to-a.end+pastJunction)+1)
+		return bases(a.begin-1, a.begin+a.to-a.end+pastJunction)
 	}
-	return steps(2*a.begin, 2*a.to+1)
+	// The base on each side shows where the repeat ends.
+	return bases(a.begin-1, a.to+1)
 }
 
 func steps(begin, end int) calls.Span { return calls.Span{Begin: int32(begin), End: int32(end)} }
@@ -251,6 +254,9 @@ func (p *Panel) shareAlleles() {
 			continue
 		}
 		p.short, p.widest = append(p.short, a), max(p.widest, a.to-a.begin)
+		if min(a.end-a.begin, len(a.alt)) >= loneRun {
+			p.wide = append(p.wide, a)
+		}
 	}
 	for side := range p.junctions {
 		slices.SortStableFunc(p.junctions[side], func(a, b junction) int { return a.point - b.point })
@@ -292,14 +298,14 @@ func (p *Panel) watchedIn(begin, end int) []calls.Span {
 	return spans[:sort.Search(len(spans), func(i int) bool { return int(spans[i].Begin) > 2*end })]
 }
 
-// shortFrom returns the short alleles from the first that begins at or after a position.
-func (p *Panel) shortFrom(position int) []*allele {
-	return p.short[sort.Search(len(p.short), func(i int) bool { return p.short[i].begin >= position }):]
+// allelesFrom returns some alleles from the first that begins at or after a position.
+func allelesFrom(alleles []*allele, position int) []*allele {
+	return alleles[sort.Search(len(alleles), func(i int) bool { return alleles[i].begin >= position }):]
 }
 
 // isListed reports whether a base at a position is an allele by itself.
 func (p *Panel) isListed(position int, base byte) bool {
-	for _, a := range p.shortFrom(position) {
+	for _, a := range allelesFrom(p.short, position) {
 		if a.begin > position || a.end > position+1 {
 			break
 		}
