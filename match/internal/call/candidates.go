@@ -59,7 +59,7 @@ func (c *Caller) propose() {
 	c.proposed = c.proposed[:0]
 	c.eachCluster(func(k cluster, runs []place.Run) {
 		alleles := c.short
-		if k.isLone() {
+		if k.isLone() && (k.InRead == k.InText || c.colourAt(int(changedBy(k.Gap).Begin)) == differs) {
 			c.proposeExact(k.Gap)
 			alleles = c.wide
 		}

@@ -117,13 +117,14 @@ func (c *Caller) evidence(runs []place.Run, text []byte, begin, end int) Evidenc
 func (p *Panel) NewSpeller() func(calls.Call) string {
 	var memory strings.Builder
 	return func(call calls.Call) string {
-		span, a := p.Description.Records[call.At].Span, &allele{}
-		a.begin, a.end, a.to = int(span.End)/2, int(span.End)/2, int(span.End)/2
+		span := p.Description.Records[call.At].Span
 		from := int(span.Begin) / 2
+		first, last := p.Index.Bounds(p.Index.SequenceAt(from + 1))
+		end := min(int(span.End)/2, last)
+		a := &allele{begin: end, end: end, to: end}
 		if own := p.edits[call.At][0].allele; own != nil && call.Verdict == calls.HasAlt {
 			a, from = own, own.begin
 		}
-		first, last := p.Index.Bounds(p.Index.SequenceAt(from))
 		before, after := p.text[max(from-hitFlank, first):a.begin], p.text[a.end:min(a.to+hitFlank, last)]
 		if length := len(before) + len(a.alt) + len(after); memory.Cap()-memory.Len() < length {
 			memory.Reset()

@@ -96,7 +96,7 @@ func (c *Caller) examineJunction(side int, j *junction) (k candidate) {
 			continue
 		}
 		// A gap here is the mark of another allele, with nearly the same ends.
-		if c.colourOf(c.path.Strand.Qualities, g, 0) == differs {
+		if c.colourOf(c.path.Strand.Qualities, g) == differs {
 			return candidate{}
 		}
 		k.fit = nearly

@@ -112,7 +112,7 @@ func (c *Caller) paintGap(g place.Gap, following int) {
 	s := c.path.Strand
 	if g.InRead == g.InText {
 		for i := range g.InRead {
-			c.paint(bases(g.T+i, g.T+i+1), c.colourOf(s.Qualities, place.Gap{Q: g.Q + i, InRead: 1, InText: 1}, 0))
+			c.paint(bases(g.T+i, g.T+i+1), c.colourOf(s.Qualities, place.Gap{Q: g.Q + i, InRead: 1, InText: 1}))
 			if s.Bases[g.Q+i] == 'n' {
 				c.paint(bases(g.T+i, g.T+i+1), inDoubt)
 			}
@@ -123,21 +123,25 @@ func (c *Caller) paintGap(g place.Gap, following int) {
 	for min(g.InRead, g.InText) == 0 && slide < following && s.Bases[g.Q+slide] == c.text[g.T+slide] {
 		slide++
 	}
-	if c.colourOf(s.Qualities, g, slide) == differs && c.slipCost(g.T, g.InRead-g.InText, slide) >= c.otherCost {
+	sure := c.colourOf(s.Qualities, g) == differs
+	if min(g.InRead, g.InText) == 0 {
+		sure = c.slipCost(g.Q, g.InRead-g.InText, slide) >= c.otherCost
+	}
+	if sure {
 		c.paint(changedBy(g), differs)
 		return
 	}
-	// Any base of the repeat may be the one that was lost, or stand for one that was added.
+	// Any base of a repeat may be the one that was lost.
 	span := changedBy(g)
-	if slide > 0 {
+	if slide > 0 && g.InRead == 0 {
 		span.End = int32(2 * (g.T + g.InText + slide))
 	}
 	c.doubtAgreement(span)
 }
 
-// colourOf tells a true difference from one that miscalls explain. It could lie up to slide bases further on.
-func (c *Caller) colourOf(qualities []byte, g place.Gap, slide int) colour {
-	begin, end := g.Q, g.Q+g.InRead+slide
+// colourOf tells a true difference from one that miscalls explain.
+func (c *Caller) colourOf(qualities []byte, g place.Gap) colour {
+	begin, end := g.Q, g.Q+g.InRead
 	if g.InRead == 0 {
 		begin, end = begin-1, end+1
 	}

@@ -45,9 +45,14 @@ type allele struct {
 	begin, end, to int
 	alt            string
 	records        []int32
+	// changes counts the bases that it substitutes, or else those that it adds or takes away.
+	changes int
 }
 
 func (a *allele) shift() int { return len(a.alt) - (a.end - a.begin) }
+
+// leeway returns how many miscalls may lie in the allele and leave no doubt that it was read.
+func (a *allele) leeway() int { return min((a.changes+4)/8, 6) }
 
 func (a *allele) isLong() bool {
 	const longestShift, widestIndel, widestSubstitution = 48, 128, 1000
@@ -160,8 +165,8 @@ func (r *listed) describe(edits []edit) calls.Record {
 		record.Rest = append(record.Rest, e.span())
 	}
 	if a := edits[0].allele; a != nil {
-		// Two miscalls seldom undo more than two bases of an allele.
-		record.Slack = int32(max(min(max(a.shift(), -a.shift())-2, 12), (a.end-a.begin)/8, 0))
+		// A read that may have the allele is put in doubt over the whole span, which is more than this.
+		record.Slack = int32(min(a.changes-1, 12))
 	}
 	return record
 }
@@ -194,6 +199,12 @@ func (p *Panel) editOf(contig string, written *catalogue.Edit, a *allele) (e edi
 		return e, e.begin < e.end
 	}
 	*a = allele{begin: begin, end: begin + len(ref), to: begin + len(ref), alt: alt}
+	a.changes = max(a.shift(), -a.shift())
+	for i := range min(len(ref), len(alt)) {
+		if ref[i] != alt[i] && len(ref) == len(alt) {
+			a.changes++
+		}
+	}
 	if ref == "" || alt == "" {
 		p.moveLeft(a, ref+alt)
 	}

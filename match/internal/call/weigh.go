@@ -91,7 +91,10 @@ func (c *Caller) examine(a *allele) candidate {
 	with := c.score(&v, a)
 	k.fit = c.fitOf(&v, a)
 	if k.fit != contradicts {
-		k.lead = min(with-c.score(&v), c.slipCost(a.begin, a.shift(), a.to-a.end))
+		k.lead = with - c.score(&v)
+	}
+	if k.fit != contradicts && a.isSlip() {
+		k.lead = min(k.lead, c.slipCost(v.fromQ+a.begin-v.from, a.shift(), a.to-a.end))
 	}
 	return k
 }
@@ -108,14 +111,14 @@ func (c *Caller) leadOfLoneBase(a *allele) (lead int32, alone bool) {
 
 // fitOf judges the latest alignment, which was to one allele.
 func (c *Caller) fitOf(v *view, a *allele) fit {
-	runs := c.runs(v)
+	const veryPoor = '!' + 7
+	runs, s := c.runs(v), c.path.Strand
 	begin := a.begin - v.from
 	end, to := begin+len(a.alt), a.to-v.from+a.shift()
 	if !c.showsFlank(v, runs, begin, to) {
 		return contradicts
 	}
-	// A long allele cannot be expected to come without miscalls.
-	flaws, sure := -len(a.alt)/10, false
+	flaws, sure := 0, false
 	for i := 1; i < len(runs); i++ {
 		g := place.Between(runs[i-1], runs[i])
 		shift := g.InRead - g.InText
@@ -126,15 +129,22 @@ func (c *Caller) fitOf(v *view, a *allele) fit {
 			reach = 6
 		}
 		undoes := shift != 0 && a.shift() != 0 && g.T <= to+reach && begin-reach <= g.T+g.InText
-		if inside || undoes {
-			flaws += max(g.InRead, g.InText)
-			sure = sure || c.colourOf(c.path.Strand.Qualities, g, 0) == differs && !slices.Contains(c.path.Strand.Bases[g.Q:g.Q+g.InRead], 'n')
+		if !inside && !undoes {
+			continue
 		}
+		flaws += max(g.InRead, g.InText)
+		// Either may be the mark of a like allele that is not listed, so they count for more than a stray gap or a very poor call.
+		if undoes && !inside {
+			flaws += a.leeway()
+		} else if shift == 0 && slices.Max(s.Qualities[g.Q:g.Q+g.InRead]) > veryPoor {
+			flaws++
+		}
+		sure = sure || c.colourOf(s.Qualities, g) == differs && !slices.Contains(s.Bases[g.Q:g.Q+g.InRead], 'n')
 	}
 	switch {
 	case sure:
 		return contradicts
-	case flaws > 0:
+	case flaws > a.leeway():
 		return nearly
 	}
 	return spells
