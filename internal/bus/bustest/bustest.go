@@ -42,7 +42,11 @@ type Server struct {
 func newServer(t testing.TB, start func(address, store string) (stop func())) *Server {
 	t.Helper()
 	address, store := FreeAddress(t), t.TempDir()
-	s := &Server{address: address, start: func() func() { return start(address, store) }}
+	s := &Server{address: address}
+	s.start = func() func() {
+		awaitClosed(t, address)
+		return start(address, store)
+	}
 	s.Restart()
 	t.Cleanup(s.Stop)
 	return s
@@ -171,7 +175,21 @@ func FreeAddress(t testing.TB) string {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { keeper.Close() })
+	listener.Close()
+	awaitClosed(t, listener.Addr().String())
 	return listener.Addr().String()
+}
+
+// awaitClosed waits until nothing listens. A process that another test is starting holds a copy of each listener for a moment.
+func awaitClosed(t testing.TB, address string) {
+	t.Helper()
+	Await(t, "nothing listens on "+address, func() bool {
+		conn, err := net.Dial("tcp", address)
+		if err == nil {
+			conn.Close()
+		}
+		return err != nil
+	})
 }
 
 func port(address string) int {
