@@ -93,7 +93,7 @@ func (c *Caller) paintPoorBases() {
 	for _, run := range c.block {
 		qualities := c.path.Strand.Qualities[run.Q:run.EndQ()]
 		for i, quality := range qualities {
-			if quality < c.goodQuality {
+			if quality < c.goodQuality && c.decisive[run.T+i] {
 				c.colours[2*(run.T+i)+1-c.origin] = inDoubt
 			}
 		}

@@ -24,6 +24,8 @@ type Panel struct {
 	// wide holds those of them whose differences may lie far apart.
 	alleles, short, wide []*allele
 	widest         int
+	// decisive marks the positions of the text at which one miscall could hide an allele.
+	decisive []bool
 	// junctions are the ends of the other alleles, by side and then in order.
 	junctions [2][]junction
 	// watched are the spans in which a read can say anything of a record, in order and apart.
@@ -259,7 +261,11 @@ func (p *Panel) shareAlleles() {
 		records[i], u.allele = u.record, uses[first].allele
 		u.allele.records = records[first : i+1]
 	}
+	p.decisive = make([]bool, len(p.text))
 	for _, a := range p.alleles {
+		for t := a.begin; a.changes == 1 && t < max(a.to, a.begin+1); t++ {
+			p.decisive[t] = true
+		}
 		if a.isLong() {
 			p.addJunctions(a)
 			continue
