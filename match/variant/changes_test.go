@@ -122,6 +122,15 @@ func TestDeletionsOfNeighbouringResiduesAreJoined(t *testing.T) {
 	}
 }
 
+func TestADeletionCanCauseTheSubstitutionBesideIt(t *testing.T) {
+	// Of H4 and V5, C[AT G]TC leaves CTC, which is L.
+	loaded, _ := (&trial{list: "abc:V5L,abc:H4-", fasta: geneFASTA, genes: geneGFF}).load(t)
+	got, _, _ := strings.Cut(describe(loaded), " ~")
+	if want := "18GTC>CTG 16ATG>"; !strings.HasSuffix(got, want) {
+		t.Errorf("got %s, want it to end with %s", got, want)
+	}
+}
+
 // translate is a plain restatement of the standard code, in the alphabet's order.
 func translate(bases string) (protein string) {
 	const code = "KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLF"

@@ -7,16 +7,48 @@ import (
 
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/gff"
+	"github.com/motifwatch/motifwatch/match/internal/reference"
 )
 
 // An insertion or deletion of residues need not keep to the edges of codons. SARS-CoV-2 loses H69 and V70 as A[TA CAT G]TC,
 // which leaves ATC where taking out the two codons would leave ATA. So every stretch that gives the same protein is a record.
 
 // JoinDeletions lets changes that each delete one residue, as S:H69- and S:V70- do, also stand for the deletions that take their listed neighbours too.
+// It also lets a substitution beside a deletion, as S:A27S is beside S:P26-, stand for the deletions that leave that amino acid.
 func JoinDeletions(changes []*Change) {
+	joinRuns(changes)
+	type residue struct {
+		gene   *gff.Transcript
+		number int64
+	}
+	// Few lists have more deletions at one residue, and each costs work for every substitution there.
+	const most = 10
+	beside := map[residue][]*Change{}
+	for _, c := range changes {
+		if !c.isLooseDeletion() {
+			continue
+		}
+		for _, number := range []int64{c.residues.first - 1, c.residues.last + 1} {
+			if at := (residue{c.transcripts[0], number}); len(beside[at]) < most {
+				beside[at] = append(beside[at], c)
+			}
+		}
+	}
+	for _, c := range changes {
+		if c.residues != nil && c.residues.isSubstitution() {
+			c.beside = beside[residue{c.transcripts[0], c.residues.first}]
+		}
+	}
+}
+
+func (c *Change) isLooseDeletion() bool {
+	return c.residues != nil && c.level != 'p' && c.residues.operation == deletion
+}
+
+func joinRuns(changes []*Change) {
 	byGene := map[*gff.Transcript][]*Change{}
 	for _, c := range changes {
-		if c.residues != nil && c.level != 'p' && c.residues.operation == deletion && c.residues.first == c.residues.last {
+		if c.isLooseDeletion() && c.residues.first == c.residues.last {
 			byGene[c.transcripts[0]] = append(byGene[c.transcripts[0]], c)
 		}
 	}
@@ -33,6 +65,28 @@ func JoinDeletions(changes []*Change) {
 			begin = i + 1
 		}
 	}
+}
+
+// joiningRecords returns the deletions beside a substitution that give its new amino acid.
+func (c *Change) joiningRecords(t *gff.Transcript, contig *reference.Contig) (records []catalogue.Record) {
+	for _, d := range c.beside {
+		// The deletion's own line reports what is wrong with it.
+		f, err := d.frame(t, contig)
+		at := int(c.residues.first - f.first)
+		if err != nil || at < 0 || at >= len(f.peptide) || f.peptide[at:at+1] == c.residues.new {
+			continue
+		}
+		changed := f.peptide[:at] + c.residues.new + f.peptide[at+1:]
+		for _, r := range d.deletedRanges() {
+			begin, end := int(r.first-f.first), int(r.last-f.first+1)
+			if begin <= at && at < end {
+				continue
+			}
+			differs := func(haplotype string) bool { return f.code.translate(haplotype) != changed[:begin]+changed[end:] }
+			records = append(records, f.records(slices.DeleteFunc(f.deletions(begin, end, true), differs))...)
+		}
+	}
+	return records
 }
 
 // deletedRanges returns the parts of the run that include the change. Of a long run, they are the change and the whole.

@@ -41,6 +41,8 @@ type Change struct {
 	level    byte
 	// run is the residues that are deleted by this change and by those beside it.
 	run residueRange
+	// beside are the listed deletions next to a substitution, which can cause it by joining two codons.
+	beside []*Change
 }
 
 // An Allele is the ways to spell a change, and the ways to spell the reference's amino acid that it replaces.
@@ -121,6 +123,9 @@ func isAmbiguous(text string, c *baseChange, isResidues, ownerIsContig bool) boo
 
 // EachSpan visits the parts of the reference that [Change.Spell] will need. The contig is empty if the change names none.
 func (c *Change) EachSpan(visit func(contig string, span reference.Span)) {
+	for _, d := range c.beside {
+		d.EachSpan(visit)
+	}
 	for _, t := range c.transcripts {
 		if c.residues != nil {
 			for _, span := range c.codonSpans(t) {

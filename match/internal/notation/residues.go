@@ -111,14 +111,18 @@ func (c *Change) spellResidues(t *gff.Transcript, contig *reference.Contig) (*Al
 		return nil, err
 	}
 	if change.isSubstitution() {
-		return f.substitute(change)
+		allele, err := f.substitute(change)
+		if err == nil {
+			allele.Records = append(allele.Records, c.joiningRecords(t, contig)...)
+		}
+		return allele, err
 	}
 	begin, end := int(change.first-f.first), int(change.last-f.first+1)
 	var haplotypes []string
 	switch change.operation {
 	case deletion:
 		for _, r := range c.deletedRanges() {
-			haplotypes = append(haplotypes, f.deletions(int(r.first-f.first), int(r.last-f.first+1), c.level != 'p')...)
+			haplotypes = append(haplotypes, f.deletions(int(r.first-f.first), int(r.last-f.first+1), c.isLooseDeletion())...)
 		}
 	case insertion:
 		haplotypes = f.insertions(begin+1, change.new)
