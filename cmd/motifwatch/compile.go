@@ -19,13 +19,3 @@ func (a *app) compile(ctx context.Context, search *config.Search, input *config.
 	}
 	return matcher, err
 }
-
-// formerly returns the means to learn the fingerprints that earlier releases gave to a search. Settings that they refused have none.
-func (a *app) formerly(search *config.Search) func(context.Context) []string {
-	return func(ctx context.Context) []string {
-		if fingerprint := panel.UnplacedFingerprint(ctx, search); fingerprint != "" {
-			return []string{fingerprint}
-		}
-		return nil
-	}
-}

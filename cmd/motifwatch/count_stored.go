@@ -19,6 +19,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
+	"github.com/motifwatch/motifwatch/internal/service/panel"
 	"github.com/motifwatch/motifwatch/match"
 )
 
@@ -81,11 +82,11 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 		to := &job.input
 		return (to.Run == "" || run == to.Run || report.ShortRun(run) == to.Run) && (to.Sample == "" || sample == to.Sample)
 	}
-	var panel tally.Panel
+	var latest tally.Panel
 	seen, placed := map[string]bool{}, false
 	err := follow.StoredReceipts(ctx, conn, func(receipt *bus.Receipt) {
 		if slices.ContainsFunc(receipt.Samples, func(s bus.SampleCount) bool { return chosen(s.Run, s.Name) }) {
-			panel.Fingerprint, placed = receipt.Panel, receipt.Placed
+			latest.Fingerprint, placed = receipt.Panel, receipt.Placed
 			seen[receipt.Panel] = true
 		}
 	})
@@ -97,28 +98,28 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 	case len(seen) == 0:
 		return nil, fmt.Errorf("no searched reads are stored under the subject %s", conn.Names().Prefix())
 	case job.matcher == nil:
-		panel = counts.LoadPanel(ctx, conn, panel.Fingerprint, a.log)
-		if placed && panel.Layout == nil {
+		latest = counts.LoadPanel(ctx, conn, latest.Fingerprint, a.log)
+		if placed && latest.Layout == nil {
 			return nil, config.Usage(errors.New("the variants and targets of the search are not stored: give them as in the search"))
 		}
 	default:
-		panel = *job.table.Panel()
-		if len(seen) > 1 || !seen[panel.Fingerprint] {
-			panel.Formerly = a.formerly(&job.search.Search)(ctx)
+		latest = *job.table.Panel()
+		if len(seen) > 1 || !seen[latest.Fingerprint] {
+			latest.Formerly = panel.UnplacedFingerprint(ctx, &job.search.Search)
 		}
-		if !slices.ContainsFunc(slices.Collect(maps.Keys(seen)), panel.Is) {
+		if !slices.ContainsFunc(slices.Collect(maps.Keys(seen)), latest.Is) {
 			return nil, config.Usage(errors.New("the stored hits were found with other motifs or thresholds: give those, or none"))
 		}
 	}
-	c := &storedCount{tally.New(panel), report.Examples[uint64]{}, len(panel.Motifs) == 0}
+	c := &storedCount{tally.New(latest), report.Examples[uint64]{}, len(latest.Motifs) == 0}
 	return c, follow.StoredParts(ctx, conn, func(part *bus.Part) error {
 		part.Hits = slices.DeleteFunc(part.Hits, func(hit bus.Brief) bool { return !chosen(hit.Run, hit.Sample) })
 		if err := c.learn(ctx, conn.Names(), stream, part.Hits, job.count.Report != ""); err != nil {
 			return err
 		}
-		counted := part.Counted()
-		counted.Keep(chosen)
-		c.table.Add(counted)
+		own := part.Counted()
+		own.Keep(chosen)
+		c.table.Add(own)
 		return nil
 	})
 }

@@ -149,7 +149,8 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 	out, closeOutput := a.scanOutput(ctx, s, competing, slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Locus }))
 	misses := &missAdvisor{matcher: job.matcher}
 	job.sinks = append(job.sinks, a.newTextAdvisor(job.matcher, &s.search), keeping(job.kept, out))
-	if o := &s.search.Options; o.Z == 0 && !o.AutoZ && !competing && job.matcher.Layout() == nil {
+	o := &s.search.Options
+	if o.Z == 0 && !o.AutoZ && !competing && job.matcher.Layout() == nil {
 		job.sinks = append(job.sinks, misses)
 	}
 	progress := a.startProgress(job.position)

@@ -8,6 +8,7 @@ import (
 	"github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap"
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/service"
+	"github.com/motifwatch/motifwatch/internal/service/panel"
 )
 
 func (a *app) serveCommand() *cobra.Command {
@@ -36,7 +37,7 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 			heap.ExpectLarge() // The embedded server caches its streams.
 		}
 		hooks := a.hooks()
-		hooks.Formerly = a.formerly(&search)
+		hooks.Formerly = func(ctx context.Context) string { return panel.UnplacedFingerprint(ctx, &search) }
 		return untilStopped(ctx, service.Run(ctx, matcher, &s, hooks))
 	}, &search, &s.Serve, &s.Hits, &s.NATS, &s.Streams, &s.Watch, &s.Input, &s.Publish, &s.Threads, &s.Page, &s.Alerts)
 }

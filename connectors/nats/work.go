@@ -33,6 +33,7 @@ type WorkOptions struct {
 // It fails with [ErrPanel] if other workers have different motifs or thresholds.
 func (b *Bus) Work(ctx context.Context, m *match.Matcher, o WorkOptions) error {
 	options := worker.Options{Workers: o.Workers, ReplacePanel: o.ReplacePanel, Phred: o.Phred, Alphabet: o.Alphabet, Stored: o.Stored}
+	options.Formerly = func(context.Context) string { return m.UngroupedFingerprint() }
 	if o.Ready != nil {
 		options.Ready = func(string) { o.Ready() }
 	}

@@ -43,8 +43,8 @@ type Hooks struct {
 	Log, Notices *slog.Logger
 	// Watched is told what the watch has published when it ends. It is needed only with a watch.
 	Watched func(published nats.Published, skippedRecords int64)
-	// Formerly, if set, returns the fingerprints that earlier releases gave to the same search.
-	Formerly func(context.Context) []string
+	// Formerly, if set, returns the fingerprint that an earlier release gave to the same search, or "".
+	Formerly func(context.Context) string
 	// Beside, if set, runs with the other tasks.
 	Beside func(context.Context, Running) error
 }
@@ -88,7 +88,8 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 		return config.Usage(err)
 	}
 	if s.Page.Address != "" {
-		if s.page, err = startPage(&s.Page, s.trouble, s.Log); err != nil {
+		s.page, err = startPage(&s.Page, s.trouble, s.Log)
+		if err != nil {
 			return err
 		}
 		defer s.page.Close()
@@ -124,7 +125,8 @@ func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func
 			return err
 		}
 		own.Log = s.Log
-		if server, err = embedded.Start(*own); err != nil {
+		server, err = embedded.Start(*own)
+		if err != nil {
 			return err
 		}
 		atEnd(server.Close)
@@ -133,7 +135,8 @@ func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func
 		s.Notices.Info("the NATS server is listening", "url", s.ServerURL, "store", own.Store)
 	}
 	var disconnect func()
-	if s.Bus, disconnect, err = Connect(ctx, &s.NATS, connection, s.Log); err != nil {
+	s.Bus, disconnect, err = Connect(ctx, &s.NATS, connection, s.Log)
+	if err != nil {
 		return err
 	}
 	atEnd(disconnect)

@@ -25,9 +25,7 @@ func (s *service) work(ctx context.Context, ready func()) error {
 		Kept:         s.kept,
 		Formerly:     s.Formerly,
 		Ready: func(continued string) {
-			if continued != "" {
-				s.Panel.Formerly = []string{continued}
-			}
+			s.Panel.Formerly = continued
 			s.storePanel(ctx)
 			s.Notices.Info("ready: hits go to "+conn.Names().Prefix()+".hits.<sample>.<motif>", "stream", conn.Layout().ReadsStream())
 			ready()

@@ -117,12 +117,14 @@ func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Receipt, error) {
 
 func (s *store) send(ctx context.Context, pieces ...*piece) error {
 	err := s.mend(ctx)
-	switch first := pieces[0]; {
+	first := pieces[0]
+	switch {
 	case err != nil:
 	case s.conn.Layout().Atomic() && len(pieces)+len(first.hits) > 1:
 		err = sendBatch(ctx, s.conn, pieces)
 	default:
-		if err = storeSingly(ctx, s.conn, first.hits, first.id); err == nil {
+		err = storeSingly(ctx, s.conn, first.hits, first.id)
+		if err == nil {
 			_, err = bus.Send(ctx, s.conn.JetStream(), receiptMessage(s.conn, first))
 		}
 	}

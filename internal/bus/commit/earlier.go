@@ -55,7 +55,8 @@ func newRecall(ctx context.Context, c *bus.Conn, searches []string, identity Ide
 	if len(searches) == 0 {
 		return r, nil
 	}
-	if r.stream, err = c.Stream(ctx, c.Names().HitsStream()); err != nil {
+	r.stream, err = c.Stream(ctx, c.Names().HitsStream())
+	if err != nil {
 		return nil, err
 	}
 	r.replaced, err = r.load(ctx, identity.ID)
@@ -130,7 +131,8 @@ func (r *recall) take(ctx context.Context, chunk *window.Chunk, hit *match.Hit) 
 		return 0, nil
 	}
 	at, segment := placeOf(hit), &chunk.Segments[hit.Segment]
-	if look := r.identity.Neighbours; len(r.hits[at]) == 0 && look != nil && (segment.Offset > 0 || !segment.Last) {
+	look := r.identity.Neighbours
+	if len(r.hits[at]) == 0 && look != nil && (segment.Offset > 0 || !segment.Last) {
 		r.identity.Neighbours = nil
 		neighbours, err := look(ctx)
 		for i := 0; i < len(neighbours) && err == nil; i++ {

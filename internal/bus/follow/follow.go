@@ -72,7 +72,8 @@ func (f *follower) run(ctx context.Context, visit func(Entry) error) error {
 		var stream jetstream.Stream
 		var consumer jetstream.Consumer
 		err := f.conn.Retry(ctx, "read stream "+f.stream, func(ctx context.Context) (err error) {
-			if stream, err = f.conn.JetStream().Stream(ctx, f.stream); err == nil && !f.rush.on {
+			stream, err = f.conn.JetStream().Stream(ctx, f.stream)
+			if err == nil && !f.rush.on {
 				consumer, err = f.open(ctx, stream)
 			}
 			return err
@@ -92,14 +93,16 @@ func (f *follower) run(ctx context.Context, visit func(Entry) error) error {
 		if f.next != began {
 			pause = reopenWait
 		}
-		if err = cmp.Or(err, bus.Sleep(ctx, pause)); err != nil {
+		err = cmp.Or(err, bus.Sleep(ctx, pause))
+		if err != nil {
 			return err
 		}
 	}
 }
 
 func (f *follower) open(ctx context.Context, stream jetstream.Stream) (jetstream.Consumer, error) {
-	switch info := stream.CachedInfo(); {
+	info := stream.CachedInfo()
+	switch {
 	case f.next == bus.FromNow:
 		f.next = info.State.LastSeq + 1
 	case !f.latest.IsZero() && info.State.FirstTime.After(f.latest):
@@ -189,7 +192,8 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 
 func (f *follower) pass(entry Entry, visit func(Entry) error) (err error) {
 	if strings.HasPrefix(entry.Subject, f.conn.Names().Receipt("")) {
-		if entry.Receipt, err = bus.ParseReceipt(entry.Data); err != nil {
+		entry.Receipt, err = bus.ParseReceipt(entry.Data)
+		if err != nil {
 			return fmt.Errorf("stream %s, message %d: %w", f.stream, entry.Sequence, err)
 		}
 		entry.Data = nil

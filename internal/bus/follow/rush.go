@@ -27,7 +27,8 @@ func (r *rush) note(entry *Entry) {
 	if r.on {
 		r.seen = time.Now()
 	}
-	if span := entry.Time.Sub(r.stored); span >= rushSpan || entry.Sequence < r.sequence {
+	span := entry.Time.Sub(r.stored)
+	if span >= rushSpan || entry.Sequence < r.sequence {
 		messages := entry.Sequence - min(r.sequence, entry.Sequence)
 		r.on = float64(messages) >= rushRate*span.Seconds() && messages >= rushStride*r.read
 		r.sequence, r.stored, r.read = entry.Sequence, entry.Time, 0

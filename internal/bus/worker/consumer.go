@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -33,8 +32,8 @@ type claim struct {
 	panel, reading string
 	// replace allows another panel to be taken over, and vacant says that it has no workers.
 	replace, vacant bool
-	// formerly has the fingerprints that earlier releases gave to the same settings.
-	formerly []string
+	// formerly is the fingerprint that an earlier release gave to the same settings, or empty.
+	formerly string
 }
 
 // join finds or makes the durable consumer. With errOthers it also returns theirs.
@@ -63,7 +62,7 @@ func join(ctx context.Context, c *bus.Conn, want claim) (jetstream.Consumer, err
 	}
 	seat := bus.SeatOf(consumer.CachedInfo())
 	reading := cmp.Or(consumer.CachedInfo().Config.Metadata[readingKey], want.reading)
-	samePanel, upgraded := seat.Panel == want.panel, slices.Contains(want.formerly, seat.Panel)
+	samePanel, upgraded := seat.Panel == want.panel, want.formerly != "" && seat.Panel == want.formerly
 	switch {
 	case samePanel && reading == want.reading:
 		return consumer, nil

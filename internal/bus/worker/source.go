@@ -93,7 +93,7 @@ func (s *Source) begin(ctx context.Context) (err error) {
 	s.consumer, err = takeSeat(ctx, s.conn, first)
 	if errors.Is(err, ErrPanel) && !first.replace && s.options.Formerly != nil {
 		first.formerly = s.options.Formerly(ctx)
-		if len(first.formerly) > 0 {
+		if first.formerly != "" && first.formerly != first.panel {
 			s.consumer, err = takeSeat(ctx, s.conn, first)
 		}
 	}

@@ -32,10 +32,10 @@ type Options struct {
 	Alphabet stream.Alphabet
 	// Kept says which hits to store.
 	Kept tally.Kept
-	// Formerly, if set, returns the fingerprints that earlier releases gave to the same settings.
-	// Their stopped workers are taken over from as if the panel were the same, so nothing is published again.
-	Formerly func(context.Context) []string
-	// Ready, if set, is called once the worker has joined the consumer. It is told which of those fingerprints the store began with, if any.
+	// Formerly, if set, returns the fingerprint that an earlier release gave to the same settings, or "".
+	// Its stopped workers are taken over from as if the panel were the same, so nothing is published again.
+	Formerly func(context.Context) string
+	// Ready, if set, is called once the worker has joined the consumer. It is told that fingerprint if the store began with it.
 	Ready func(continued string)
 	// Stored, if set, gets each hit after it is stored and before its reads are acknowledged.
 	Stored func(context.Context, match.Hit) error
@@ -75,7 +75,8 @@ func Run(ctx context.Context, c *bus.Conn, matcher *match.Matcher, o Options) er
 		stop(err)
 	}
 	commits.Close()
-	if err = context.Cause(running); errors.Is(err, errUndrained) {
+	err = context.Cause(running)
+	if errors.Is(err, errUndrained) {
 		c.Log().Warn("stopped with hits still to store; their reads stay queued for the next worker")
 		return nil
 	}

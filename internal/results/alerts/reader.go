@@ -108,7 +108,8 @@ func (r *reader) clock(ctx context.Context) (bus.Position, time.Time, error) {
 	}
 	info := stream.CachedInfo()
 	reached := r.position()
-	if next := reached.Next(info); next <= info.State.LastSeq {
+	next := reached.Next(info)
+	if next <= info.State.LastSeq {
 		_, err := stream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(r.conn.Names().Receipts()))
 		if !errors.Is(err, jetstream.ErrMsgNotFound) {
 			return reached, reached.Time, err

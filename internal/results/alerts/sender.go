@@ -56,7 +56,8 @@ func (s *sender) queue(ctx context.Context) (consumer jetstream.Consumer, err er
 		if err != nil {
 			return err
 		}
-		if consumer, err = stream.Consumer(ctx, name); !errors.Is(err, jetstream.ErrConsumerNotFound) {
+		consumer, err = stream.Consumer(ctx, name)
+		if !errors.Is(err, jetstream.ErrConsumerNotFound) {
 			return err
 		}
 		consumer, err = stream.CreateConsumer(ctx, jetstream.ConsumerConfig{

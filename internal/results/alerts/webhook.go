@@ -52,7 +52,8 @@ func (r *Rule) Post(ctx context.Context, alert *nats.Alert) error {
 	if err != nil {
 		return withoutURL(err)
 	}
-	if query := request.URL.Query(); r.WebhookFormat == "discord" && !query.Has("wait") {
+	query := request.URL.Query()
+	if r.WebhookFormat == "discord" && !query.Has("wait") {
 		query.Set("wait", "true") // Without it, Discord reports no error for a message that it did not save.
 		request.URL.RawQuery = query.Encode()
 	}
@@ -89,7 +90,8 @@ func reasonIn(body io.Reader, address *url.URL) string {
 	}
 	for i, secret := range secrets {
 		// A short piece is a word such as "api" or "webhooks", and no token.
-		if whole := i < 2; len(secret) > 12 || whole && len(secret) > 1 {
+		whole := i < 2
+		if len(secret) > 12 || whole && len(secret) > 1 {
 			text = strings.ReplaceAll(text, secret, "…")
 		}
 	}

@@ -178,13 +178,13 @@ func TestSnapshotFormats(t *testing.T) {
 func placedPanel(t *testing.T) tally.Panel {
 	layout, err := calls.NewLayout(calls.Description{
 		Sites: []string{"v"}, Alts: []calls.Alt{{Name: "v_alt"}},
-		Records: []calls.Record{{Span: calls.Span{Begin: 21, End: 22}, Chrom: "chr", Pos: 11, RefBases: "A", AltBases: "C"}},
+		Records: []calls.Record{{Span: calls.Span{Begin: 21, End: 22}, Rest: []calls.Span{{Begin: 41, End: 44}}, Slack: 1, Chrom: "chr", Pos: 11, RefBases: "A", AltBases: "C"}},
 		Targets: []calls.Target{{Name: "virus", Assembly: true}}, Sequences: []calls.Sequence{{Name: "genome", Length: 300}},
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return tally.Panel{Fingerprint: "f3", Formerly: []string{"f1"}, Layout: layout, Motifs: []tally.Motif{
+	return tally.Panel{Fingerprint: "f3", Formerly: "f1", Layout: layout, Motifs: []tally.Motif{
 		{Name: "v_ref", Competes: true, Site: "v", Allele: true}, {Name: "v_alt", Competes: true, Site: "v", Allele: true}, {Name: "genome", Target: "virus"},
 	}}
 }

@@ -65,7 +65,7 @@ type state struct {
 // A Live table follows the parts that all workers store. It is safe for concurrent use.
 type Live struct {
 	panel tally.Panel
-	// digests are those of the panel, and then of what earlier releases made of the same settings.
+	// digests are those of the panel, and then of what an earlier release made of the same settings.
 	digests []uint64
 
 	mu sync.Mutex
@@ -84,8 +84,8 @@ func digestOf(panel tally.Panel) uint64 {
 
 // Run counts from the last checkpoint on, until ctx ends or the stream cannot be read.
 func (l *Live) Run(ctx context.Context, conn *bus.Conn, log *slog.Logger) error {
-	for _, fingerprint := range l.panel.Formerly {
-		l.digests = append(l.digests, digestOf(LoadPanel(ctx, conn, fingerprint, log)))
+	if l.panel.Formerly != "" {
+		l.digests = append(l.digests, digestOf(LoadPanel(ctx, conn, l.panel.Formerly, log)))
 	}
 	slot := checkpoint.New(conn, "tally", log)
 	slot.Load(ctx, l.restore)

@@ -5,11 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"log/slog"
+	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
-	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
@@ -18,14 +18,19 @@ import (
 type storedPanel struct {
 	Version int `json:"version"`
 	tally.Panel
-	Description *calls.Description `json:"layout,omitempty"`
+	Placed *storedLayout `json:"layout,omitempty"`
 }
 
 func stored(p tally.Panel) storedPanel {
 	if p.Layout == nil {
 		return storedPanel{1, p, nil}
 	}
-	return storedPanel{2, p, p.Layout.Description()}
+	layout, alleles := packLayout(p.Layout.Description()), allelesOf(p.Layout.Description())
+	layout.Alleles = slices.Equal(alleles, p.Motifs[:min(len(alleles), len(p.Motifs))])
+	if layout.Alleles {
+		p.Motifs = p.Motifs[len(alleles):]
+	}
+	return storedPanel{2, p, layout}
 }
 
 func panelSlot(conn *bus.Conn, fingerprint string, log *slog.Logger) *checkpoint.Slot {
@@ -55,11 +60,15 @@ func restorePanel(in *json.Decoder, panel *tally.Panel) (err error) {
 	if s.Version != 1 && s.Version != 2 {
 		return fmt.Errorf("it has version %d, and this motifwatch reads up to version 2", s.Version)
 	}
-	if s.Description != nil {
-		s.Layout, err = calls.NewLayout(*s.Description)
+	if s.Placed != nil {
+		s.Layout, err = s.Placed.unpack()
+		if err != nil {
+			return err
+		}
+		if s.Placed.Alleles {
+			s.Motifs = append(allelesOf(s.Layout.Description()), s.Motifs...)
+		}
 	}
-	if err == nil {
-		*panel = s.Panel
-	}
-	return err
+	*panel = s.Panel
+	return nil
 }

@@ -34,7 +34,8 @@ func (s *series) addWidening(second int64, counts Counts) {
 
 // addSliding keeps the step of one second, and lets go of the past.
 func (s *series) addSliding(second int64, counts Counts) {
-	if excess := second - s.Start - (maxBuckets - 1); excess >= int64(len(s.Buckets)) {
+	excess := second - s.Start - (maxBuckets - 1)
+	if excess >= int64(len(s.Buckets)) {
 		*s = series{Start: second, Step: 1}
 	} else if excess > 0 {
 		s.Buckets, s.Start = s.Buckets[excess:], s.Start+excess

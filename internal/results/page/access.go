@@ -35,7 +35,8 @@ func listen(address string, hasToken bool) (net.Listener, error) {
 
 func listenOnFirst(addresses ...string) (listener net.Listener, err error) {
 	for _, address := range addresses {
-		if listener, err = net.Listen("tcp", address); err == nil {
+		listener, err = net.Listen("tcp", address)
+		if err == nil {
 			break
 		}
 	}
@@ -73,7 +74,8 @@ func tokenOf(r *http.Request) string {
 	if _, password, ok := r.BasicAuth(); ok {
 		return password
 	}
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if strings.EqualFold(scheme, "Bearer") {
 		return token
 	}
 	return ""

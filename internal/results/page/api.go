@@ -88,7 +88,8 @@ func (w *workerState) run(ctx context.Context, query url.Values) (view runView, 
 	for i, rule := range view.Rules {
 		view.Rules[i] = rule.In(view.Run)
 	}
-	if view.Alerts, err = w.alerts.get(ctx); err != nil {
+	view.Alerts, err = w.alerts.get(ctx)
+	if err != nil {
 		return view, err
 	}
 	view.Rejections, err = w.rejections.get(ctx)

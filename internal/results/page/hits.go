@@ -67,7 +67,8 @@ func (w *workerState) hits(ctx context.Context, query url.Values) (hitsView, err
 	}}
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
-	if err = walk.all(ctx, first, state.LastSeq+1); errors.Is(err, context.DeadlineExceeded) {
+	err = walk.all(ctx, first, state.LastSeq+1)
+	if errors.Is(err, context.DeadlineExceeded) {
 		view.Partial, err = true, nil
 	}
 	return view, err

@@ -13,7 +13,7 @@ import (
 
 // placedPanel has three SNVs, at bases 10, 20 and 30, and a target of 1,000 bases.
 func placedPanel(t testing.TB) Panel {
-	p := Panel{Fingerprint: "placed", Formerly: []string{"released"}, Motifs: []Motif{{Name: "genome", Target: "virus"}}}
+	p := Panel{Fingerprint: "placed", Formerly: "released", Motifs: []Motif{{Name: "genome", Target: "virus"}}}
 	d := calls.Description{Targets: []calls.Target{{Name: "virus"}}, Sequences: []calls.Sequence{{Name: "genome", Length: 1000}}}
 	for i := range int32(3) {
 		site := fmt.Sprint("v", i)

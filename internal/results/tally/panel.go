@@ -1,7 +1,6 @@
 package tally
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
@@ -37,15 +36,15 @@ func IsReference(motif, site string) bool {
 type Panel struct {
 	Fingerprint string  `json:"fingerprint"`
 	Motifs      []Motif `json:"motifs"`
-	// Formerly has the fingerprints that earlier releases gave to the same settings.
-	Formerly []string `json:"formerly,omitempty"`
+	// Formerly is the fingerprint that an earlier release gave to the same settings, if that matters.
+	Formerly string `json:"formerly,omitempty"`
 	// Layout is nil unless reads are placed.
 	Layout *calls.Layout `json:"-"`
 }
 
 // Is reports whether a fingerprint is the panel's, or once was.
 func (p *Panel) Is(fingerprint string) bool {
-	return fingerprint == p.Fingerprint || slices.Contains(p.Formerly, fingerprint)
+	return fingerprint == p.Fingerprint || p.Formerly != "" && fingerprint == p.Formerly
 }
 
 // PanelOf describes a matcher's motifs.

@@ -112,7 +112,7 @@ func wantDistinctReads(t *testing.T, table *Tally, parts []*Part) {
 }
 
 func TestAZeroSaysWhetherItIsEvidence(t *testing.T) {
-	alleles := Panel{Fingerprint: "f", Formerly: []string{"released"}, Motifs: []Motif{{Name: "s_ref", Competes: true, Site: "s", Allele: true}, {Name: "s_alt", Competes: true, Site: "s", Allele: true}}}
+	alleles := Panel{Fingerprint: "f", Formerly: "released", Motifs: []Motif{{Name: "s_ref", Competes: true, Site: "s", Allele: true}, {Name: "s_alt", Competes: true, Site: "s", Allele: true}}}
 	for _, c := range []struct {
 		ref, alt uint64
 		panel    string
