@@ -1,6 +1,9 @@
 package calls
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // probeStep returns the distance between the positions of a sequence at which depth is counted.
 // Even a short read then covers several, and a genome needs no counter for each base.
@@ -36,6 +39,8 @@ type Coverage struct {
 type share struct {
 	length, covered, bases, identities float64
 	reads                              int64
+	// small marks a scrap beside its target's other sequences. It is given their length, so that it cannot speak for them.
+	small bool
 }
 
 func (s *share) add(more share) {
@@ -86,29 +91,27 @@ func (p *Pileup) Target(place int32) Coverage {
 		return Coverage{Best: -1}
 	}
 	var whole, best share
-	bestPlace := int32(-1)
+	bestPlace, typical := int32(-1), float64(p.layout.typical[place])
 	for _, sequence := range sequences {
 		s := p.share(sequence)
 		whole.add(s)
-		// A stray read on a long sequence must not speak for a heap of them on another.
-		if 10*s.bases >= float64(mostBases) && (bestPlace < 0 || s.covered > best.covered) {
+		s.small = 10*s.length < typical
+		if s.small {
+			s.length = typical
+		}
+		// A stray read on one sequence must not speak for a heap of them on another.
+		isBetter := bestPlace < 0 || cmp.Or(cmp.Compare(s.covered/s.length, best.covered/best.length), cmp.Compare(s.bases, best.bases)) > 0
+		if isBetter && 10*s.bases >= float64(mostBases) {
 			best, bestPlace = s, sequence
 		}
 	}
-	typical := float64(p.layout.typical[place])
-	small := 10*best.length < typical
+	c, onOneContig := best.coverage(bestPlace), best.small
 	if p.layout.described.Targets[place].Assembly {
-		c := whole.coverage(bestPlace)
-		onOneContig := 20*best.length < whole.length && 2*best.reads > whole.reads
-		c.Spread = c.Spread && !onOneContig || whole.covered >= plenty
-		return c
+		length := float64(p.layout.described.Sequences[bestPlace].Length)
+		c, onOneContig = whole.coverage(bestPlace), 20*length < whole.length && 2*best.reads > whole.reads
 	}
-	if small {
-		best.length = typical
-	}
-	c := best.coverage(bestPlace)
 	c.Identity = whole.identities / whole.bases / FullIdentity
-	c.Spread = c.Spread && !small || whole.covered >= plenty
+	c.Spread = c.Spread && !onOneContig || whole.covered >= plenty
 	return c
 }
 
