@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
@@ -66,6 +67,8 @@ type countJob struct {
 	// matcher and its empty table are nil if no motifs were given.
 	matcher *match.Matcher
 	table   *tally.Tally
+	// sheet is nil if none was given.
+	sheet *samplesheet.Sheet
 	// finish writes the results.
 	finish func(*tally.Tally, []tally.Sample, report.Support) error
 }
@@ -90,6 +93,10 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	}
 	if err := checkReport(s.count.Report); err != nil {
 		return config.Usage(err)
+	}
+	job.sheet, err = service.OpenSheet(&s.input, a.log)
+	if err != nil {
+		return err
 	}
 	job.finish = func(table *tally.Tally, samples []tally.Sample, support report.Support) error {
 		r := &report.Report{

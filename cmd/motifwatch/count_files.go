@@ -14,6 +14,7 @@ import (
 func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) error {
 	options := service.FileOptions(&job.input, job.matcher.Window(), a.log)
 	options.Stream.Workers = job.threads.Count
+	options.Sheet = job.sheet
 	input, err := a.openReads(paths, &job.follow, options)
 	if err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/input/watch"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream"
@@ -30,8 +31,10 @@ type Options struct {
 	Window window.Options
 	// SampleFrom names samples after the barcode's "alias", the file's "folder", the sample in an "illumina" file name, or the "file".
 	SampleFrom string
-	// SampleSheet is the path of a table that renames samples: MinKNOW's, Illumina's, or one of two columns.
+	// SampleSheet is the path of a table that renames samples: MinKNOW's, Illumina's, nf-core's, or one of two columns.
 	SampleSheet string
+	// Sheet is for the motifwatch command, which has read the sample sheet already. Leave it unset.
+	Sheet *samplesheet.Sheet
 	// Paired takes the files two by two as the mates of pairs, or a single one as Interleaved does: each read is followed
 	// by its mate. Either way mates follow each other in the chunks, and any that are out of step end the source.
 	Paired, Interleaved bool
@@ -42,7 +45,7 @@ type Options struct {
 }
 
 func (o Options) list() filelist.Options {
-	list := filelist.Options{Stream: o.Stream, Window: o.Window, IncludeFailed: o.IncludeFailed, SampleFrom: o.SampleFrom, SampleSheet: o.SampleSheet}
+	list := filelist.Options{Stream: o.Stream, Window: o.Window, IncludeFailed: o.IncludeFailed, SampleFrom: o.SampleFrom, SampleSheet: o.SampleSheet, Sheet: o.Sheet}
 	if o.Interleaved {
 		list.Pairing = filelist.Interleaved
 	} else if o.Paired {

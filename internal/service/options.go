@@ -7,6 +7,7 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
@@ -25,6 +26,11 @@ func FileOptions(in *config.Input, cut window.Options, log *slog.Logger) files.O
 		o.Stream.SkipBad = func(bad *stream.Error) { log.Warn("skipping " + option.Flags.Text(bad)) }
 	}
 	return o
+}
+
+// OpenSheet reads the sample sheet, or returns nil if none was given. It may be a pipe, so read it once and pass it on.
+func OpenSheet(in *config.Input, log *slog.Logger) (*samplesheet.Sheet, error) {
+	return samplesheet.Open(in.SampleSheet, func(message string) { log.Warn(message) })
 }
 
 // PublishOptions returns how to publish.

@@ -17,6 +17,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
 	"github.com/motifwatch/motifwatch/internal/bus/relay"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
 	"github.com/motifwatch/motifwatch/internal/results/page"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
@@ -55,6 +56,8 @@ type Running struct {
 	ServerURL, PageURL string
 	Panel              tally.Panel
 	Monitor            *alerts.Monitor
+	// Sheet is nil if none was given.
+	Sheet *samplesheet.Sheet
 }
 
 type service struct {
@@ -86,6 +89,10 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 	s.rules, err = checkRules(s.Alerts.Rules, s.Panel.Motifs)
 	if err != nil {
 		return config.Usage(err)
+	}
+	s.Sheet, err = OpenSheet(&s.Input, s.Log)
+	if err != nil {
+		return err
 	}
 	if s.Page.Address != "" {
 		s.page, err = startPage(&s.Page, s.trouble, s.Log)

@@ -61,7 +61,9 @@ func (s *service) watch(ctx context.Context) error {
 	settings := s.Publish
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
 	o := PublishOptions(settings, true)
-	source, err := files.Watch(s.Watch.Folders, FileOptions(&s.Input, o.Window(), s.Log), files.WatchOptions(s.Watch.Polling))
+	reading := FileOptions(&s.Input, o.Window(), s.Log)
+	reading.Sheet = s.Sheet
+	source, err := files.Watch(s.Watch.Folders, reading, files.WatchOptions(s.Watch.Polling))
 	if err != nil {
 		return err
 	}

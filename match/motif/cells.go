@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 )
 
 // A record is a row of a table that has something in it.

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 )
 
 // decode returns a file's text as UTF-8 with \n line endings.

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 )
 
 // What a byte of a locus may be besides a base.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 )
 
 // ErrLimit means that a motif or a file of them is beyond a stated limit.

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 	"github.com/motifwatch/motifwatch/internal/service/option"
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // A Layout says which way round a matrix without letter labels is written.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 )
 
 // AssignTargets reads a table of two columns, a sequence's name and its target, and sets the targets of those motifs.

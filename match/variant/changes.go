@@ -8,12 +8,12 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/gff"
 	"github.com/motifwatch/motifwatch/match/internal/notation"
 	"github.com/motifwatch/motifwatch/match/internal/reference"
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 	"github.com/motifwatch/motifwatch/internal/service/option"
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // A role is what a column of a table holds.

@@ -8,8 +8,8 @@ import (
 	"io"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 	"github.com/motifwatch/motifwatch/match/internal/gff"
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/reference"
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 

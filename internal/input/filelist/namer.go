@@ -25,6 +25,8 @@ type namer struct {
 	fixed string
 	// aliasFolder is the name of the file's folder, if MinKNOW named that after an alias.
 	aliasFolder string
+	// listed is the sample that the sheet gives to the whole file, if it has a column of files.
+	listed string
 	// keys are the names by which a sheet may know the file.
 	keys []string
 	// doubted holds the samples that need no further warning.
@@ -34,7 +36,10 @@ type namer struct {
 func (s *Samples) newNamer(path, stem string) *namer {
 	n := &namer{Samples: s, path: path, doubted: map[string]bool{"unclassified": true}}
 	own := stemOf(path)
-	n.keys = []string{path, filepath.Base(path), own, stem, illuminaSample(own), barcodeInStem(own)}
+	n.keys = []string{path, filepath.Base(path), own, stem, illuminaNumbered(own), illuminaSample(own), barcodeInStem(own), filepath.Base(folderOf(path))}
+	if s.sheet != nil {
+		n.listed = cmp.Or(s.sheet.SampleOfFile(Absolute(path)), s.sheet.SampleOfFile(realPath(path)))
+	}
 	switch s.options.SampleFrom {
 	case fromAlias:
 		if folder := barcodeFolder(path); !header.IsBarcode(folder) {
@@ -58,6 +63,9 @@ func (s *Samples) newNamer(path, stem string) *namer {
 
 // Sample implements [window.Namer].
 func (n *namer) Sample(record *stream.Piece, usual string) string {
+	if n.listed != "" {
+		return n.listed
+	}
 	name, fields := header.Split(record.Header)
 	sample := cmp.Or(n.fixed, usual)
 	if n.options.SampleFrom == fromAlias {

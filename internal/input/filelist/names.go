@@ -73,8 +73,9 @@ var (
 	// withoutBatch drops the number from MinKNOW's FAX00001_pass_1a2b3c4d_5f2c0000_17 and Guppy's fastq_runid_5f2c_17_0.
 	withoutBatch = pattern(`^(\w+?(?:_pass|_fail|_skip)(?:_[\w.-]+)?_[0-9a-f]{8}|\w+_[0-9a-f]{8}_[0-9a-f]{8}|(?:fastq|bam)_runid_[0-9a-f-]+)(?:_\d+){1,2}$`)
 	// illuminaSample reads liver_S1_L001_R1_001, whose lane may be left out.
-	illuminaSample = pattern(`^(.+)_S\d+(?:_L\d{3})?_[RI]\d(?:_\d{3})?$`)
-	illuminaIndex  = pattern(`_S\d+(?:_L\d{3})?_(I\d)_\d{3}$`)
+	illuminaSample   = pattern(`^(.+)_S\d+(?:_L\d{3})?_[RI]\d(?:_\d{3})?$`)
+	illuminaNumbered = pattern(`^(.+_S\d+)(?:_L\d{3})?_[RI]\d(?:_\d{3})?$`)
+	illuminaIndex    = pattern(`_S\d+(?:_L\d{3})?_(I\d)_\d{3}$`)
 )
 
 // pairStem returns what the stems of two files of mates share before they differ: liver for liver_R1 and liver_R2.

@@ -30,14 +30,14 @@ type Samples struct {
 
 // NewSamples reads the sample sheet, if there is one.
 func NewSamples(o Options) (_ *Samples, err error) {
-	s := &Samples{options: o, firstFile: map[[2]string]string{}, warned: map[string]bool{}}
+	s := &Samples{options: o, sheet: o.Sheet, firstFile: map[[2]string]string{}, warned: map[string]bool{}}
 	switch o.SampleFrom {
 	case "", fromAlias, fromFolder, fromIllumina, fromFile:
 	default:
 		return nil, option.Errorf("the choice in %v must be alias, folder, illumina or file, not %q", option.SampleFrom, o.SampleFrom)
 	}
-	if o.SampleSheet != "" {
-		s.sheet, err = samplesheet.Open(o.SampleSheet)
+	if s.sheet == nil {
+		s.sheet, err = samplesheet.Open(o.SampleSheet, o.Stream.Warn)
 	}
 	return s, err
 }

@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/stream"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -37,8 +38,9 @@ type Options struct {
 	Stdin io.Reader
 	// IncludeFailed takes the folders of reads that failed the sequencer's filter.
 	IncludeFailed bool
-	// SampleFrom and SampleSheet are as in package files.
+	// SampleFrom, SampleSheet and Sheet are as in package files.
 	SampleFrom, SampleSheet string
+	Sheet                   *samplesheet.Sheet
 	Pairing                 Pairing
 	// PassOver, if set, is told of each entry of a directory that is left out.
 	PassOver func(path string, why error)

@@ -1,20 +1,12 @@
 package samplesheet
 
 import (
-	"encoding/csv"
-	"errors"
-	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
-	"github.com/motifwatch/motifwatch/internal/decode"
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 )
-
-// maxBytes leaves room for some 40,000 samples.
-const maxBytes = 4 << 20
 
 // A row is a line's cells, without the empty ones at its end.
 type row struct {
@@ -29,88 +21,107 @@ func (r row) cell(column int) string {
 	return r.cells[column]
 }
 
-// column returns the place of the first of the headings that the row has, or -1. Case, spaces and underscores mean nothing.
+// column returns the place of the first of the plain headings that the row has, or -1.
 func (r row) column(headings ...string) int {
-	plain := func(c rune) rune {
-		if c == ' ' || c == '_' || c == '-' {
-			return -1
-		}
-		return unicode.ToLower(c)
+	cells := make([]string, len(r.cells))
+	for i, cell := range r.cells {
+		cells[i] = plainHeading(cell)
 	}
 	for _, heading := range headings {
-		if at := slices.IndexFunc(r.cells, func(cell string) bool { return strings.Map(plain, cell) == heading }); at >= 0 {
+		if at := slices.Index(cells, heading); at >= 0 {
 			return at
 		}
 	}
 	return -1
 }
 
-// readRows returns the rows that are neither empty nor comments.
-func readRows(r io.Reader) (rows []row, _ error) {
-	text, err := readText(r)
-	if err != nil {
-		return nil, err
+// plainHeading drops a note in brackets and a plural's ending, so that "Sample IDs (required)" is sampleid.
+func plainHeading(cell string) string {
+	if note := strings.IndexAny(cell, "(["); note > 0 {
+		cell = cell[:note]
 	}
-	table := csv.NewReader(strings.NewReader(text))
-	table.Comma, table.Comment, table.FieldsPerRecord = separator(text), '#', -1
-	table.TrimLeadingSpace = table.Comma != '\t'
-	for {
-		cells, err := table.Read()
-		if errors.Is(err, io.EOF) {
-			return rows, nil
-		} else if err != nil {
-			return nil, err
+	heading := plain(cell)
+	if strings.HasSuffix(heading, "alias") || strings.HasSuffix(heading, "aliases") {
+		return strings.TrimSuffix(heading, "es")
+	}
+	return strings.TrimSuffix(heading, "s")
+}
+
+// plain keeps only the letters, in lower case, and the digits.
+func plain(text string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsLetter(c) || unicode.IsDigit(c) {
+			return unicode.ToLower(c)
 		}
+		return -1
+	}, text)
+}
+
+// splitRows returns the rows that are neither empty nor comments. A first row such as "#barcode,alias" is not a comment.
+func splitRows(text string) (rows []row, _ error) {
+	isInvisible := func(c rune) bool { return unicode.IsSpace(c) || unicode.Is(unicode.Cf, c) }
+	err := textfile.EachCells(text, textfile.Delimiter(text), func(line int, cells []string) error {
 		for i := range cells {
-			cells[i] = strings.TrimFunc(cells[i], func(c rune) bool { return unicode.IsSpace(c) || unicode.Is(unicode.Cf, c) })
+			cells[i] = strings.TrimFunc(cells[i], isInvisible)
 		}
 		for len(cells) > 0 && cells[len(cells)-1] == "" {
 			cells = cells[:len(cells)-1]
 		}
-		if len(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
-			line, _ := table.FieldPos(0)
-			rows = append(rows, row{cells, line})
+		r := row{cells, line}
+		isHeading := len(rows) == 0 && r.column(sampleHeadings...) >= 0 && r.column(barcodeHeadings...) >= 0
+		if len(cells) > 0 && (isHeading || !textfile.IsRemark(cells[0])) {
+			rows = append(rows, r)
 		}
-	}
+		return nil
+	})
+	return rows, err
 }
 
-func readText(r io.Reader) (string, error) {
-	decoded, err := decode.NewReader(r)
-	if err != nil {
-		return "", err
+// dataSection returns the samples' part of an Illumina sheet, or all of any other.
+func dataSection(rows []row) []row {
+	start := slices.IndexFunc(rows, func(r row) bool {
+		return strings.EqualFold(r.cell(0), "[Data]") || strings.EqualFold(r.cell(0), "[BCLConvert_Data]")
+	})
+	if start < 0 {
+		return rows
 	}
-	defer decoded.Close()
-	data, err := io.ReadAll(io.LimitReader(decoded, maxBytes+1))
-	switch {
-	case err != nil:
-		return "", err
-	case len(data) > maxBytes:
-		return "", fmt.Errorf("it is larger than %d MiB", maxBytes>>20)
-	case decode.Magic("PK\x03\x04").Starts(data), decode.Magic("\xd0\xcf\x11\xe0").Starts(data):
-		return "", errors.New("it is a workbook; save it as CSV")
+	rows = rows[start+1:]
+	if end := slices.IndexFunc(rows, func(r row) bool { return strings.HasPrefix(r.cell(0), "[") }); end >= 0 {
+		return rows[:end]
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "").Replace(string(data))
-	for i, line := range strings.Split(text, "\n") {
-		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
-			return "", fmt.Errorf("line %d is not UTF-8; save the sheet as CSV UTF-8", i+1)
-		}
-	}
-	return text, nil
+	return rows
 }
 
-// separator returns the one that is on most lines. A tab wins a tie, since it is never part of a name.
-func separator(text string) rune {
-	best, most := ' ', 0
-	for _, c := range "\t;,|" {
-		lines := 0
-		for line := range strings.Lines(text) {
-			if line[0] != '#' && strings.ContainsRune(strings.TrimSpace(line), c) {
-				lines++
+// columnOf returns the first column, other than the one taken, in which most of the filled cells fit, or -1.
+func columnOf(rows []row, taken int, fits func(cell string) bool) int {
+	if columns := columnsOf(rows, taken, fits); len(columns) > 0 {
+		return columns[0]
+	}
+	return -1
+}
+
+func columnsOf(rows []row, taken int, fits func(cell string) bool) (columns []int) {
+	var lead []int
+	for _, r := range rows {
+		for i, cell := range r.cells {
+			if i == len(lead) {
+				lead = append(lead, 0)
+			}
+			if fits(cell) {
+				lead[i]++
+			} else if !isMissing(cell) {
+				lead[i]--
 			}
 		}
-		if lines > most {
-			best, most = c, lines
+	}
+	for i, by := range lead {
+		if by > 0 && i != taken {
+			columns = append(columns, i)
 		}
 	}
-	return best
+	return columns
+}
+
+func isMissing(cell string) bool {
+	return cell == "" || cell == "-" || strings.EqualFold(cell, "NA") || strings.EqualFold(cell, "N/A")
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/decode/workbook"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
@@ -68,7 +69,7 @@ func appendFile(motifs []motif.Motif, path string, reading motif.Options) ([]mot
 	}
 	defer file.Close()
 	text, read := bufio.NewReader(file), motif.Append
-	if start, _ := text.Peek(len(zipMagic)); string(start) == zipMagic {
+	if start, _ := text.Peek(len(workbook.Magic)); string(start) == workbook.Magic {
 		read = appendWorkbook
 	}
 	motifs, err = read(motifs, text, path, reading)

@@ -10,11 +10,12 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/motifwatch/motifwatch/internal/decode/workbook"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
-// workbook makes a sheet of each text, with bars between cells. One whose text starts with ! is hidden.
-func workbook(t testing.TB, sheets ...string) []byte {
+// saveWorkbook makes a sheet of each text, with bars between cells. One whose text starts with ! is hidden.
+func saveWorkbook(t testing.TB, sheets ...string) []byte {
 	book := excelize.NewFile()
 	must := func(err error) {
 		if err != nil {
@@ -53,14 +54,14 @@ func TestWorkbooks(t *testing.T) {
 		data []byte
 		want string
 	}{
-		{workbook(t, "\n|Name|Sequence|Notes\n|F, 1|/5Phos/GAATTC|a¶b\n|R|GGATCC"), "F, 1=GAATTC R=GGATCC "},
-		{workbook(t, "Name|Sequence|Notes\nF|GAATTC|a¶b\n\nR|NA"), `p.xlsx: line 4: "R" has no sequence in column 2: give it one, or start the line with #`},
-		{workbook(t, "F|GAATTC", "", "README", "R|GGATCC", "!old|AAATTT"),
+		{saveWorkbook(t, "\n|Name|Sequence|Notes\n|F, 1|/5Phos/GAATTC|a¶b\n|R|GGATCC"), "F, 1=GAATTC R=GGATCC "},
+		{saveWorkbook(t, "Name|Sequence|Notes\nF|GAATTC|a¶b\n\nR|NA"), `p.xlsx: line 4: "R" has no sequence in column 2: give it one, or start the line with #`},
+		{saveWorkbook(t, "F|GAATTC", "", "README", "R|GGATCC", "!old|AAATTT"),
 			`p.xlsx, sheet "Sheet3": passed over, since it has no DNA sequences; p.xlsx, sheet "Sheet5": passed over, since the sheet is hidden; F=GAATTC R=GGATCC `},
-		{workbook(t, "name|peptide\ner|KDEL"), "er=KDEL "},
-		{workbook(t, ""), "p.xlsx: an archive or a workbook without a sheet"},
-		{[]byte(zipMagic + "..."), "p.xlsx: not an .xlsx workbook"},
-		{make([]byte, maxWorkbook+1), "p.xlsx: the size of the workbook is over the limit of 32 MiB"},
+		{saveWorkbook(t, "name|peptide\ner|KDEL"), "er=KDEL "},
+		{saveWorkbook(t, ""), "p.xlsx: an archive or a workbook without a sheet"},
+		{[]byte(workbook.Magic + "..."), "p.xlsx: not an .xlsx workbook"},
+		{make([]byte, 32<<20+1), "p.xlsx: the size of the workbook is over the limit of 32 MiB"},
 	} {
 		if got := readWorkbook(c.data); !strings.HasPrefix(got, c.want) {
 			t.Errorf("got %s\nwant %s", got, c.want)
@@ -72,8 +73,8 @@ func TestWorkbooks(t *testing.T) {
 func TestTheSheetOfVariantsIsChosen(t *testing.T) {
 	for want, data := range map[string][]byte{
 		"C241T":           []byte("C241T"),
-		"S:N501Y\n":       workbook(t, "Read me", "!C1T", "S:N501Y"),
-		"POS\tREF\tALT\n": workbook(t, "C241T", "POS|REF|ALT"),
+		"S:N501Y\n":       saveWorkbook(t, "Read me", "!C1T", "S:N501Y"),
+		"POS\tREF\tALT\n": saveWorkbook(t, "C241T", "POS|REF|ALT"),
 	} {
 		warned := false
 		text, _, err := asText(bytes.NewReader(data), "p.xlsx", func(string) { warned = true })
@@ -87,7 +88,7 @@ func TestTheSheetOfVariantsIsChosen(t *testing.T) {
 }
 
 func FuzzWorkbook(f *testing.F) {
-	data := workbook(f, "F|GAATTC")
+	data := saveWorkbook(f, "F|GAATTC")
 	parts, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		f.Fatal(err)

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/decode/textfile"
 	"github.com/motifwatch/motifwatch/match/internal/reference"
-	"github.com/motifwatch/motifwatch/match/internal/textfile"
 )
 
 // Limits on a file. A feature counts once for each of its parents.

@@ -1,4 +1,4 @@
-// Package textfile reads the text files that describe a panel, line by line or as tables, however they were saved.
+// Package textfile reads the text files that describe a panel or its samples, line by line or as tables, however they were saved.
 package textfile
 
 import (
