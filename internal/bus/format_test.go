@@ -175,6 +175,7 @@ func FuzzReceipt(f *testing.F) {
 		if err != nil {
 			return
 		}
+		_, _ = receipt.Molecules()
 		hits, _ := receipt.Briefs(bus.Position{Sequence: 10}, true)
 		for _, hit := range hits {
 			if !slices.Contains(receipt.Motifs, hit.Motif) {

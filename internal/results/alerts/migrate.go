@@ -40,10 +40,13 @@ func (e *evaluator) migrate(old *snapshotTopic, t *tally.Tally) (err error) {
 			put(kind, name, bucket.End, bucket.Reads)
 		}
 	}
-	// A rule that held only the latest reads of an allele needs them in the tally now that it is placed.
-	if tallied && !e.rule.needsTally() {
+	if tallied && t.IsCalled(name) {
 		for _, seen := range unpack(old.Reads) {
-			put(kind, name, t.StepEnd(time.Unix(0, seen.at)), 1)
+			t.RememberFormer(tally.Sample{Run: old.Run, Name: old.Sample}, name, seen.read)
+			// A rule that held only the latest reads of an allele needs them in the tally now that it is placed.
+			if !e.rule.needsTally() {
+				put(kind, name, t.StepEnd(time.Unix(0, seen.at)), 1)
+			}
 		}
 	}
 	if len(old.Motifs) > 0 {

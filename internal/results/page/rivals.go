@@ -55,7 +55,8 @@ func likest(matcher *match.Matcher, hit *match.Hit) (rivals []motif.Motif) {
 		return n
 	}
 	for i, m := range matcher.Motifs() {
-		if matcher.Competes(i) && m.Site == hit.Site && m.Name != hit.Motif && m.Sequence != "" {
+		// A placed allele won by its whole read, which the bases of its hit cannot show.
+		if matcher.Competes(i) && !matcher.Placed(i) && m.Site == hit.Site && m.Name != hit.Motif && m.Sequence != "" {
 			rivals = append(rivals, motif.Motif{Name: m.Name, Sequence: m.Sequence})
 			slices.SortStableFunc(rivals, func(a, b motif.Motif) int { return cmp.Compare(differences(a), differences(b)) })
 			rivals = rivals[:min(len(rivals), mostRivals)]

@@ -60,7 +60,7 @@ func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecule
 		segment := &chunk.Segments[first]
 		m := Molecule{Run: chunk.RunOf(segment), Sample: chunk.SampleOf(segment), Reads: reads[:n]}
 		mateIsAway := first == last && chunk.MateOf(segment) != 0
-		m.Open = mateIsAway || slices.ContainsFunc(chunk.Segments[first:last+1], func(s window.Segment) bool { return s.Offset > 0 || !s.Last })
+		m.Open = mateIsAway || slices.ContainsFunc(chunk.Segments[first:last+1], isPiece)
 		if m.Open {
 			m.ID = idOf(chunk, first)
 		}
@@ -70,6 +70,9 @@ func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecule
 	}
 	return molecules
 }
+
+// isPiece reports whether another chunk holds some of a segment's record too.
+func isPiece(s window.Segment) bool { return s.Offset > 0 || s.Overlap > 0 || !s.Last }
 
 func (g *Gatherer) probsOf(reads []calls.Read) (probs []float64) {
 	d := g.Layout.Description()

@@ -99,6 +99,20 @@ func TestAPlacedAlleleCountsFromCallsAndFromTheHitsOfAnEarlierRelease(t *testing
 	}
 }
 
+func TestAReadThatAnEarlierReleaseBeganCountsOnce(t *testing.T) {
+	counts, cut := New(placedPanel(t)), Molecule{Open: true, ID: Key("1"), Reads: []calls.Read{readOf("a")}}
+	begun := &Part{Panel: "released", Hits: hitsOf("", "", "v0_alt", 0, 2)}
+	again := placedPart(Molecule{Reads: cut.Reads}, cut)
+	again.Replaced = []*Part{begun}
+	counts.Add(&Part{Panel: "released", Hits: hitsOf("", "", "v0_alt", 5, 1)})
+	for i, part := range []*Part{begun, placedPart(cut), again} {
+		counts.Add(part)
+		if row := counts.Find(Sample{}, ByMotif, "v0_alt", Thresholds{}); row.Reads != 3 || row.SiteReads != 3 {
+			t.Errorf("after part %d, three reads give %+v", i, row)
+		}
+	}
+}
+
 func TestManyReadsOnLittleOfATargetArePartial(t *testing.T) {
 	for stride, want := range map[int32]Status{1: Partial, 40: Found} {
 		counts, part := New(placedPanel(t)), placedPart()

@@ -26,6 +26,9 @@ func (t *Tally) countMolecule(p *pass, m *Molecule) {
 		t.memory.Molecules.remember(key, st.end, reads)
 	}
 	verdicts := t.pile(st, reads, p.sign)
+	if m.Open && p.sign > 0 && t.panel.Formerly != "" {
+		t.takeOver(s, m.ID, verdicts)
+	}
 	if t.Gained != nil && p.sign > 0 {
 		t.tellGains(s, verdicts)
 	}

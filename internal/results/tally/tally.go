@@ -131,6 +131,8 @@ type pass struct {
 	end int64
 }
 
+func passKey(panel, search string, sign int64) uint64 { return Key(panel, search) + uint64(sign) }
+
 // Add counts a part, in place of the parts that it replaces.
 func (t *Tally) Add(part *Part) {
 	for _, replaced := range part.Replaced {
@@ -149,7 +151,7 @@ func (t *Tally) Add(part *Part) {
 }
 
 func (t *Tally) count(part *Part, sign int64) {
-	p := &pass{part, sign, Key(part.Panel, part.Search) + uint64(sign), t.StepEnd(part.Time)}
+	p := &pass{part, sign, passKey(part.Panel, part.Search, sign), t.StepEnd(part.Time)}
 	for _, share := range part.Shares {
 		t.countShare(p, share)
 	}
