@@ -60,7 +60,12 @@ func (s *placedLab) writePairs(pairs int) {
 			templates = [2][]byte{s.virus[begin:][:200], s.virus[begin:][:200]}
 		}
 		for mate, bases := range [2]string{string(templates[0][:150]), simulate.ReverseComplement(string(templates[1][50:]))} {
-			files[mate] = fmt.Appendf(files[mate], "@pair%d/%d\n%s\n+\n%s\n", i, mate+1, bases, strings.Repeat("I", len(bases)))
+			// Only their files tell the mates of some pairs.
+			name := fmt.Sprint("pair", i)
+			if i%3 == 0 {
+				name += fmt.Sprint("/", mate+1)
+			}
+			files[mate] = fmt.Appendf(files[mate], "@%s\n%s\n+\n%s\n", name, bases, strings.Repeat("I", len(bases)))
 		}
 	}
 	s.write("data/s_R1.fq", files[0])
@@ -127,8 +132,8 @@ func TestPlacedReadsCountAlikeFromFilesAndThroughTwoWorkersWithAKill(t *testing.
 func TestWatchedMatesGiveTheSameRowsAndAlertsWhicheverHitsAreStored(t *testing.T) {
 	t.Parallel()
 	const rules = `alerts:
-- {name: reads, motif: "*", min_reads: 30}
-- {name: fraction, motif: "*_alt", min_fraction: 0.5, min_reads: 50, within: 1h}
+- {name: reads, motif: "*", min_reads: 15}
+- {name: fraction, motif: dhfr_alt, min_fraction: 0.5, min_reads: 50, within: 1h}
 - {name: sure, motif: "*_alt", min_prob: 0.5, sample: s}
 - {name: surer, motif: "*_alt", min_prob: 1}
 - {name: pathogen, target: virus, min_reads: 10}
@@ -152,13 +157,11 @@ func TestWatchedMatesGiveTheSameRowsAndAlertsWhicheverHitsAreStored(t *testing.T
 			if !slices.ContainsFunc(want, func(row string) bool { return strings.Contains(row, "\tcrt_alt\t40\tcrt\t60\t") }) {
 				t.Errorf("the rows are %q", want)
 			}
-			serve.awaitLog("alert reads: BC01")
-			serve.awaitLog("alert fraction: dhfr_alt")
-			serve.awaitLog("alert pathogen")
-			// The first mates alone give crt_alt 60 reads, before the second ones put 20 of them in doubt.
-			got := strings.Replace(s.alertsInBrief(), "fraction:crt_alt fraction:crt_alt ", "", 1)
-			if want := "fraction:dhfr_alt pathogen:virus reads:BC01 reads:crt_alt reads:dhfr_alt reads:dhfr_ref sure:crt_alt sure:dhfr_alt"; got != want {
-				t.Errorf("the alerts are %s, want %s", got, want)
+			const alerts = "fraction:dhfr_alt pathogen:virus reads:BC01 reads:crt_alt reads:crt_ref reads:dhfr_alt reads:dhfr_ref reads:genome sure:crt_alt sure:dhfr_alt"
+			bustest.Await(t, "the alerts are raised", func() bool { return strings.Count(serve.log(), "state=firing") >= len(strings.Fields(alerts)) })
+			s.awaitIdle()
+			if got := s.alertsInBrief(); got != alerts {
+				t.Errorf("the alerts are %s, want %s", got, alerts)
 			}
 			motifs := map[string]bool{}
 			for _, hit := range s.storedHits() {

@@ -156,9 +156,9 @@ func (s *Slot) Keep(ctx context.Context, take func() Snapshot) {
 	}
 }
 
-// Save stores one snapshot, and waits for the server for as long as that takes.
+// Save stores one snapshot, and waits for the server for as long as that takes. It compresses harder than [Slot.Keep], which saves again and again.
 func (s *Slot) Save(ctx context.Context, snapshot Snapshot) error {
-	stored, err := compress(snapshot)
+	stored, err := compress(snapshot, zstd.SpeedBetterCompression, 1<<21)
 	if err != nil {
 		return err
 	}
@@ -166,7 +166,7 @@ func (s *Slot) Save(ctx context.Context, snapshot Snapshot) error {
 }
 
 func (s *Slot) save(ctx context.Context, snapshot Snapshot) error {
-	stored, err := compress(snapshot)
+	stored, err := compress(snapshot, zstd.SpeedFastest, 1<<16)
 	if err != nil {
 		return err
 	}
@@ -217,9 +217,9 @@ func (s *Slot) removeBefore(ctx context.Context, stream jetstream.Stream, end ui
 	}
 }
 
-func compress(snapshot Snapshot) ([]byte, error) {
+func compress(snapshot Snapshot, level zstd.EncoderLevel, window int) ([]byte, error) {
 	var stored bytes.Buffer
-	text, err := zstd.NewWriter(&stored, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<16))
+	text, err := zstd.NewWriter(&stored, zstd.WithEncoderLevel(level), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window))
 	if err != nil {
 		return nil, err
 	}

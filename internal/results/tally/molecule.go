@@ -59,7 +59,7 @@ func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecule
 		}
 		segment := &chunk.Segments[first]
 		m := Molecule{Run: chunk.RunOf(segment), Sample: chunk.SampleOf(segment), Reads: reads[:n]}
-		mateIsAway := first == last && chunk.MateOf(segment) != 0
+		mateIsAway := first == last && mateAt(chunk, first) != 0
 		m.Open = mateIsAway || slices.ContainsFunc(chunk.Segments[first:last+1], isPiece)
 		if m.Open {
 			m.ID = idOf(chunk, first)
@@ -90,7 +90,7 @@ func (g *Gatherer) probsOf(reads []calls.Read) (probs []float64) {
 
 // segmentsOf returns the first and the last of a segment and its mate, if that lies next to it.
 func segmentsOf(chunk *window.Chunk, i int) (first, last int) {
-	mate := chunk.MateOf(&chunk.Segments[i])
+	mate := mateAt(chunk, i)
 	other := i + 1
 	if mate == 2 {
 		other = i - 1
@@ -99,15 +99,14 @@ func segmentsOf(chunk *window.Chunk, i int) (first, last int) {
 		return i, i
 	}
 	own, its := &chunk.Segments[i], &chunk.Segments[other]
-	if chunk.MateOf(its) != 3-mate || idOf(chunk, i) != idOf(chunk, other) || chunk.SampleOf(own) != chunk.SampleOf(its) {
+	if mateAt(chunk, other) != 3-mate || idOf(chunk, i) != idOf(chunk, other) || chunk.SampleOf(own) != chunk.SampleOf(its) {
 		return i, i
 	}
 	return min(i, other), max(i, other)
 }
 
 func idOf(chunk *window.Chunk, i int) uint64 {
-	segment := &chunk.Segments[i]
-	return readID(chunk.Source, chunk.Name(segment), chunk.MateOf(segment))
+	return readID(chunk.Source, chunk.Name(&chunk.Segments[i]), mateAt(chunk, i))
 }
 
 // Doubt makes the molecule unsure wherever it spells an alt whose hit is not probable enough.

@@ -3,6 +3,7 @@ package tally
 import (
 	"hash/fnv"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/input/header"
@@ -48,7 +49,28 @@ type Hit struct {
 
 // HitOf returns a hit in brief.
 func HitOf(hit *match.Hit) Hit {
-	return Hit{Run: hit.Run, Sample: hit.Sample, Motif: hit.Motif, Read: readID(hit.Source, hit.Record, hit.Mate), Prob: hit.Prob, Scattered: hit.Mate != 0}
+	mate := mateOf(hit.Mate, hit.Source)
+	return Hit{Run: hit.Run, Sample: hit.Sample, Motif: hit.Motif, Read: readID(hit.Source, hit.Record, mate), Prob: hit.Prob, Scattered: mate != 0}
+}
+
+// mateOf returns the mate that a record states, or else the one in the name of its file, as in liver_R2.fq.gz or liver_R2_001.fq.gz.
+func mateOf(stated int, source string) int {
+	if stated != 0 {
+		return stated
+	}
+	name := source[strings.LastIndexByte(source, '/')+1:]
+	at := strings.LastIndex(name, "_R")
+	if at < 0 || len(name) < at+4 || name[at+2] != '1' && name[at+2] != '2' {
+		return 0
+	}
+	if !strings.HasPrefix(strings.TrimPrefix(name[at+3:], "_001"), ".") {
+		return 0
+	}
+	return int(name[at+2] - '0')
+}
+
+func mateAt(chunk *window.Chunk, i int) int {
+	return mateOf(chunk.MateOf(&chunk.Segments[i]), chunk.Source)
 }
 
 // readID takes in the source, since reads in different files can share a name. Mates share theirs on purpose.
@@ -101,7 +123,7 @@ func SharesOf(chunk *window.Chunk) (shares []Share) {
 		share.Bases += int64(segment.End - segment.Begin - segment.Overlap)
 		if segment.Last {
 			share.Reads++
-			share.SecondMates += int64(chunk.MateOf(segment) / 2)
+			share.SecondMates += int64(mateAt(chunk, i) / 2)
 		}
 	}
 	return shares

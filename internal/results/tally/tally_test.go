@@ -134,6 +134,16 @@ func TestAZeroSaysWhetherItIsEvidence(t *testing.T) {
 	}
 }
 
+func TestAFilesNameTellsTheMateWhereItsRecordsDoNot(t *testing.T) {
+	for source, want := range map[string]int{
+		"run/liver_R1.fq": 1, "liver_S1_L001_R2_001.fastq.gz": 2, "a_R1.d/b.fq": 0, "liver_R12.fq": 0, "liver_R2_day3.fq": 0, "batch_2.fq": 0, "a_R": 0, "a_R1": 0,
+	} {
+		if got := mateOf(0, source); got != want {
+			t.Errorf("%s holds mate %d, want %d", source, got, want)
+		}
+	}
+}
+
 func TestWilson(t *testing.T) {
 	for _, c := range [][4]float64{{81, 263, 0.2553, 0.3662}, {15, 148, 0.0624, 0.1605}, {0, 20, 0, 0.1611}, {1, 29, 0.0061, 0.1718}} {
 		if low, high := Wilson(int64(c[0]), int64(c[1])); math.Abs(low-c[2]) > 1e-4 || math.Abs(high-c[3]) > 1e-4 {
