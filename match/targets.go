@@ -18,8 +18,8 @@ import (
 const (
 	// targetScore is what a placement needs, about 75 bases, unless it covers most of its read.
 	targetScore = 100 * place.Nat
-	// targetVariant is the cost of a true difference, since a strain may be a few in a thousand from its target's sequence.
-	targetVariant = 6 * place.Nat
+	// targetVariant is the cost of a true difference, since a strain may be a few in a hundred from its target's sequence.
+	targetVariant = 5 * place.Nat
 )
 
 // targets are a panel's loci.
@@ -107,6 +107,9 @@ func (m *Matcher) placeOnTargets(b *bench, w *readWindow) {
 			hit.Pattern = hit.Matched
 			b.found = append(b.found, placedHit{Hit: hit, motif: t.motifs[path.Sequence]})
 		}
+	}
+	for _, sequence := range b.placer.Distant {
+		read.Placements = append(read.Placements, calls.Placement{Sequence: int32(sequence)})
 	}
 	if len(read.Placements) > 0 {
 		b.reads = append(b.reads, read)

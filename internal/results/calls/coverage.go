@@ -31,14 +31,15 @@ type Coverage struct {
 	Identity float64
 	// Best is the place of the best-covered sequence, or -1 without reads.
 	Best int32
-	// Spread says that the reads are spread as those of the whole target would be. With enough reads, it is found if so, and else partial.
+	// Spread says that the reads are spread as those of the target itself would be, and not as those of a fragment or a relative.
+	// With enough reads, it is found if so, and else partial.
 	Spread bool
 }
 
 // A share is the sums for one sequence, or for several.
 type share struct {
 	length, covered, bases, identities float64
-	reads                              int64
+	reads, distant                     int64
 	// small marks a scrap beside its target's other sequences. It is given their length, so that it cannot speak for them.
 	small bool
 }
@@ -49,10 +50,11 @@ func (s *share) add(more share) {
 	s.bases += more.bases
 	s.identities += more.identities
 	s.reads += more.reads
+	s.distant += more.distant
 }
 
 func (p *Pileup) share(sequence int32) share {
-	s := share{length: float64(p.layout.described.Sequences[sequence].Length), reads: p.reads.at(sequence)}
+	s := share{length: float64(p.layout.described.Sequences[sequence].Length), reads: p.reads.at(sequence), distant: p.distant.at(sequence)}
 	if s.reads > 0 {
 		first, end := p.layout.firstProbe[sequence], p.layout.firstProbe[sequence+1]
 		s.covered = s.length * float64(p.depths.positive(first, end)) / float64(end-first)
@@ -64,12 +66,18 @@ func (p *Pileup) share(sequence int32) share {
 // plenty is so many covered bases that no shared gene or repeat explains them.
 const plenty = 50_000
 
+// isRelative reports whether the reads that were placed are only the luckiest of a relative's: most fell short, and the rest barely passed.
+func (s *share) isRelative() bool {
+	const barely = 0.96 * FullIdentity
+	return s.distant > 2*s.reads && s.identities < barely*s.bases
+}
+
 func (s *share) coverage(best int32) Coverage {
 	if s.bases <= 0 {
 		return Coverage{Best: -1}
 	}
 	c := Coverage{Breadth: s.covered / s.length, Depth: s.bases / s.length, Identity: s.identities / s.bases / FullIdentity, Best: best}
-	c.Spread = c.Breadth >= -math.Expm1(-c.Depth)/2 || s.covered >= plenty
+	c.Spread = (c.Breadth >= -math.Expm1(-c.Depth)/2 || s.covered >= plenty) && !s.isRelative()
 	return c
 }
 
@@ -112,6 +120,7 @@ func (p *Pileup) Target(place int32) Coverage {
 	}
 	c.Identity = whole.identities / whole.bases / FullIdentity
 	c.Spread = c.Spread && !onOneContig || whole.covered >= plenty
+	c.Spread = c.Spread && !whole.isRelative()
 	return c
 }
 

@@ -206,7 +206,7 @@ func (j *Judge) findSites() {
 	j.verdicts.Sites = sites
 }
 
-// joined sorts placements, and cuts from each what an earlier one covers. It drops those that are not of this layout.
+// joined sorts placements, and cuts from each what an earlier one covers. An empty one is kept only if it stands alone. It drops those that are not of this layout.
 func (l *Layout) joined(placements []Placement) []Placement {
 	slices.SortFunc(placements, func(a, b Placement) int {
 		return cmp.Or(cmp.Compare(a.Sequence, b.Sequence), cmp.Compare(a.Begin, b.Begin), cmp.Compare(b.End, a.End), cmp.Compare(a.Identity, b.Identity))
@@ -216,7 +216,8 @@ func (l *Layout) joined(placements []Placement) []Placement {
 		if n := len(kept); n > 0 && kept[n-1].Sequence == p.Sequence {
 			p.Begin = max(p.Begin, kept[n-1].End)
 		}
-		if p.Begin < p.End && int(p.Sequence) < len(l.described.Sequences) && p.End <= l.described.Sequences[p.Sequence].Length {
+		isDistant := p.End == 0 && (len(kept) == 0 || kept[len(kept)-1].Sequence != p.Sequence)
+		if (p.Begin < p.End || isDistant) && int(p.Sequence) < len(l.described.Sequences) && p.End <= l.described.Sequences[p.Sequence].Length {
 			kept = append(kept, p)
 		}
 	}

@@ -9,8 +9,8 @@ type Pileup struct {
 	alts           counters[int32]
 	// depths has the depth at each probe of each sequence.
 	depths counters[int32]
-	// reads, bases and identities are sums for each sequence. An identity counts once for each base.
-	reads, bases, identities counters[int64]
+	// reads, distant reads, bases and identities are sums for each sequence. An identity counts once for each base.
+	reads, distant, bases, identities counters[int64]
 }
 
 // NewPileup returns an empty pileup.
@@ -33,7 +33,7 @@ func (p *Pileup) narrow() []*counters[int32] {
 }
 
 func (p *Pileup) wide() []*counters[int64] {
-	return []*counters[int64]{&p.reads, &p.bases, &p.identities}
+	return []*counters[int64]{&p.reads, &p.distant, &p.bases, &p.identities}
 }
 
 // Add counts a molecule if the sign is 1, and takes it away again if that is -1.
@@ -48,6 +48,10 @@ func (p *Pileup) Add(v *Verdicts, sign int32) {
 		p.alts.add(alt, sign)
 	}
 	for i, placement := range v.Placements {
+		if placement.End == 0 {
+			p.distant.add(placement.Sequence, int64(sign))
+			continue
+		}
 		if i == 0 || v.Placements[i-1].Sequence != placement.Sequence {
 			p.reads.add(placement.Sequence, int64(sign))
 		}

@@ -24,6 +24,7 @@ type Stretch struct {
 }
 
 // A Placement is the bases of a target's sequence, from Begin up to End, that a read covers.
+// An empty one stands for a read that resembles the sequence, but falls short of the least identity.
 type Placement struct {
 	Sequence, Begin, End int32
 	// Identity is net of the qualities, in parts of [FullIdentity].

@@ -63,7 +63,7 @@ func (c *Caller) propose() {
 			c.proposeExact(k.Gap)
 			alleles = c.wide
 		}
-		for _, a := range allelesFrom(alleles, k.T - nearby - c.widest) {
+		for _, a := range allelesFrom(alleles, k.T-nearby-c.widest) {
 			if a.begin > k.T+k.InText+nearby {
 				break
 			}

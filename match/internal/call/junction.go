@@ -92,14 +92,16 @@ func (c *Caller) examineJunction(side int, j *junction) (k candidate) {
 	runs := c.runs(&v)
 	for i := 1; i < len(runs); i++ {
 		g := place.Between(runs[i-1], runs[i])
-		if g.InRead == g.InText || g.T > point+close || g.T+g.InText < point-close {
+		if g.T > point+close || g.T+g.InText < point-close {
 			continue
 		}
-		// A gap here is the mark of another allele, with nearly the same ends.
+		// A difference here is the mark of another allele, with nearly the same ends.
 		if c.colourOf(c.path.Strand.Qualities, g) == differs {
 			return candidate{}
 		}
-		k.fit = nearly
+		if g.InRead != g.InText || slices.Max(c.path.Strand.Qualities[g.Q:g.Q+g.InRead]) > veryPoor {
+			k.fit = nearly
+		}
 	}
 	return k
 }

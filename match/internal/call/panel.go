@@ -23,7 +23,7 @@ type Panel struct {
 	// alleles are in order, and short holds those that can be aligned across. The longest of those spans widest bases.
 	// wide holds those of them whose differences may lie far apart.
 	alleles, short, wide []*allele
-	widest         int
+	widest               int
 	// decisive marks the positions of the text at which one miscall could hide an allele.
 	decisive []bool
 	// junctions are the ends of the other alleles, by side and then in order.
@@ -166,7 +166,7 @@ func (r *listed) describe(edits []edit) calls.Record {
 	for _, e := range edits[1:] {
 		record.Rest = append(record.Rest, e.span())
 	}
-	if a := edits[0].allele; a != nil {
+	if a := edits[0].allele; a != nil && a.shift() <= 0 {
 		// A read that may have the allele is put in doubt over the whole span, which is more than this.
 		record.Slack = int32(min(a.changes-1, 12))
 	}

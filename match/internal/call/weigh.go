@@ -109,9 +109,11 @@ func (c *Caller) leadOfLoneBase(a *allele) (lead int32, alone bool) {
 	return min(m.Miscall[s.Qualities[g.Q]], m.Variant), g.InRead == 1 && g.InText == 1 && s.Bases[g.Q] == a.alt[0]
 }
 
+// veryPoor is the quality byte up to which a base that differs is surely a miscall.
+const veryPoor = '!' + 7
+
 // fitOf judges the latest alignment, which was to one allele.
 func (c *Caller) fitOf(v *view, a *allele) fit {
-	const veryPoor = '!' + 7
 	runs, s := c.runs(v), c.path.Strand
 	begin := a.begin - v.from
 	end, to := begin+len(a.alt), a.to-v.from+a.shift()

@@ -3,6 +3,7 @@ package place
 import (
 	"math"
 	"slices"
+	"sort"
 )
 
 // closeCall is the lead below which two paths are polished before they are compared.
@@ -10,7 +11,7 @@ const closeCall = 25 * Nat
 
 // compete gives each stretch of the read to the path that explains it best, if that is sure.
 func (p *Placer) compete() {
-	p.won, p.Ties = p.won[:0], p.Ties[:0]
+	p.won, p.Ties, p.Distant = p.won[:0], p.Ties[:0], p.Distant[:0]
 	slices.SortStableFunc(p.paths, func(a, b *Path) int { return b.Score - a.Score })
 	for i, first := range p.paths {
 		if first.settled {
@@ -31,7 +32,9 @@ func (p *Placer) compete() {
 		}
 		winner, runnerUp := p.decide()
 		switch {
-		case winner.Identity < p.rules.MinIdentity || !p.isTelling(winner):
+		case !p.isTelling(winner):
+		case winner.Identity < p.rules.MinIdentity:
+			p.Distant = append(p.Distant, winner.Sequence)
 		case winner.Confidence >= p.rules.MinConfidence:
 			p.won = append(p.won, winner)
 		default:
@@ -98,12 +101,34 @@ func (p *Placer) lead(a, b *Path) int {
 	beginA, endA := p.reach(a)
 	beginB, endB := p.reach(b)
 	begin, end := max(beginA, beginB), min(endA, endB)
-	lead := p.score(a, begin, end) - p.score(b, begin, end)
+	lead := p.score(a, begin, end) - p.score(b, begin, end) + p.excused(a, b) - p.excused(b, a)
 	muchLonger := 10*min(a.Score, b.Score) < 9*max(a.Score, b.Score)
 	if p.rules.Owners != nil && muchLonger && max(lead, -lead) < int(p.rules.Model.Variant) {
 		return a.Score - b.Score
 	}
 	return lead
+}
+
+// excused returns what a path has lost to a rival by having listed alleles, less a little for each.
+// A sample that has one must not lose its reads to a copy of the locus that has it too.
+func (p *Placer) excused(path, rival *Path) (score int) {
+	m, s := p.rules.Model, path.Strand
+	for i := 1; p.rules.Listed != nil && i < len(path.Runs); i++ {
+		g := Between(path.Runs[i-1], path.Runs[i])
+		for j := 0; j < g.InRead && g.InRead == g.InText; j++ {
+			if q := g.Q + j; p.rules.Listed(g.T+j, s.Bases[q]) && rival.agreesAt(path.flipped(q, q+1)) {
+				score += max(int(m.match[s.Qualities[q]]-m.mismatch[s.Qualities[q]])-Nat, 0)
+			}
+		}
+	}
+	return score
+}
+
+// agreesAt reports whether a part of the read lies in one of the path's runs.
+func (p *Path) agreesAt(begin, end int) bool {
+	begin, end = p.flipped(begin, end)
+	i := sort.Search(len(p.Runs), func(i int) bool { return p.Runs[i].EndQ() >= end })
+	return i < len(p.Runs) && p.Runs[i].Q <= begin
 }
 
 // reach returns the part of the read that a path would cover if it went on to the ends of its sequence.

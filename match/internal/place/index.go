@@ -9,9 +9,6 @@ import (
 const (
 	// margin is the letters around each sequence and read that match nothing, so that eight can be compared at once.
 	margin = 8
-	// stride is the distance between fragments. A sequence of under shortSequence bases has one at each position.
-	stride        = 4
-	shortSequence = 200
 	// largePanel is the number of bases from which fragments of 15 would match too often by chance.
 	largePanel = 32 << 20
 	// hashFactor is odd, so it loses nothing of a k-mer.
@@ -24,7 +21,8 @@ type Index struct {
 	Text []byte
 	// starts has the position in Text of each sequence, and of one past the last.
 	starts []int32
-	k      int
+	// A fragment has k bases, and one begins at every stride-th position.
+	k, stride int
 	// leastChain is the score below which a chain is too likely by chance to be worth aligning.
 	leastChain int32
 
@@ -35,6 +33,8 @@ type Index struct {
 	buckets     []uint32
 	bucketShift uint
 	entries     []entry
+	// alone has a bit for each position of Text, which is set if a fragment begins there and no other is the same.
+	alone []uint64
 }
 
 // An entry is a fragment. A k-mer and its reverse complement go by the smaller of the two.
@@ -51,20 +51,21 @@ func NewIndex(sequences []string) *Index {
 	if len(x.Text) > largePanel {
 		x.k = 17
 	}
-	x.leastChain = int32(max(x.k, bits.Len(uint(len(x.Text)))/2+9))
-	expected := 0
-	for _, s := range sequences {
-		expected += len(s) / strideOf(len(s))
-	}
+	x.leastChain = int32(max(x.k, bits.Len(uint(len(x.Text)))/2+8))
+	x.stride = strideFor(len(x.Text))
+	expected := len(x.Text) / x.stride
 	size := uint(bits.Len(uint(expected) | 1<<10))
 	x.filter, x.filterShift = make([]uint64, 1<<(size-2)), 64-(size-2)
 	x.buckets, x.bucketShift = make([]uint32, 1<<(size-1)+2), 64-(size-1)
+
+	x.alone = make([]uint64, len(x.Text)/64+1)
 
 	// Counting two places on leaves each bucket's beginning in its own place, once the entries are in.
 	x.eachFragment(func(batch []fragment) {
 		for _, f := range batch {
 			x.buckets[f.hash>>x.bucketShift+2]++
 			x.filter[f.hash>>x.filterShift] |= filterBits(f.hash)
+			x.alone[f.place>>7] |= 1 << (f.place >> 1 % 64)
 		}
 	})
 	for b := 1; b < len(x.buckets); b++ {
@@ -78,7 +79,24 @@ func NewIndex(sequences []string) *Index {
 			*next++
 		}
 	})
+	x.findCopies()
 	return x
+}
+
+// findCopies clears the bit in alone of each fragment that has a copy. In a crowded bucket it takes all for copies, which only costs time.
+func (x *Index) findCopies() {
+	const crowded = 16
+	for b := range len(x.buckets) - 2 {
+		entries := x.entries[x.buckets[b]:x.buckets[b+1]]
+		for i, e := range entries {
+			for j, other := range entries {
+				if len(entries) > crowded || i != j && other.check == e.check {
+					x.alone[e.place>>7] &^= 1 << (e.place >> 1 % 64)
+					break
+				}
+			}
+		}
+	}
 }
 
 func (x *Index) join(sequences []string) {
@@ -98,11 +116,15 @@ func (x *Index) join(sequences []string) {
 	x.starts = append(x.starts, int32(len(x.Text)))
 }
 
-func strideOf(length int) int {
-	if length < shortSequence {
+// strideFor returns the distance between fragments in a text of some length. A closer one finds more, and takes more memory.
+func strideFor(length int) int {
+	switch {
+	case length <= 64<<10:
 		return 1
+	case length <= 1<<20:
+		return 2
 	}
-	return stride
+	return 4
 }
 
 func filterBits(hash uint64) uint64 { return 1<<(hash>>20&63) | 1<<(hash>>26&63) }
@@ -122,7 +144,6 @@ func (x *Index) eachFragment(visit func([]fragment)) {
 	mask, top := uint64(1)<<(2*x.k)-1, uint(2*x.k-2)&63
 	for s := range len(x.starts) - 1 {
 		begin, end := x.Bounds(s)
-		step := strideOf(end - begin)
 		var forward, reverse uint64
 		due := begin + x.k - 1
 		for t := begin; t < end; t++ {
@@ -135,7 +156,7 @@ func (x *Index) eachFragment(visit func([]fragment)) {
 			if t < due {
 				continue
 			}
-			due += step
+			due += x.stride
 			if isSimple(forward, mask) {
 				continue
 			}
@@ -165,9 +186,9 @@ func (x *Index) SequenceAt(position int) int {
 }
 
 // Guarantee returns the length of an exact match that always gives a chain, unless it is a simple repeat or has over [MaxCopies].
-func (x *Index) Guarantee() int { return max(x.k+stride-1, int(x.leastChain)) }
+func (x *Index) Guarantee() int { return max(x.k+x.stride-1, int(x.leastChain)) }
 
 // Bytes returns the memory that the index takes.
 func (x *Index) Bytes() int {
-	return len(x.Text) + 8*len(x.filter) + 4*len(x.buckets) + 8*len(x.entries)
+	return len(x.Text) + 8*len(x.filter) + 4*len(x.buckets) + 8*len(x.entries) + 8*len(x.alone)
 }

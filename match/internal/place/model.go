@@ -19,6 +19,9 @@ type Model struct {
 	packed  [256]uint64
 }
 
+// hidden allows for the errors that an alignment hides. Poor calls come in runs, and even random bases align half of the time.
+const hidden = 0.45
+
 // gapStep is what each base of a true gap costs, so that the shorter wins a tie.
 const gapStep = 2
 
@@ -33,7 +36,7 @@ func NewModel(variant int32) *Model {
 		m.mismatch[quality] = m.match[quality] - min(m.Miscall[quality], variant)
 		// Even the poorest call must not make gaps free.
 		m.Miscall[quality] = max(m.Miscall[quality], Nat)
-		m.packed[quality] = uint64(m.match[quality])<<32 | uint64(math.Round(wrong*errorUnit))
+		m.packed[quality] = uint64(m.match[quality])<<32 | uint64(math.Round(wrong*(1-hidden*wrong)*errorUnit))
 	}
 	return m
 }

@@ -118,12 +118,7 @@ func (p *Placer) gapScore(s *Strand, g Gap) (score int32) {
 		return -2 * m.Variant
 	}
 	for i := range paired {
-		base, quality := s.Bases[g.Q+i], s.Qualities[g.Q+i]
-		mismatch := m.substituted(base, quality, p.index.Text[g.T+i])
-		if p.rules.Listed != nil && p.rules.Listed(g.T+i, base) {
-			mismatch = max(mismatch, m.match[quality]-listedCost)
-		}
-		score += mismatch
+		score += m.substituted(s.Bases[g.Q+i], s.Qualities[g.Q+i], p.index.Text[g.T+i])
 	}
 	var miscalls int32
 	for i := paired; i < g.InRead; i++ {
@@ -134,9 +129,6 @@ func (p *Placer) gapScore(s *Strand, g Gap) (score int32) {
 	return max(score, -2*m.Variant)
 }
 
-// listedCost is what a listed allele costs a path. A sample that has it must not lose its reads to a copy of the locus.
-const listedCost = Nat
-
 // measure gives a path its score and identity.
 func (p *Placer) measure(path *Path) {
 	s := path.Strand
@@ -146,6 +138,9 @@ func (p *Placer) measure(path *Path) {
 	const longestIndel = 3
 	agree, columns := path.Runs[0].Length, path.Runs[0].Length
 	bases, errors := path.Last().EndQ()-path.Runs[0].Q, s.expectedErrors(path.Runs[0].Q, path.Last().EndQ())
+	// An end that stops short does so at a difference.
+	first, last := p.index.Bounds(path.Sequence)
+	columns += min(path.Runs[0].Q, path.Runs[0].T-first, 1) + min(len(s.Bases)-path.Last().EndQ(), last-path.Last().EndT(), 1)
 	for i, run := range path.Runs[1:] {
 		g := Between(path.Runs[i], run)
 		paired := min(g.InRead, g.InText)
@@ -161,7 +156,14 @@ func (p *Placer) measure(path *Path) {
 			agree += p.known(g, paired) / 2
 		}
 	}
-	path.Identity = min(float64(agree*bases*errorUnit)/float64(columns*(bases*errorUnit-errors)), 1)
+	path.Identity = min(unchanged(columns-agree, columns)/unchanged(errors, bases*errorUnit), 1)
+}
+
+// unchanged estimates the share of bases that no change has touched. Changes that fall together take fewer edits than their number.
+func unchanged(edits, bases int) float64 {
+	const together = 0.15
+	share := float64(edits) / float64(bases)
+	return 1 - share - float64(together*share*share)
 }
 
 // known counts the letters that are plain bases among the first n of a gap's text. An N or a code there is no difference.

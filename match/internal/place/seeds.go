@@ -26,6 +26,8 @@ type anchor struct {
 type seeder struct {
 	anchors []anchor
 	passed  [block]fragment
+	// Up to the read's position until, its k-mer at i is that of the text at origin+direction*i.
+	origin, direction, until int
 	// recent has the place in anchors of the latest one on each of some diagonals. It may be left over from another read.
 	recent [1 << 12]int32
 }
@@ -33,11 +35,16 @@ type seeder struct {
 // findAnchors leaves the anchors in order of strand and position in the text.
 func (p *Placer) findAnchors() {
 	x := p.index
-	p.anchors = p.anchors[:0]
+	p.anchors, p.until = p.anchors[:0], -1
 	for from := 0; from+x.k <= len(p.letters); from += block {
 		letters := p.letters[from:min(from+block+x.k-1, len(p.letters))]
 		for _, f := range p.passed[:x.pass(letters, &p.passed)] {
-			p.lookUp(f.hash, from+int(f.place>>1), f.place&1)
+			position := from + int(f.place>>1)
+			// Most of a placed read's fragments lie in an anchor that is known, and lead nowhere else.
+			if t := uint(p.origin + p.direction*position); position <= p.until && x.alone[t/64]>>(t%64)&1 != 0 {
+				continue
+			}
+			p.lookUp(f.hash, position, f.place&1)
 		}
 	}
 	slices.SortFunc(p.anchors, func(a, b anchor) int { return cmp.Compare(a.order(), b.order()) })
@@ -104,6 +111,19 @@ func (p *Placer) lookUp(hash uint64, position int, reversed uint32) {
 			before := int32(strand.matchBefore(int(q), x.Text, int(t)))
 			*recent = int32(len(p.anchors))
 			p.anchors = append(p.anchors, anchor{t - before, q - before, before + after, minus})
+			p.follow(p.anchors[*recent])
 		}
+	}
+}
+
+// follow makes a new anchor the known one, if it reaches further along the read.
+func (p *Placer) follow(a anchor) {
+	k := p.index.k
+	origin, direction, until := int(a.t-a.q), 1, int(a.q+a.length)-k
+	if a.minus {
+		origin, direction, until = origin+len(p.letters)-k, -1, len(p.letters)-k-int(a.q)
+	}
+	if until > p.until {
+		p.origin, p.direction, p.until = origin, direction, until
 	}
 }
