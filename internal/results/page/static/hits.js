@@ -30,7 +30,7 @@ function showButton() {
 function row({ time, sequence, hit }) {
   let strength = hit.pvalue === undefined ? chance(hit.prob ?? 0) : `p ${chance(hit.pvalue)}`;
   if (hit.motif_end) {
-    strength = `${(100 * (hit.identity ?? 0)).toFixed(1)}% identity`;
+    strength = `id ${(100 * (hit.identity ?? 0)).toFixed(1)}%`;
   } else if (hit.confidence) {
     strength = sureness(hit.confidence);
     setText(byId("hit-strength"), "Confidence");
