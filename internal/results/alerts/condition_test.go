@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"errors"
 	"slices"
 	"testing"
 	"time"
@@ -30,6 +31,7 @@ func (b *byHand) show(replaced *bus.Part, hits ...[]match.Hit) *bus.Part {
 	part := partOf(b.at, slices.Concat(hits...)...)
 	if replaced != nil {
 		part.Panel, part.Replaced, part.Searched = "later", []*bus.Part{replaced}, replaced.At.Time
+		part.Again, part.Last = true, true
 	}
 	if err := b.observe(b.Context(), part); err != nil {
 		b.Fatal(err)
@@ -88,6 +90,32 @@ func TestAWindowResolvesOnlyOnceItsIntervalIsTooLow(t *testing.T) {
 	b.show(nil, refs("q", 20))
 	sweep()
 	b.expect("firing s crt_alt 5", "resolved s crt_alt 5")
+}
+
+func TestAnAlertDoesNotResolveWhileItsReadsAreBeingReplaced(t *testing.T) {
+	b := newByHand(t, Rule{Motif: "*_alt", MinReads: 3, MinFraction: 0.5, Within: time.Hour})
+	first := b.show(nil, alts("a", 3))
+	b.expect("firing s crt_alt 3")
+	// The chunk's new search has the reads of the alt in its second part.
+	parts := []*bus.Part{first}
+	for i, hits := range [][]match.Hit{inRun("r", "other", "crt_ref", "x"), refs("r", 1), alts("a", 3)} {
+		part := partOf(bus.Position{Sequence: b.at.Sequence + 10*uint64(i+1), Time: b.at.Time.Add(time.Second)}, hits...)
+		if i > 0 {
+			part.Panel, part.Again, part.Searched, part.Last = "later", true, first.At.Time, i == 2
+		}
+		parts = append(parts, part)
+	}
+	parts[2].Replaced = parts[:1]
+	behind := b.rig.replica(b.rule, nil, nil)
+	behind.backlog = backlog{replaced: map[uint64]bool{first.At.Sequence: true}, end: parts[2].At.Sequence}
+	for _, worker := range []*replica{behind, b.replica} {
+		for _, part := range parts {
+			if err := errors.Join(worker.observe(t.Context(), part), worker.advance(t.Context(), part.At, part.At.Time)); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	b.expect("firing s crt_alt 3")
 }
 
 func TestANewRulePassesOverSupersededHits(t *testing.T) {

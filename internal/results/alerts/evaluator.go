@@ -43,6 +43,8 @@ type evaluator struct {
 	history history
 	counted
 	backlog backlog
+	// repeating has the time of the latest part of each chunk that is being searched again.
+	repeating map[string]time.Time
 	// gained has the topics, of those that the tally judges, to which the current part adds.
 	gained map[topic]bool
 	// warned is when lack of room was last logged.
@@ -104,6 +106,9 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 			return err
 		}
 	}
+	if part.Again {
+		e.repeating[part.Chunk] = part.At.Time
+	}
 	clear(e.gained)
 	e.tallyPart(part)
 	e.tally.Expire(part.At.Time)
@@ -115,6 +120,9 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 		if err := e.fire(ctx, about, part.At); err != nil {
 			return err
 		}
+	}
+	if part.Last {
+		delete(e.repeating, part.Chunk)
 	}
 	e.read = part.At
 	return nil
@@ -204,7 +212,7 @@ func (e *evaluator) lose(reads int) {
 
 // resolve ends a topic's alert if too little is left in the window.
 func (e *evaluator) resolve(ctx context.Context, about topic, at bus.Position) error {
-	if e.stateOf(about) != stateFiring || !e.history.due(nats.AlertResolved, about, at) {
+	if e.stateOf(about) != stateFiring || !e.history.due(nats.AlertResolved, about, at) || e.isMidway(at.Time) {
 		return nil
 	}
 	has, condition := e.assess(about, at.Time)

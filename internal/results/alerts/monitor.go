@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -35,7 +36,7 @@ func NewMonitor(conn *bus.Conn, rules []Rule, panel tally.Panel, log *slog.Logge
 }
 
 func newEvaluator(rule Rule, panel tally.Panel, log *slog.Logger) *evaluator {
-	e := &evaluator{rule: rule, watched: rule.watch(panel), log: log, gained: map[topic]bool{}}
+	e := &evaluator{rule: rule, watched: rule.watch(panel), log: log, gained: map[topic]bool{}, repeating: map[string]time.Time{}}
 	e.counted = e.newCounted()
 	e.history = history{outcome: newOutcome(), rule: &e.rule, revision: rule.revision()}
 	e.shown.Store(e.progress())

@@ -55,9 +55,7 @@ func (e *evaluator) snapshot() checkpoint.Snapshot {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	current := [2]uint64{e.read.Sequence, e.history.last}
-	// Another worker could not tell which parts have been passed over.
-	inBacklog := e.read.Sequence < e.backlog.end
-	if inBacklog || e.saved != nil && *e.saved == current {
+	if e.isMidway(e.read.Time) || e.saved != nil && *e.saved == current {
 		return nil
 	}
 	e.saved = &current

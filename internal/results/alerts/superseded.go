@@ -1,7 +1,9 @@
 package alerts
 
 import (
+	"maps"
 	"slices"
+	"time"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 )
@@ -31,6 +33,16 @@ func (b *backlog) current(part *bus.Part) *bus.Part {
 		own.Hits, own.Molecules = nil, nil
 	}
 	return &own
+}
+
+// longestRepeat is how long the rest of a chunk's repeated search is waited for. A worker that dies is made up for within seconds.
+const longestRepeat = 5 * time.Minute
+
+// isMidway reports whether the counts lack reads for now, because the search that replaces them is still to come.
+// No alert may resolve then, as it would fire again, and no checkpoint may be taken, as it could not say so.
+func (e *evaluator) isMidway(now time.Time) bool {
+	maps.DeleteFunc(e.repeating, func(_ string, began time.Time) bool { return now.Sub(began) > longestRepeat })
+	return e.read.Sequence < e.backlog.end || len(e.repeating) > 0
 }
 
 // isOldNews reports whether a part searches a chunk again whose reads the rule has judged and cannot count afresh: it may
