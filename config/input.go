@@ -18,6 +18,7 @@ type Input struct {
 	SampleFrom, SampleSheet                   string
 	Paired, Interleaved                       bool
 	SkipBad, IncludeFailed, SkipDuplexParents bool
+	SkipFlagged                               bool
 
 	alphabet string
 }
@@ -32,11 +33,12 @@ func (in *Input) bind(flags *pflag.FlagSet) {
 	flags.StringVar(&in.Sample, "sample", "", "sample `NAME` for every hit (default: the read's barcode, else its barcode folder, else its read group's sample, else the file's stem)")
 	flags.Var(oneOf(&in.SampleFrom, "alias", "folder", "illumina", "file"), "sample-from",
 		"`PLACE` of samples' names: the barcode's alias, the file's folder, an illumina file name without its lane, or the file's stem")
-	flags.StringVar(&in.SampleSheet, "sample-sheet", "", "`FILE` that names the samples: MinKNOW's, Illumina's, or two columns")
+	flags.StringVar(&in.SampleSheet, "sample-sheet", "", "`FILE` that names the samples: MinKNOW's, Illumina's, nf-core's, or two columns")
 	flags.StringVar(&in.Run, "run", "", "run `NAME` for every hit (default: the read's run id, else its run folder)")
 	flags.BoolVar(&in.Paired, "paired", false, "read the files two by two as mates; a single one is interleaved or BAM")
 	flags.BoolVar(&in.Interleaved, "interleaved", false, "read every file as pairs, with each read followed by its mate")
 	flags.BoolVar(&in.SkipDuplexParents, "skip-duplex-parents", false, "leave out the reads that a duplex read was made from (dx:i:-1)")
+	flags.BoolVar(&in.SkipFlagged, "skip-flagged", false, "leave out BAM reads that are marked as duplicates or as failed")
 	flags.BoolVar(&in.SkipBad, "skip-bad", false, "report a damaged record and go on from the next good one")
 	flags.BoolVar(&in.IncludeFailed, "include-failed", false, "also read the fastq_fail, bam_fail and fail_reads folders of a run")
 	flags.Var(numberIn(&in.ChunkSize, func(size int) bool { return size >= 1 }, "at least 1"),

@@ -24,6 +24,7 @@ type bam struct {
 	groups         readGroups
 	references     uint32
 	warnedOfEquals bool
+	warnedOfFlags  bool
 	damaged        int // the size of a record whose content is wrong
 	survey         qualitySurvey
 
@@ -131,7 +132,7 @@ func (b *bam) readRecord(data []byte, p *Piece) (found bool, err error) {
 		return false, errMore
 	}
 	record := data[4 : 4+size]
-	found = le.Uint16(record[14:])&(flagSecondary|flagSupplementary) == 0
+	found = b.takes(le.Uint16(record[14:]))
 	if found {
 		if err := b.decode(record, p); err != nil {
 			b.damaged = 4 + len(record)

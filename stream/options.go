@@ -31,6 +31,8 @@ type Options struct {
 	SkipBad func(*Error)
 	// SkipDuplexParents leaves out the reads tagged dx:i:-1, whose molecules are also there as duplex reads.
 	SkipDuplexParents bool
+	// SkipFlagged leaves out the BAM reads that are marked as duplicates or as having failed quality control.
+	SkipFlagged bool
 	// Warn, if set, is told once of each doubt about the input. The message names the file.
 	Warn func(message string)
 	// Wording is for the motifwatch command, whose warnings name flags in place of options. Leave it unset.

@@ -17,7 +17,7 @@ type Chunk struct {
 	Origin Origin
 	// Text holds the segments end to end, with nothing between them.
 	Text stream.Text
-	// Segments cover Text in order.
+	// Segments cover Text in order. A chunk that has none stands for a sample that may have no reads.
 	Segments []Segment
 	// Headers holds the segments' header lines, without the leading '>' or '@'.
 	Headers []byte

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/internal/input/copies"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
@@ -14,7 +15,7 @@ import (
 func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) error {
 	options := service.FileOptions(&job.input, job.matcher.Window(), a.log)
 	options.Stream.Workers = job.threads.Count
-	options.Sheet = job.sheet
+	options.Sheet, options.ListEmpty, options.Window.WholeRecords = job.sheet, true, true
 	input, err := a.openReads(paths, &job.follow, options)
 	if err != nil {
 		return err
@@ -32,7 +33,7 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 			part.Molecules = gatherer.Molecules(batch.Chunk, batch.Calls)
 		}
 		for i := range batch.Hits {
-			part.Hits = append(part.Hits, tally.HitOf(&batch.Hits[i]))
+			part.Hits = append(part.Hits, gatherer.HitOf(batch.Chunk, &batch.Hits[i]))
 			if job.count.Report != "" {
 				examples.Add(&part.Hits[i], batch.Hits[i])
 			}
@@ -41,9 +42,13 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 		return nil
 	})
 	progress := a.startProgress(input.Progress)
-	err = connectors.Run(ctx, progress.counting(input), job.matcher, sinks{a.newTextAdvisor(job.matcher, &job.search.Search), sink}, connectors.Options{Workers: job.threads.Count})
+	once := copies.LeaveOut(progress.counting(input), copies.NewMemory(copies.MaxBytes), func(message string) { a.log.Warn(message) })
+	err = connectors.Run(ctx, once, job.matcher, sinks{a.newTextAdvisor(job.matcher, &job.search.Search), sink}, connectors.Options{Workers: job.threads.Count})
 	progress.stop()
 	a.logSkipped(input.Skipped())
+	if once.LeftOut > 0 {
+		a.log.Warn("left out " + counted(once.LeftOut, "repeated read"))
+	}
 	if job.follow.Enabled {
 		err = untilStopped(ctx, err)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/input/header"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
@@ -80,7 +81,7 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 	// A run id may be cut short as in an alert.
 	chosen := func(run, sample string) bool {
 		to := &job.input
-		return (to.Run == "" || run == to.Run || report.ShortRun(run) == to.Run) && (to.Sample == "" || sample == to.Sample)
+		return (to.Run == "" || run == to.Run || run == header.CanonicalRun(to.Run) || report.ShortRun(run) == to.Run) && (to.Sample == "" || sample == to.Sample)
 	}
 	var latest tally.Panel
 	seen, placed := map[string]bool{}, false

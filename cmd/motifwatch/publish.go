@@ -43,7 +43,13 @@ or on a file that has grown. It waits while the queue is full or the server is a
 
 func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) error {
 	o := service.PublishOptions(s.publish, s.follow.Enabled)
-	source, err := a.openReads(paths, &s.follow, service.FileOptions(&s.input, o.Window(), a.log))
+	sheet, err := service.OpenSheet(&s.input, a.log)
+	if err != nil {
+		return err
+	}
+	reading := service.FileOptions(&s.input, o.Window(), a.log)
+	reading.Sheet, reading.ListEmpty = sheet, true
+	source, err := a.openReads(paths, &s.follow, reading)
 	if err != nil {
 		return err
 	}
@@ -53,6 +59,9 @@ func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) e
 		return err
 	}
 	defer disconnect()
+	if err := service.NoteOlderReads(ctx, b, paths, reading); err != nil {
+		return err
+	}
 
 	progress := a.startProgress(source.Progress)
 	published, err := b.Publish(ctx, progress.counting(source), o)

@@ -56,14 +56,15 @@ func TestFaults(t *testing.T) {
 	worker, publisher := fault{"worker killed", (*trial).killWorker}, fault{"publisher killed", (*trial).killPublisher}
 	paused, full := fault{"worker paused", (*trial).pauseWorker}, fault{"streams full", (*trial).fillStreams}
 	renamed, replaced, second := fault{"folder renamed", (*trial).rename}, fault{"panel changed", (*trial).addSite}, fault{"new run", (*trial).beginRun}
+	merged := fault{"merged copy", (*trial).mergeSample}
 	arrangements := []struct {
 		name         string
 		nodes, quick int
 		faults       []fault
 	}{
-		{"one server", 1, 6, []fault{full, publisher, second, worker, {"server killed", (*trial).killServer}, paused, renamed, replaced}},
-		{"small disk", 0, 4, []fault{{"disk full", (*trial).fillStore}, renamed, second, replaced, worker, publisher}},
-		{"three nodes", 3, 1, []fault{{"leader killed", (*trial).killLeader}, worker, publisher, full, paused, renamed, replaced, second}},
+		{"one server", 1, 7, []fault{full, publisher, merged, second, worker, {"server killed", (*trial).killServer}, paused, renamed, replaced}},
+		{"small disk", 0, 5, []fault{{"disk full", (*trial).fillStore}, merged, renamed, second, replaced, worker, publisher}},
+		{"three nodes", 3, 1, []fault{{"leader killed", (*trial).killLeader}, worker, publisher, full, paused, renamed, replaced, second, merged}},
 	}
 	for n := range max(*faultCount/trialFaults, len(arrangements)) {
 		arrangement := arrangements[n%len(arrangements)]
@@ -131,7 +132,11 @@ func (tr *trial) writePanel() {
 
 // wantResultsOfFiles checks the stored hits, the counts and the alerts against what the files give, and returns how many there are.
 func (tr *trial) wantResultsOfFiles() (hits, alerts int) {
-	hits = tr.wantHitsOfScan(tr.folder)
+	var runs []string
+	for _, path := range tr.glob(tr.folder + "/run*") {
+		runs = append(runs, filepath.Join(tr.folder, filepath.Base(path)))
+	}
+	hits = tr.wantHitsOfScan(runs...)
 	tr.wantNoStrayHits(hits)
 	rows := tr.start("motifwatch", "count", "-f", "panel.fa", "--format", "jsonl", tr.folder).lines()
 	if stored := tr.start("motifwatch", "count", "--nats", tr.url, "--format", "jsonl").lines(); !slices.Equal(stored, rows) {
@@ -175,13 +180,40 @@ func (tr *trial) publishLatest() *process {
 
 func (tr *trial) publishNew() *process {
 	tr.files++
-	tr.write(tr.latest(), tr.reads(4000))
+	tr.write(tr.latest(), tr.uniqueReads(4000))
 	return tr.publishLatest()
 }
 
 func (tr *trial) beginRun() {
 	tr.run++
 	tr.publishNew().wait()
+}
+
+func (tr *trial) glob(pattern string) []string {
+	paths, err := filepath.Glob(filepath.Join(tr.dir, pattern))
+	tr.must(err)
+	return paths
+}
+
+// mergeSample joins a sample's files, with a new one, and publishes both at once. The publisher of the merged copy is killed and begins again.
+func (tr *trial) mergeSample() {
+	tr.publishNew().wait()
+	tr.files += 3
+	tr.write(tr.latest(), tr.uniqueReads(4000))
+	var all []byte
+	for _, part := range slices.Backward(tr.glob(filepath.Dir(tr.latest()) + "/*.fq")) {
+		data, err := os.ReadFile(part)
+		tr.must(err)
+		all = append(all, data...)
+	}
+	merged := strings.Replace(tr.latest(), "/run", "/z_merged/run", 1)
+	tr.write(merged, all)
+	before := tr.status()
+	copier, publisher := tr.publisher("--chunk-size", "30000", merged), tr.publishLatest()
+	tr.await("a chunk is published", func(s bus.Status) bool { return s.ReadsSequence > before.ReadsSequence })
+	copier.kill()
+	copier.again().wait()
+	publisher.wait()
 }
 
 // rename moves the files from under a publisher.

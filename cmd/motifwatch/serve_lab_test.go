@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -85,6 +86,8 @@ func (s *lab) awaitIdle() bus.Status {
 	return s.await("no reads are waiting", func(status bus.Status) bool { return status.Backlog == 0 })
 }
 
+var fileInSource = regexp.MustCompile(`(/barcode\d+/)\d+\.fq`)
+
 // wantHitsOfScan checks that the stored hits are those that scan finds, and returns their number.
 func (s *lab) wantHitsOfScan(args ...string) int {
 	s.Helper()
@@ -93,8 +96,8 @@ func (s *lab) wantHitsOfScan(args ...string) int {
 	got := s.start("motifwatch", "tail", "--nats", s.url, "--all", "--idle", "50ms", "--format", "jsonl").lines()
 	for _, lines := range [...][]string{got, want} {
 		for i, line := range lines {
-			// A folder may have been renamed since.
-			lines[i] = strings.ReplaceAll(line, "_done", "")
+			// A folder may have been renamed since, and a read may have been taken from a merged copy.
+			lines[i] = fileInSource.ReplaceAllString(strings.NewReplacer("_done", "", "z_merged/", "").Replace(line), "$1")
 		}
 		slices.Sort(lines)
 	}

@@ -40,12 +40,16 @@ type Options struct {
 	Paired, Interleaved bool
 	// IncludeFailed takes the folders of reads that failed the sequencer's filter.
 	IncludeFailed bool
+	// ListEmpty adds a chunk without segments for each sample of the sheet, and for that of each file that has no reads.
+	// The chunk has the sample and its Origin the run, so that counts can show them.
+	ListEmpty bool
 	// Log, if set, is told of files that are passed over, damaged or replaced. It also gets the readers' warnings, unless Stream has a Warn.
 	Log *slog.Logger
 }
 
 func (o Options) list() filelist.Options {
 	list := filelist.Options{Stream: o.Stream, Window: o.Window, IncludeFailed: o.IncludeFailed, SampleFrom: o.SampleFrom, SampleSheet: o.SampleSheet, Sheet: o.Sheet}
+	list.ListEmpty = o.ListEmpty
 	if o.Interleaved {
 		list.Pairing = filelist.Interleaved
 	} else if o.Paired {

@@ -18,7 +18,7 @@ func FileOptions(in *config.Input, cut window.Options, log *slog.Logger) files.O
 	cut.Size, cut.Sample = cmp.Or(in.ChunkSize, cut.Size), in.Sample
 	cut.Origin.Run = in.Run
 	o := files.Options{
-		Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet, SkipDuplexParents: in.SkipDuplexParents, Wording: option.Flags},
+		Stream: stream.Options{Phred: in.Phred, Alphabet: in.Alphabet, SkipDuplexParents: in.SkipDuplexParents, SkipFlagged: in.SkipFlagged, Wording: option.Flags},
 		Window: cut, IncludeFailed: in.IncludeFailed, Log: log,
 		SampleFrom: in.SampleFrom, SampleSheet: in.SampleSheet, Paired: in.Paired, Interleaved: in.Interleaved,
 	}

@@ -62,12 +62,15 @@ func (s *service) watch(ctx context.Context) error {
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
 	o := PublishOptions(settings, true)
 	reading := FileOptions(&s.Input, o.Window(), s.Log)
-	reading.Sheet = s.Sheet
+	reading.Sheet, reading.ListEmpty = s.Sheet, true
 	source, err := files.Watch(s.Watch.Folders, reading, files.WatchOptions(s.Watch.Polling))
 	if err != nil {
 		return err
 	}
 	defer source.Close()
+	if err := NoteOlderReads(ctx, s.Bus, s.Watch.Folders, reading); err != nil {
+		return err
+	}
 	published, err := s.Bus.Publish(ctx, source, o)
 	s.Watched(published, source.Skipped())
 	switch {

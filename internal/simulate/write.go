@@ -3,6 +3,7 @@ package simulate
 import (
 	"bufio"
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"io"
 
@@ -49,4 +50,13 @@ func Gzip(data []byte) []byte {
 	_, _ = w.Write(data)
 	_ = w.Close()
 	return packed.Bytes()
+}
+
+// WithUniqueNames gives reads the UUIDs of a nanopore sequencer in place of their names, and no fields.
+func WithUniqueNames(reads []Read) []Read {
+	for i := range reads {
+		id := sha256.Sum256([]byte(reads[i].Name))
+		reads[i].Name, reads[i].Comment = fmt.Sprintf("%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:16]), ""
+	}
+	return reads
 }

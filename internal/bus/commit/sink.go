@@ -103,7 +103,7 @@ func (s *sink) add(ctx context.Context, hit *match.Hit) (err error) {
 	// The source is left out, as it depends on the publisher's working directory.
 	s.text += len(hit.Record) + len(hit.Sample) + len(hit.Motif) + len(hit.Matched)
 	s.gatherer.Note(hit)
-	brief := bus.Brief{Hit: tally.HitOf(hit), Unstored: !s.kept.Has(hit)}
+	brief := bus.Brief{Hit: s.gatherer.HitOf(s.chunk, hit), Unstored: !s.kept.Has(hit)}
 	if brief.Unstored {
 		s.hits = append(s.hits, message{brief: brief})
 		return nil

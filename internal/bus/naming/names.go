@@ -93,6 +93,11 @@ func (n Names) Receipt(id string) string { return n.prefix + ".stored.done." + i
 // Cut returns the subject of one cut.
 func (n Names) Cut(key string) string { return n.prefix + ".stored.cuts." + key }
 
+// ReadNames is the subject of the names of a run's reads. With the epoch "*" it is a filter for all of them.
+func (n Names) ReadNames(run, epoch string) string {
+	return n.prefix + ".stored.names." + Digest(run) + "." + epoch
+}
+
 // All matches every subject of one kind, such as "reads".
 func (n Names) All(kind string) string { return n.prefix + "." + kind + ".>" }
 
@@ -115,6 +120,9 @@ func (n Names) Consumer() string { return n.Stream("WORKERS") }
 func (n Names) CutsStream() string { return n.Stream("CUTS") }
 
 // stem turns the prefix into a stream name. Where that loses case or dots, a digest keeps prefixes apart.
+// NamesStream holds the names of the reads that have been published.
+func (n Names) NamesStream() string { return n.Stream("NAMES") }
+
 func (n Names) stem() string {
 	stem := strings.ToUpper(strings.ReplaceAll(n.prefix, ".", "_"))
 	if strings.ToLower(stem) != n.prefix {

@@ -13,7 +13,7 @@ import (
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// An Aligned source has the text of another, cut where it was cut the first time that this bus saw it.
+// An Aligned source has the text of another, cut where it was cut the first time that this bus saw it, and without copies of reads.
 type Aligned struct {
 	chunks chan *window.Chunk
 	// err is set before chunks is closed.
@@ -35,7 +35,7 @@ func (a *Aligned) ID(chunk *window.Chunk) string {
 func Align(ctx context.Context, c *bus.Conn, source connectors.Source, overlap int, following bool) *Aligned {
 	a := &Aligned{chunks: make(chan *window.Chunk)}
 	ctx, a.stop = context.WithCancel(ctx)
-	cutter := &cutter{destination: a, purpose: "scan", overlap: overlap, following: following}
+	cutter := &cutter{destination: a, purpose: scanning, overlap: overlap, following: following}
 	go func() {
 		defer close(a.chunks)
 		a.err = cmp.Or(cutter.run(ctx, c, source), io.EOF)
@@ -65,6 +65,8 @@ func (a *Aligned) Close() {
 }
 
 func (*Aligned) fit(*window.Chunk) error { return nil }
+
+func (*Aligned) expect(context.Context, *window.Chunk) error { return nil }
 
 func (a *Aligned) take(ctx context.Context, next cutChunk) error {
 	a.files.Store(next.chunk.Source, next.file)

@@ -31,6 +31,9 @@ type cut struct {
 	// Only a file's first cut has them. They stay out of the keys, which are older than they are.
 	Run    string `json:"run,omitempty"`
 	Paired bool   `json:"paired,omitempty"`
+	// Screened is [screenDue], and then the ledger's epoch once Copies has the records that the chunk is sent without.
+	Screened string `json:"screened,omitempty"`
+	Copies   spans  `json:"copies,omitempty"`
 	// Splits has the steps of each piece but the last, if the server no longer takes the chunk whole.
 	Splits []int `json:"splits,omitempty"`
 	// Pieces is what earlier releases stored in place of Splits: a number of equal pieces.

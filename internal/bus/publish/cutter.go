@@ -2,10 +2,12 @@ package publish
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/input/copies"
 	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/window"
@@ -16,6 +18,9 @@ import (
 type cutter struct {
 	cuts        *cutStore
 	destination destination
+	// ledger is nil if the server cannot hold one.
+	ledger *ledger
+	lister copies.Lister
 	// purpose keeps apart the cuts of destinations that fit different chunks.
 	purpose   string
 	overlap   int
@@ -24,7 +29,15 @@ type cutter struct {
 	inputs map[string]*input
 	// waiting lists the inputs that hold text.
 	waiting []*input
+	// formerRuns has the first names of the run folders that have been renamed.
+	formerRuns map[string]string
 }
+
+// The purposes.
+const (
+	publishing = "publish"
+	scanning   = "scan"
+)
 
 // A destination takes a cutter's chunks.
 type destination interface {
@@ -32,6 +45,8 @@ type destination interface {
 	fit(*window.Chunk) error
 	// take must not keep the chunk.
 	take(context.Context, cutChunk) error
+	// expect is given each chunk that has no segments, and must not keep it.
+	expect(context.Context, *window.Chunk) error
 }
 
 // A cutChunk is a chunk whose cut is stored.
@@ -40,8 +55,9 @@ type cutChunk struct {
 	key   string
 	cut   *cut
 	file  *place
-	// fitted says that this is the chunk that fit saw last.
+	// fitted says that this is the chunk that fit saw last, and groups then has its reads with unique names.
 	fitted bool
+	groups []copies.Group
 }
 
 func (p *cutChunk) id() string { return naming.Digest(p.key, p.cut.Sum) }
@@ -58,6 +74,8 @@ type input struct {
 	file      place
 	// last is the latest segment seen.
 	last window.Segment
+	// inCopy says that the last record that was passed on is a copy.
+	inCopy bool
 	// held is text that falls short of the next cut by missing steps, and has waited for quiet ticks.
 	held           *window.Chunk
 	missing, quiet int
@@ -76,7 +94,7 @@ func (in *input) continues(s *window.Segment) bool {
 // add takes the next chunk of some file. It keeps no reference to it.
 func (c *cutter) add(ctx context.Context, chunk *window.Chunk) error {
 	if len(chunk.Segments) == 0 {
-		return nil
+		return c.destination.expect(ctx, chunk)
 	}
 	in, first := c.inputs[chunk.Source], &chunk.Segments[0]
 	afresh := in == nil || !in.continues(first)
@@ -114,6 +132,9 @@ func (c *cutter) start(ctx context.Context, chunk *window.Chunk) (*input, error)
 	file, err := c.locate(ctx, chunk)
 	if err != nil {
 		return nil, err
+	}
+	if former := file.named(chunk).Origin.Run; former != chunk.Origin.Run {
+		c.formerRuns[chunk.Origin.Run] = former
 	}
 	key := c.firstKey(&file, chunk)
 	run, paired := file.named(chunk).RunOf(&chunk.Segments[0]), chunk.Origin.MateSource != ""
@@ -212,7 +233,7 @@ func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (re
 		if err = c.destination.fit(head); err == nil {
 			break
 		}
-		if steps == 1 {
+		if steps == 1 || errors.Is(err, errUncut) {
 			return nil, err
 		}
 	}
@@ -220,11 +241,15 @@ func (c *cutter) cutAnew(ctx context.Context, in *input, text *window.Chunk) (re
 	if in.key == in.root {
 		made.Run, made.Paired = in.run, in.paired
 	}
+	groups := c.lister.List(head)
+	if len(groups) > 0 && c.ledger != nil {
+		made.Screened = screenDue
+	}
 	in.uncut, err = swap(ctx, c.cuts, in.key, 0, made)
 	if !in.uncut {
 		return text, err
 	}
-	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: made, fitted: true})
+	return rest, c.pass(ctx, in, cutChunk{chunk: head, key: in.key, cut: made, fitted: true, groups: groups})
 }
 
 // cutAgain repeats a known cut if the text is what it was then, and returns the rest.
@@ -246,6 +271,9 @@ func (c *cutter) pass(ctx context.Context, in *input, p cutChunk) error {
 	in.key = p.id()
 	if len(p.chunk.Segments) == 0 {
 		return nil
+	}
+	if err := c.screen(ctx, in, &p); err != nil || len(p.chunk.Segments) == 0 {
+		return err
 	}
 	p.file = &in.file
 	return c.destination.take(ctx, p)

@@ -18,12 +18,23 @@ const (
 	quietEnough = 100
 )
 
-// run cuts a whole source, and returns its error if that is not [io.EOF].
-func (c *cutter) run(ctx context.Context, conn *bus.Conn, source connectors.Source) (err error) {
-	if c.cuts, err = openCutStore(ctx, conn); err != nil {
+func (c *cutter) open(ctx context.Context, conn *bus.Conn) (err error) {
+	c.cuts, err = openCutStore(ctx, conn)
+	if err != nil {
 		return err
 	}
-	c.inputs = map[string]*input{}
+	c.ledger, err = openLedger(ctx, conn, c.purpose)
+	return err
+}
+
+// run cuts a whole source, and returns its error if that is not [io.EOF].
+func (c *cutter) run(ctx context.Context, conn *bus.Conn, source connectors.Source) (err error) {
+	if c.cuts == nil {
+		if err := c.open(ctx, conn); err != nil {
+			return err
+		}
+	}
+	c.inputs, c.waiting, c.formerRuns = map[string]*input{}, nil, map[string]string{}
 	ctx, cancel := context.WithCancel(ctx)
 	results := readAhead(ctx, source)
 	err = c.consume(ctx, results)

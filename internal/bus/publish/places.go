@@ -129,7 +129,7 @@ func (c *cutter) tellOfPlace(source, path, from, original string) {
 	case from != path:
 		log.Info(fmt.Sprintf("%s was published as %s, so only what is new in it counts", source, from))
 	case original != "":
-		log.Warn(fmt.Sprintf("%s looks like a copy of %s, which is published already; the reads of both count", source, original))
+		log.Warn(fmt.Sprintf("%s looks like a copy of %s, which is published already; unless its reads have a sequencer's names, those of both count", source, original))
 	}
 }
 

@@ -1,6 +1,7 @@
 // Package publish feeds chunks to the reads stream, and makes their ids repeatable.
 //
 // Where a file was cut is stored before the chunk is sent, and later runs cut in the same places.
+// The names of its reads are stored too, so that a read which is in two files is sent once.
 package publish
 
 import (
@@ -59,10 +60,13 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 		return Totals{}, err
 	}
 	p := &publisher{conn: c, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
-	p.cutter = &cutter{destination: p, purpose: "publish", overlap: o.Overlap, following: o.Following}
+	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following}
 	p.sender, p.sending = errgroup.WithContext(ctx)
 	p.sender.SetLimit(1)
 	err = p.cutter.run(p.sending, c, source)
+	if err == nil && !o.Following {
+		err = p.announceExpected(p.sending, func(string) bool { return true })
+	}
 	err = cmp.Or(p.sender.Wait(), err)
 	return p.published, err
 }
@@ -110,6 +114,8 @@ type publisher struct {
 	// sending outlasts the cutter, which ends before the last chunk is stored.
 	sending   context.Context
 	published Totals
+	// expected has the samples that wait to be announced.
+	expected []window.Chunk
 }
 
 // fit leaves room for the same cut to be sent again with a longer overlap or under a longer name.
@@ -119,6 +125,9 @@ func (p *publisher) fit(chunk *window.Chunk) error {
 
 func (p *publisher) encode(chunk *window.Chunk, limit int) error {
 	p.body = wire.Append(p.body[:0], chunk)
+	if len(p.body) > limit && len(chunk.Segments) == 0 {
+		return fmt.Errorf("%s: the name of sample %.80q: %w", chunk.Source, chunk.Sample, bus.ErrTooLarge)
+	}
 	if len(p.body) > limit {
 		return fmt.Errorf("%s: record %d: with its header and an overlap of %d, a chunk takes %d bytes of the %d allowed: %w",
 			chunk.Source, chunk.Segments[0].Record, chunk.Segments[0].Overlap, len(p.body), limit, bus.ErrTooLarge)
@@ -131,8 +140,13 @@ func (p *publisher) take(ctx context.Context, next cutChunk) error {
 		p.published.Skipped++
 		return nil
 	}
-	// Sending twice does no harm, as the id leads to the same receipts.
-	header := nats.Header{bus.HeaderChunk: {next.id()}}
+	waiting, segments := len(p.expected), next.chunk.Segments
+	first, last := next.chunk.RunOf(&segments[0]), next.chunk.RunOf(&segments[len(segments)-1])
+	if err := p.announceExpected(ctx, func(run string) bool { return run == first || run == last }); err != nil {
+		return err
+	}
+	next.fitted = next.fitted && len(p.expected) == waiting
+	header := next.header()
 	if next.chunk.Segments[0].Offset > 0 {
 		header.Set(bus.HeaderAfter, next.key)
 	}
@@ -143,10 +157,14 @@ func (p *publisher) take(ctx context.Context, next cutChunk) error {
 	return nil
 }
 
+// header names the chunk. Sending it twice does no harm, as the id leads to the same receipts.
+func (p *cutChunk) header() nats.Header { return nats.Header{bus.HeaderChunk: {p.id()}} }
+
 // send sends the body in the background, and then notes that a cut, if there is one, has been sent.
 func (p *publisher) send(chunk *window.Chunk, header nats.Header, done *cutChunk) {
 	msg := &nats.Msg{Subject: p.conn.Names().Reads(chunk.Sample), Header: header, Data: p.body}
 	bases, records := recut.Count(chunk)
+	hasReads := len(chunk.Segments) > 0
 	p.sender.Go(func() error {
 		err := p.conn.Retry(p.sending, "publish reads to "+p.conn.Layout().ReadsStream(), func(ctx context.Context) error {
 			_, err := bus.Send(ctx, p.conn.JetStream(), msg)
@@ -155,7 +173,9 @@ func (p *publisher) send(chunk *window.Chunk, header nats.Header, done *cutChunk
 		if err != nil {
 			return err
 		}
-		p.published.Chunks++
+		if hasReads {
+			p.published.Chunks++
+		}
 		p.published.Bases += int64(bases)
 		p.published.Records += int64(records)
 		if done == nil {

@@ -16,10 +16,11 @@ import (
 // An input is an entry that has been opened.
 type input struct {
 	entry
-	files   []io.Closer
-	readers []*stream.Reader // the entry's, and then its mates'
-	chunks  connectors.Source
-	err     error // from opening it, to be reported when its turn comes
+	files    []io.Closer
+	readers  []*stream.Reader // the entry's, and then its mates'
+	chunks   connectors.Source
+	hasReads bool
+	err      error // from opening it, to be reported when its turn comes
 }
 
 func (s *Source) openInput(e entry, o stream.Options) *input {

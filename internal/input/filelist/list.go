@@ -31,6 +31,13 @@ func (e *entry) name() string {
 	return e.path
 }
 
+func (e *entry) matesName() string {
+	if e.mates == nil {
+		return ""
+	}
+	return e.mates.name()
+}
+
 // totalSize includes the mates, and is negative if it is unknown.
 func (e *entry) totalSize() int64 {
 	switch {
@@ -78,7 +85,7 @@ func list(paths []string, o *Options) (entries []entry, _ error) {
 			continue
 		}
 		l := lister{options: o}
-		NewWalker(&l, o.IncludeFailed).Root(path)
+		NewWalker(&l, o).Root(path)
 		if l.err != nil {
 			return nil, l.err
 		}
@@ -105,8 +112,22 @@ func Holds(path, name string) bool {
 		return false
 	}
 	l := lister{options: &Options{PassOver: func(string, error) {}}}
-	NewWalker(&l, true).Root(path)
+	NewWalker(&l, &Options{IncludeFailed: true}).Root(path)
 	return slices.ContainsFunc(l.entries, func(e entry) bool { return os.SameFile(e.info, file) })
+}
+
+// RegularFiles returns those files at some paths that can be read twice, as far as they can be listed. It leaves out Illumina's index reads.
+func RegularFiles(paths []string, includeFailed bool) (files []string) {
+	l := lister{options: &Options{IncludeFailed: includeFailed, PassOver: func(string, error) {}}}
+	for _, path := range paths {
+		NewWalker(&l, l.options).Root(path)
+	}
+	for _, e := range l.entries {
+		if e.info != nil && (e.root == nil || NamedAsSequence(e.path) && illuminaIndex(stemOf(e.path)) == "") {
+			files = append(files, e.path)
+		}
+	}
+	return files
 }
 
 // withoutTwins drops a run's BAM files where it has the same reads as FASTQ.

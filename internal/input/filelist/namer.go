@@ -29,6 +29,8 @@ type namer struct {
 	listed string
 	// keys are the names by which a sheet may know the file.
 	keys []string
+	// flowCell and barcode are the latest that a read had.
+	flowCell, barcode string
 	// doubted holds the samples that need no further warning.
 	doubted map[string]bool
 }
@@ -71,6 +73,9 @@ func (n *namer) Sample(record *stream.Piece, usual string) string {
 	if n.options.SampleFrom == fromAlias {
 		alias := header.Alias(fields, record.Group)
 		sample = cmp.Or(alias, n.aliasFolder, usual)
+		if alias != "" {
+			n.warnOfSharedAlias(alias, fields, record.Group)
+		}
 		if alias == "" && sample == usual && n.sheet == nil && n.isNewDoubt(usual) {
 			n.warnOnce("alias "+usual, fmt.Sprintf("%s: the reads of %q have no alias, so they keep that name", n.path, usual))
 		}
@@ -80,6 +85,10 @@ func (n *namer) Sample(record *stream.Piece, usual string) string {
 	}
 	lane, index := header.Index(name, fields)
 	flowCell, barcode := header.FlowCell(fields, record.Group), header.Barcode(fields, record.Group)
+	if flowCell != n.flowCell && flowCell != "" {
+		n.flowCell = flowCell
+		n.roster.noteFlowCell(header.Run(fields, record.Group), flowCell)
+	}
 	place := cmp.Or(flowCell, lane)
 	listed := cmp.Or(n.sheet.Sample(sample, place), n.sheet.Sample(barcode, place))
 	// A read with a barcode of its own must not take the name of the file or flow cell that it shares with others.
@@ -97,6 +106,18 @@ func (n *namer) Sample(record *stream.Piece, usual string) string {
 		n.warnOnce("sheet "+sample+where, fmt.Sprintf("%s: %s does not settle the sample of %q%s, so it keeps that name", n.path, n.options.SampleSheet, sample, where))
 	}
 	return cmp.Or(listed, sample)
+}
+
+// warnOfSharedAlias speaks up when two barcodes of a run have one alias.
+func (n *namer) warnOfSharedAlias(alias string, fields []byte, group *stream.ReadGroup) {
+	barcode := header.Barcode(fields, group)
+	if barcode == n.barcode || !header.IsBarcode(barcode) {
+		return
+	}
+	n.barcode = barcode
+	if other := n.firstOf(header.Run(fields, group), alias, barcode); other != barcode {
+		n.warnOnce("shared "+alias, fmt.Sprintf("%s: %s and %s both have the alias %q, so they count as one sample", n.path, other, barcode, alias))
+	}
 }
 
 // isNewDoubt is true once for each sample, and for no more of them than a kit has barcodes.

@@ -2,13 +2,11 @@ package filelist
 
 import (
 	"cmp"
-	"context"
 	"path/filepath"
 	"sync"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
-	"github.com/motifwatch/motifwatch/internal/input/header"
 	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/window"
@@ -21,6 +19,7 @@ const maxRemembered = 10_000
 type Samples struct {
 	options Options
 	sheet   *samplesheet.Sheet // nil without one
+	roster  *Roster            // nil unless samples without reads are listed
 
 	mu sync.Mutex
 	// firstFile has the first file of each run's samples.
@@ -44,7 +43,17 @@ func NewSamples(o Options) (_ *Samples, err error) {
 
 // Chunks cuts one input into chunks. Mates names the file of its second mates, if they have their own.
 func (s *Samples) Chunks(records window.Records, mates string) connectors.Source {
-	o, path := s.options.Window, records.Name()
+	o := s.windowOf(records.Name(), mates)
+	advised := &adviser{Source: connectors.NewSource(window.NewChunkerOf(records, o)), samples: s, named: o.Namer != nil}
+	if !o.Origin.FixedRun {
+		advised.runs = map[string]string{}
+	}
+	return advised
+}
+
+// windowOf returns how to cut and label an input.
+func (s *Samples) windowOf(path, mates string) window.Options {
+	o := s.options.Window
 	o.FixedSample = o.Sample != ""
 	if !o.FixedSample {
 		o.Sample = SampleOf(path)
@@ -65,50 +74,7 @@ func (s *Samples) Chunks(records window.Records, mates string) connectors.Source
 	if o.Namer == nil && (s.options.SampleFrom != "" || s.sheet != nil) {
 		o.Namer = s.newNamer(path, stem)
 	}
-	chunks := connectors.NewSource(window.NewChunkerOf(records, o))
-	if o.FixedSample || o.Namer != nil || o.Origin.Barcoded {
-		return chunks
-	}
-	return &mergeCheck{Source: chunks, samples: s}
-}
-
-// A mergeCheck looks at the first record of an input.
-type mergeCheck struct {
-	connectors.Source
-	samples *Samples
-	done    bool
-}
-
-func (m *mergeCheck) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
-	chunk, ack, err := m.Source.Read(ctx)
-	if err == nil && !m.done {
-		m.done = true
-		m.samples.warnOfMerge(chunk)
-	}
-	return chunk, ack, err
-}
-
-// warnOfMerge speaks up when two files become one sample by something other than a barcode, a run's batches aside.
-func (s *Samples) warnOfMerge(chunk *window.Chunk) {
-	first, path := &chunk.Segments[0], chunk.Source
-	sample := chunk.SampleOf(first)
-	_, fields := header.Split(chunk.Header(first))
-	if header.IsBarcode(sample) || sample == header.Alias(fields, nil) || runOf(path) != "" || withoutBatch(stemOf(path)) != "" {
-		return
-	}
-	wording := s.options.Stream.Wording
-	byStem := sample == cmp.Or(chunk.Origin.Sample, chunk.Sample)
-	other := s.firstOf(chunk.RunOf(first), sample, path)
-	switch {
-	case byStem && folderOf(other) != folderOf(path):
-		s.warnOnce("stem "+sample, wording.Sprintf("%s and %s are both sample %q; if they are different samples, use %v folder", other, path, sample, option.SampleFrom))
-	case !byStem && other != path:
-		apart := fromFile
-		if filepath.Base(other) == filepath.Base(path) {
-			apart = fromFolder
-		}
-		s.warnOnce("reads "+sample, wording.Sprintf("the reads of %s and %s both say that they are sample %q; if that is a pool of samples, use %v %s", other, path, sample, option.SampleFrom, apart))
-	}
+	return o
 }
 
 func (s *Samples) firstOf(run, sample, path string) string {

@@ -41,7 +41,9 @@ type Options struct {
 	// SampleFrom, SampleSheet and Sheet are as in package files.
 	SampleFrom, SampleSheet string
 	Sheet                   *samplesheet.Sheet
-	Pairing                 Pairing
+	// ListEmpty gives the chunks of a [Roster] too.
+	ListEmpty bool
+	Pairing   Pairing
 	// PassOver, if set, is told of each entry of a directory that is left out.
 	PassOver func(path string, why error)
 }
@@ -56,6 +58,7 @@ func (o *Options) warnEmpty(dir string) {
 type Source struct {
 	options Options
 	samples *Samples
+	roster  *Roster
 	waiting []entry
 	open    []*input // the first is being read
 	maxOpen int
@@ -83,7 +86,7 @@ func Open(paths []string, o Options) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Source{options: o, samples: samples, waiting: entries, maxOpen: min(cmp.Or(max(o.Stream.Workers, 0), runtime.GOMAXPROCS(0)), maxOpen)}
+	s := &Source{options: o, samples: samples, roster: samples.NewRoster(false), waiting: entries, maxOpen: min(cmp.Or(max(o.Stream.Workers, 0), runtime.GOMAXPROCS(0)), maxOpen)}
 	for _, e := range entries {
 		if e.totalSize() < 0 {
 			s.total = 0
@@ -102,15 +105,23 @@ func Open(paths []string, o Options) (*Source, error) {
 
 // Read returns the next chunk. The first file that fails ends the source.
 func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+	return s.roster.Read(ctx, s.next)
+}
+
+func (s *Source) next(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
 	for s.openAhead(ctx); len(s.open) > 0; s.openAhead(ctx) {
 		in := s.open[0]
 		chunk, ack, err := in.read(ctx)
 		if err == nil {
+			in.hasReads = true
 			s.read.Store(s.finished + in.bytesRead())
 			return chunk, ack, nil
 		}
 		if !errors.Is(err, io.EOF) && (in.root == nil || !NotSequence(in.path, err)) {
 			return nil, nil, err
+		}
+		if !in.hasReads && errors.Is(err, io.EOF) && (in.root == nil || NamedAsSequence(in.path)) {
+			s.roster.NoteEmpty(in.name(), in.matesName(), in.size)
 		}
 		s.finished += max(in.totalSize(), in.bytesRead())
 		s.read.Store(s.finished)

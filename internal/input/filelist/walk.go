@@ -15,6 +15,7 @@ var (
 	errStore      = errors.New("it is part of a NATS server's store")
 	errBrokenLink = errors.New("it is a link that leads nowhere")
 	errIrregular  = errors.New("it is not a regular file")
+	errIndexReads = errors.New("it holds index reads")
 	errWalked     = errors.New("it has been read under another name")
 )
 
@@ -37,6 +38,8 @@ type Visitor interface {
 type Walker struct {
 	visitor       Visitor
 	includeFailed bool
+	// joinsLanes says that an Illumina sample's files become one sample, which its index reads would swell.
+	joinsLanes bool
 	// outputs may be reads that would be found again for ever.
 	outputs []fs.FileInfo
 	// walked maps the real paths of folders to their first names, since links can lead to one twice.
@@ -44,8 +47,8 @@ type Walker struct {
 }
 
 // NewWalker returns a walker that has seen no folder yet.
-func NewWalker(v Visitor, includeFailed bool) *Walker {
-	w := &Walker{visitor: v, includeFailed: includeFailed, walked: map[string]string{}}
+func NewWalker(v Visitor, o *Options) *Walker {
+	w := &Walker{visitor: v, includeFailed: o.IncludeFailed, joinsLanes: o.SampleFrom == fromIllumina || o.SampleSheet != "", walked: map[string]string{}}
 	for _, output := range []*os.File{os.Stdout, os.Stderr} {
 		if info, err := output.Stat(); err == nil && info.Mode().IsRegular() {
 			w.outputs = append(w.outputs, info)
@@ -91,6 +94,8 @@ func (w *Walker) Entry(path string) {
 	case err != nil:
 	case info.IsDir():
 		err = w.walk(path, info)
+	case w.joinsLanes && illuminaIndex(stemOf(path)) != "":
+		why = errIndexReads
 	case !info.Mode().IsRegular():
 		why = errIrregular
 	case w.isOutput(info):

@@ -32,3 +32,21 @@ func FuzzHeader(f *testing.F) {
 		}
 	})
 }
+
+func TestFilesOfMatesShareAPath(t *testing.T) {
+	for _, c := range []struct {
+		first, second string
+		arePair       bool
+	}{
+		{"s1_R1_001.fq.gz", "s1_R2_001.fq.gz", true}, {"s_1.fq.bz2", "s_2.fq.bz2", true}, {"r1.fq", "r2.fq", true},
+		{"s_1_val_1.fq", "s_2_val_2.fq", true}, {"s_R1_val_1.fq", "s_R2_val_2.fq", true}, {"s_R1.part1.fq", "s_R2.part1.fq", true},
+		{"s2_fwd.fq", "s2_rev.fq", true}, {"R1/s.fq", "R2/s.fq", true}, {"r2/s_1.fq", "r2/s_2.fq", true},
+		{"s1_R1.fq", "s2_R2.fq", false}, {"a/s_1.fq", "b/s_2.fq", false}, {"a.fq", "b.fq", false},
+	} {
+		first, _ := PairPath(c.first, 1)
+		second, _ := PairPath(c.second, 2)
+		if (first == second) != c.arePair {
+			t.Errorf("%s is %q, and %s is %q", c.first, first, c.second, second)
+		}
+	}
+}

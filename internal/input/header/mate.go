@@ -1,6 +1,11 @@
 package header
 
-import "bytes"
+import (
+	"bytes"
+	"path/filepath"
+	"regexp"
+	"sync"
+)
 
 // Mate returns 1 or 2 if a name ends in /1 or /2, or Illumina's field 1:N:0:index says which read this is. Else it returns 0.
 func Mate(name, fields []byte) int {
@@ -19,6 +24,37 @@ func PairName(name []byte) []byte {
 		return name[:n-2]
 	}
 	return name
+}
+
+// mateMarks has, for each mate, the ways in which a path may say that it holds that one, the most telling first. The mark is the first group.
+var mateMarks = sync.OnceValue(func() (marks [2][]*regexp.Regexp) {
+	words := [2]string{"forward|fwd|fw|left|first|f", "reverse|rev|rv|right|second|r"}
+	for i, number := range [2]string{"1", "2"} {
+		for _, mark := range []string{
+			`(?:[^a-z]|^)(?:r|read|reads|mate|pair|end)[_.-]?(` + number + `)(?:[^0-9/\\][^/\\]*)?$`,
+			`(?:[^0-9]|^)(` + number + `_val_` + number + `)[^/\\]*$`,
+			`(?:[^a-z]|^)(` + words[i] + `)(?:[_.-][^/\\]*)?$`,
+			`(?:[^0-9]|^)(` + number + `)(?:[^0-9/\\][^/\\]*)?$`,
+			`(?:[/\\]|^)(?:r|read|mate)?(` + number + `|` + words[i] + `)[/\\][^/\\]*$`,
+		} {
+			marks[i] = append(marks[i], regexp.MustCompile(`(?i)^.*`+mark))
+		}
+	}
+	return marks
+})
+
+var trimGalore = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(\x00.*_val_)[12]`) })
+
+// PairPath returns the path of a file of first or second mates without what says which, so that both files have the same.
+func PairPath(path string, mate int) (shared string, marked bool) {
+	// The 2 of .bz2 is no mark.
+	stem := path[:len(path)-len(filepath.Ext(path))]
+	for _, mark := range mateMarks()[mate-1] {
+		if at := mark.FindStringSubmatchIndex(stem); at != nil {
+			return trimGalore().ReplaceAllString(stem[:at[2]]+"\x00"+stem[at[3]:], "$1"), true
+		}
+	}
+	return path, false
 }
 
 // Index returns an Illumina read's lane and the bases of its index, such as ATCACG+GCTAGC. Either may be "".

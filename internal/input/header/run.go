@@ -10,6 +10,22 @@ import (
 
 // Run returns the run id in a read's fields or read group, or "". See [RunInName] for other instruments.
 func Run(fields []byte, group *stream.ReadGroup) string {
+	return CanonicalRun(runAsWritten(fields, group))
+}
+
+// CanonicalRun writes a run id that is a UUID as MinKNOW does, in lower case with dashes. Some tools leave those out.
+func CanonicalRun(run string) string {
+	if len(run) != 32 && (len(run) != 36 || only(run, isHex)) {
+		return run
+	}
+	digits := strings.ToLower(strings.ReplaceAll(run, "-", ""))
+	if len(digits) != 32 || !only(digits, isHex) {
+		return run
+	}
+	return digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]
+}
+
+func runAsWritten(fields []byte, group *stream.ReadGroup) string {
 	if run := value(fields, "runid="); run != "" {
 		return run
 	}
@@ -38,6 +54,7 @@ func groupID(fields []byte, group *stream.ReadGroup) string {
 // nanoporeRun returns the run of a read group whose id is run_model or run_model_barcode, or "" for any other.
 func nanoporeRun(id string, group *stream.ReadGroup) string {
 	run, _, cut := strings.Cut(id, "_")
+	run = CanonicalRun(run)
 	// A date or a lane's number may start any id, so a short run id must have both letters and digits.
 	if !cut || !only(run, isHex) || len(run) < 32 && (len(run) < 4 || !strings.ContainsAny(run, "abcdef") || !strings.ContainsAny(run, "0123456789")) {
 		run = ""

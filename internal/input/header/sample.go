@@ -94,11 +94,30 @@ func IsBarcode(name string) bool {
 }
 
 // barcodeEnding returns the barcode that ends a name such as SQK-RBK114-96_barcode01, or "".
+// A number may follow it, as where tools that merge files keep their read groups apart.
 func barcodeEnding(name string) string {
-	if at := strings.LastIndex(name, "barcode"); at >= 0 && IsBarcode(name[at:]) {
-		return name[at:]
+	at := strings.LastIndex(name, "barcode")
+	if at < 0 {
+		return ""
 	}
-	return ""
+	barcode := name[at:]
+	if end := strings.IndexAny(barcode, "_.-"); end >= 0 && isNumbering(barcode[end:]) {
+		barcode = barcode[:end]
+	}
+	if !IsBarcode(barcode) {
+		return ""
+	}
+	return barcode
+}
+
+// isNumbering takes endings such as _1, Picard's .1 and samtools' -1A2B3C4D.
+func isNumbering(ending string) bool {
+	for part := range strings.FieldsFuncSeq(strings.ToLower(ending), func(c rune) bool { return c == '_' || c == '.' || c == '-' }) {
+		if !only(part, isDigit) && (len(part) < 6 || !only(part, isHex)) {
+			return false
+		}
+	}
+	return true
 }
 
 // BarcodeV1 returns the barcode as version 1 of the chunk format defines it. Stored

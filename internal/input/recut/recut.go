@@ -150,3 +150,16 @@ func add(to, from *window.Chunk, s window.Segment) {
 	to.SetLabel(&s, from.Label(&s))
 	to.Segments = append(to.Segments, s)
 }
+
+// Without returns a new chunk that lacks the segments at some places, which are in order.
+func Without(c *window.Chunk, places []int) *window.Chunk {
+	rest := emptyLike(c)
+	for i, s := range c.Segments {
+		if len(places) > 0 && places[0] == i {
+			places = places[1:]
+		} else {
+			add(rest, c, s)
+		}
+	}
+	return rest
+}

@@ -17,10 +17,11 @@ type Sheet struct {
 	samples []Sample
 	// places has each sample's place in samples.
 	places map[string]int
+	// barcodes has the first barcode of each sample on each flow cell.
+	barcodes map[entry]string
 
 	// These serve only while the sheet is read.
 	headed       bool
-	barcodes     map[entry]string
 	unknownTypes map[string]bool
 	doubts       []string
 }
@@ -68,6 +69,9 @@ func (s *Sheet) Has(sample string) (has bool) {
 	}
 	return has
 }
+
+// HasBarcodes reports whether the sheet names the samples of barcodes.
+func (s *Sheet) HasBarcodes() bool { return s != nil && len(s.barcodes) > 0 }
 
 // TypeOf returns the type of the sample with a name, which is [TestSample] unless the sheet says otherwise.
 func (s *Sheet) TypeOf(sample string) Type {

@@ -4,6 +4,8 @@ import (
 	"io/fs"
 	"os"
 	"time"
+
+	"github.com/motifwatch/motifwatch/internal/input/filelist"
 )
 
 // A file is what the watcher knows of one file. It is kept when the file goes, since a
@@ -59,6 +61,7 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 	now := stampOf(info)
 	f := w.byPath[path]
 	if now.size == 0 && f == nil {
+		w.noteEmpty(path, 0)
 		return
 	}
 	if f == nil || f.path != path || f.seen.identity != now.identity {
@@ -77,6 +80,12 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 		}
 	}
 	w.queueIfChanged(f)
+}
+
+func (w *watcher) noteEmpty(path string, size int64) {
+	if filelist.NamedAsSequence(path) {
+		w.roster.NoteEmpty(path, "", size)
+	}
 }
 
 // recognise returns the record of a file that is new under its path, or nil if it is not to be read now.

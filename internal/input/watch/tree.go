@@ -43,7 +43,7 @@ func newTree(roots []string, o *Options, found func(string, fs.FileInfo), stirre
 
 // scan visits everything.
 func (t *tree) scan() {
-	t.summaries, t.walker = summaries{}, filelist.NewWalker(t, t.options.Files.IncludeFailed)
+	t.summaries, t.walker = summaries{}, filelist.NewWalker(t, &t.options.Files)
 	t.notes, t.earlier = map[string]note{}, t.notes
 	for _, root := range t.roots {
 		t.summaries.roots = append(t.summaries.roots, filelist.Absolute(root))

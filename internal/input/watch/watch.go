@@ -54,6 +54,7 @@ type Options struct {
 type Source struct {
 	options    Options
 	samples    *filelist.Samples
+	roster     *filelist.Roster
 	deliveries chan delivery
 	skipped    atomic.Int64
 	stop       context.CancelFunc
@@ -91,7 +92,7 @@ func Watch(roots []string, o Options) (*Source, error) {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Source{options: o, samples: samples, deliveries: make(chan delivery), stop: stop, ended: make(chan struct{})}
+	s := &Source{options: o, samples: samples, roster: samples.NewRoster(true), deliveries: make(chan delivery), stop: stop, ended: make(chan struct{})}
 	s.running.Go(func() {
 		s.err = newWatcher(s, cleaned).run(ctx)
 		close(s.ended)
@@ -102,7 +103,19 @@ func Watch(roots []string, o Options) (*Source, error) {
 // Read waits for the next chunk. A damaged file is logged and does not end the source. With
 // StopAtSummary the end is [io.EOF], or [ErrDamaged] if some file is damaged or unfinished by then.
 func (s *Source) Read(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+	return s.roster.Read(ctx, s.next)
+}
+
+// next returns nothing after a pause if there is a roster, which may have empty files to list.
+func (s *Source) next(ctx context.Context) (*window.Chunk, connectors.Ack, error) {
+	var pause <-chan time.Time
+	if s.roster != nil {
+		s.roster.Settle(s.options.settle)
+		pause = time.After(s.options.settle / 2)
+	}
 	select {
+	case <-pause:
+		return nil, nil, nil
 	case d := <-s.deliveries:
 		return d.chunk, d.ack, nil
 	case <-s.ended:

@@ -159,6 +159,9 @@ func (w *watcher) conclude(p *pass) {
 		f.foreign, f.fault = true, nil
 	default:
 		w.report(f, p.err)
+		if p.err == nil && f.delivered == (progress{}) {
+			w.noteEmpty(f.path, f.read.size)
+		}
 	}
 	w.tree.visitFile(f.path)
 }

@@ -26,6 +26,8 @@ type Molecule struct {
 type Gatherer struct {
 	Layout *calls.Layout
 	probs  map[alleleHit]float64
+	// file is the latest that held mates whose names are not unique.
+	file mateFile
 }
 
 type alleleHit struct {
@@ -52,7 +54,7 @@ func (g *Gatherer) Forget() { clear(g.probs) }
 func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecules []Molecule) {
 	reads := (*calls.Chunk)(placed).Reads()
 	for len(reads) > 0 {
-		first, last := segmentsOf(chunk, reads[0].Segment)
+		first, last := g.segmentsOf(chunk, reads[0].Segment)
 		n := 1
 		for n < len(reads) && reads[n].Segment <= last {
 			n++
@@ -62,7 +64,7 @@ func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecule
 		mateIsAway := first == last && mateAt(chunk, first) != 0
 		m.Open = mateIsAway || slices.ContainsFunc(chunk.Segments[first:last+1], isPiece)
 		if m.Open {
-			m.ID = idOf(chunk, first)
+			m.ID = g.idOf(chunk, first)
 		}
 		m.Probs = g.probsOf(m.Reads)
 		molecules = append(molecules, m)
@@ -89,7 +91,7 @@ func (g *Gatherer) probsOf(reads []calls.Read) (probs []float64) {
 }
 
 // segmentsOf returns the first and the last of a segment and its mate, if that lies next to it.
-func segmentsOf(chunk *window.Chunk, i int) (first, last int) {
+func (g *Gatherer) segmentsOf(chunk *window.Chunk, i int) (first, last int) {
 	mate := mateAt(chunk, i)
 	other := i + 1
 	if mate == 2 {
@@ -99,14 +101,10 @@ func segmentsOf(chunk *window.Chunk, i int) (first, last int) {
 		return i, i
 	}
 	own, its := &chunk.Segments[i], &chunk.Segments[other]
-	if mateAt(chunk, other) != 3-mate || idOf(chunk, i) != idOf(chunk, other) || chunk.SampleOf(own) != chunk.SampleOf(its) {
+	if mateAt(chunk, other) != 3-mate || g.idOf(chunk, i) != g.idOf(chunk, other) || chunk.SampleOf(own) != chunk.SampleOf(its) {
 		return i, i
 	}
 	return min(i, other), max(i, other)
-}
-
-func idOf(chunk *window.Chunk, i int) uint64 {
-	return readID(chunk.Source, chunk.Name(&chunk.Segments[i]), mateAt(chunk, i))
 }
 
 // Doubt makes the molecule unsure wherever it spells an alt whose hit is not probable enough.

@@ -1,13 +1,9 @@
 package tally
 
 import (
-	"hash/fnv"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/motifwatch/motifwatch/internal/input/header"
-	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -47,45 +43,6 @@ type Hit struct {
 	Scattered bool
 }
 
-// HitOf returns a hit in brief.
-func HitOf(hit *match.Hit) Hit {
-	mate := mateOf(hit.Mate, hit.Source)
-	return Hit{Run: hit.Run, Sample: hit.Sample, Motif: hit.Motif, Read: readID(hit.Source, hit.Record, mate), Prob: hit.Prob, Scattered: mate != 0}
-}
-
-// mateOf returns the mate that a record states, or else the one in the name of its file, as in liver_R2.fq.gz or liver_R2_001.fq.gz.
-func mateOf(stated int, source string) int {
-	if stated != 0 {
-		return stated
-	}
-	name := source[strings.LastIndexByte(source, '/')+1:]
-	at := strings.LastIndex(name, "_R")
-	if at < 0 || len(name) < at+4 || name[at+2] != '1' && name[at+2] != '2' {
-		return 0
-	}
-	if !strings.HasPrefix(strings.TrimPrefix(name[at+3:], "_001"), ".") {
-		return 0
-	}
-	return int(name[at+2] - '0')
-}
-
-func mateAt(chunk *window.Chunk, i int) int {
-	return mateOf(chunk.MateOf(&chunk.Segments[i]), chunk.Source)
-}
-
-// readID takes in the source, since reads in different files can share a name. Mates share theirs on purpose.
-func readID(source, record string, mate int) uint64 {
-	name := []byte(record)
-	if mate != 0 {
-		source, name = "", header.PairName(name)
-	}
-	hash := fnv.New64a()
-	hash.Write([]byte(source))
-	hash.Write([]byte{0})
-	hash.Write(name)
-	return hash.Sum64()
-}
-
 // A Share is the reads that one sample of one run has in a chunk. Its JSON form is stored.
 type Share struct {
 	Run  string `json:"run,omitempty"`
@@ -99,8 +56,12 @@ type Share struct {
 
 // SharesOf counts a chunk's records and bases. Samples beyond a limit count toward the
 // chunk's own, so that the shares fit a message even if every read names a sample of its own.
+// A chunk without segments stands for its sample, which gets rows though it may have no reads.
 func SharesOf(chunk *window.Chunk) (shares []Share) {
 	const fieldBytes = 56
+	if len(chunk.Segments) == 0 && chunk.Sample != "" {
+		return []Share{{Run: chunk.Origin.Run, Name: chunk.Sample}}
+	}
 	room, places := 64<<10, map[[2]string]int{}
 	var share *Share
 	for i := range chunk.Segments {

@@ -143,7 +143,7 @@ func (t *Tally) Add(part *Part) {
 	for _, replaced := range part.Replaced {
 		for _, share := range replaced.Shares {
 			s := t.runs[share.Run][share.Name]
-			if s != nil && s.Reads <= 0 && s.Bases <= 0 && !slices.ContainsFunc(s.steps, func(st *step) bool { return len(st.cells) > 0 }) {
+			if s != nil && !slices.Contains(part.Shares, share) && s.Reads <= 0 && s.Bases <= 0 && !slices.ContainsFunc(s.steps, func(st *step) bool { return len(st.cells) > 0 }) {
 				delete(t.runs[share.Run], share.Name)
 			}
 		}

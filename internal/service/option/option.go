@@ -33,6 +33,9 @@ var (
 	Prefix            = Name{"Options.Prefix", "--subject"}
 	Primers           = Name{"Files.Primers", "--primers"}
 	PValue            = Name{"Options.PValue", "--pvalue"}
+	Run               = Name{"Origin.Run", "--run"}
+	SampleSheet       = Name{"Options.SampleSheet", "--sample-sheet"}
+	SkipFlagged       = Name{"Options.SkipFlagged", "--skip-flagged"}
 	SampleFrom        = Name{"Options.SampleFrom", "--sample-from"}
 	SequenceColumns   = Name{"TableColumns.Sequences", "--sequence-column"}
 	SkipBad           = Name{"Files.SkipBad", "--skip-bad"}
