@@ -43,6 +43,17 @@ func TestBAMWarnsOfZeroQualitiesButHasNoOffset(t *testing.T) {
 	read(t, bgzipped(bamHeader+bamRecord("a", 4, "A", "\x3c", "")), Options{}).expectWarning(t, "")
 }
 
+func TestBAMReadsMarkedAsDuplicateOrFailed(t *testing.T) {
+	for _, flag := range []uint16{flagDuplicate, flagFailed} {
+		in := bgzipped(bamHeader + bamRecord("a", 4, "A", "\x14", "") + bamRecord("b", 4|flag, "C", "\x14", ""))
+		all, unflagged := read(t, in, Options{}), read(t, in, Options{SkipFlagged: true})
+		all.expect(t, "a|A|5", "b|C|5")
+		all.expectWarning(t, "from record 2 on")
+		unflagged.expect(t, "a|A|5")
+		unflagged.expectWarning(t, "")
+	}
+}
+
 func TestBAMFaults(t *testing.T) {
 	good := bamRecord("a", 4, "A", "\x14", "")
 	read(t, bgzfBlock(bamHeader+good), Options{}).expectFault(t, ErrTruncated, "end marker", "a|A|5")
