@@ -1,9 +1,11 @@
 package place
 
 import (
+	"bytes"
 	"math/bits"
 	"slices"
 	"sort"
+	"sync"
 )
 
 const (
@@ -26,9 +28,7 @@ type Index struct {
 	// leastChain is the score below which a chain is too likely by chance to be worth aligning.
 	leastChain int32
 
-	// filter has two bits of one word set for each fragment. It is small enough to stay in the cache.
-	filter      []uint64
-	filterShift uint
+	filter filter
 	// The fragments of bucket b are entries[buckets[b]:buckets[b+1]], in the order of Text.
 	buckets     []uint32
 	bucketShift uint
@@ -55,32 +55,51 @@ func NewIndex(sequences []string) *Index {
 	x.stride = strideFor(len(x.Text))
 	expected := len(x.Text) / x.stride
 	size := uint(bits.Len(uint(expected) | 1<<10))
-	x.filter, x.filterShift = make([]uint64, 1<<(size-2)), 64-(size-2)
+	x.filter = newFilter(x.k, 2*expected)
 	x.buckets, x.bucketShift = make([]uint32, 1<<(size-1)+2), 64-(size-1)
-
 	x.alone = make([]uint64, len(x.Text)/64+1)
+	packed := pack(make([]byte, 0, len(x.Text)/4+16), x.Text)
 
-	// Counting two places on leaves each bucket's beginning in its own place, once the entries are in.
-	x.eachFragment(func(batch []fragment) {
+	var beside sync.WaitGroup
+	beside.Go(func() { x.fillFilter(packed) })
+	x.fillBuckets(packed)
+	beside.Wait()
+	x.findCopies()
+	return x
+}
+
+func (x *Index) fillFilter(packed []byte) {
+	x.eachFragment(packed, func(batch []fragment) {
 		for _, f := range batch {
-			x.buckets[f.hash>>x.bucketShift+2]++
-			x.filter[f.hash>>x.filterShift] |= filterBits(f.hash)
-			x.alone[f.place>>7] |= 1 << (f.place >> 1 % 64)
+			x.filter.add(f.forward)
+			x.filter.add(f.reverse)
+			x.alone[f.position/64] |= 1 << (f.position % 64)
+		}
+	})
+}
+
+func (x *Index) fillBuckets(packed []byte) {
+	// Counting two places on leaves each bucket's beginning in its own place, once the entries are in.
+	x.eachFragment(packed, func(batch []fragment) {
+		for _, f := range batch {
+			x.buckets[f.hash()>>x.bucketShift+2]++
 		}
 	})
 	for b := 1; b < len(x.buckets); b++ {
 		x.buckets[b] += x.buckets[b-1]
 	}
 	x.entries = make([]entry, x.buckets[len(x.buckets)-1])
-	x.eachFragment(func(batch []fragment) {
-		for _, f := range batch {
-			next := &x.buckets[f.hash>>x.bucketShift+1]
-			x.entries[*next] = entry{f.place, uint32(f.hash)}
+	x.eachFragment(packed, func(batch []fragment) {
+		var slots [batchSize]uint32
+		for i, f := range batch {
+			next := &x.buckets[f.hash()>>x.bucketShift+1]
+			slots[i] = *next
 			*next++
 		}
+		for i, f := range batch {
+			x.entries[slots[i]] = entry{f.position<<1 | f.reversed(), uint32(f.hash())}
+		}
 	})
-	x.findCopies()
-	return x
 }
 
 // findCopies clears the bit in alone of each fragment that has a copy. In a crowded bucket it takes all for copies, which only costs time.
@@ -127,45 +146,37 @@ func strideFor(length int) int {
 	return 4
 }
 
-func filterBits(hash uint64) uint64 { return 1<<(hash>>20&63) | 1<<(hash>>26&63) }
-
-// A fragment is a k-mer's hash, and its place as in an [entry].
+// A fragment is a packed k-mer, its reverse complement, and its position.
 type fragment struct {
-	hash  uint64
-	place uint32
+	forward, reverse uint64
+	position         uint32
 }
 
-// code gives A, C, T and G the numbers 0 to 3, in either case. U is T, and a complement differs by 2.
-func code(letter byte) uint64 { return uint64(letter >> 1 & 3) }
+func (f fragment) hash() uint64 { return min(f.forward, f.reverse) * hashFactor }
 
-// eachFragment gives the fragments in batches, whose scattered writes the processor can then overlap.
-func (x *Index) eachFragment(visit func([]fragment)) {
-	batch := make([]fragment, 0, 1024)
-	mask, top := uint64(1)<<(2*x.k)-1, uint(2*x.k-2)&63
-	for s := range len(x.starts) - 1 {
-		begin, end := x.Bounds(s)
-		var forward, reverse uint64
-		due := begin + x.k - 1
-		for t := begin; t < end; t++ {
-			letter := x.Text[t]
-			forward = (forward<<2 | code(letter)) & mask
-			reverse = reverse>>2 | (code(letter)^2)<<top
-			if letter == 'N' {
-				due = t + x.k
-			}
-			if t < due {
-				continue
-			}
-			due += x.stride
+// reversed is 1 if the reverse complement is the smaller, and else 0.
+func (f fragment) reversed() uint32 { return uint32((f.reverse - f.forward) >> 63) }
+
+const batchSize = 1024
+
+// eachFragment gives the fragments in batches, whose scattered writes the processor can then overlap. They start afresh after each N.
+func (x *Index) eachFragment(packed []byte, visit func([]fragment)) {
+	batch := make([]fragment, 0, batchSize)
+	mask := uint64(1)<<(2*x.k) - 1
+	for begin := 0; begin < len(x.Text); {
+		end := begin + bytes.IndexByte(x.Text[begin:], 'N')
+		for t := begin; t+x.k <= end; t += x.stride {
+			forward, reverse := kmerAt(packed, t, x.k)
 			if isSimple(forward, mask) {
 				continue
 			}
-			batch = append(batch, fragment{min(forward, reverse) * hashFactor, uint32(t+1-x.k)<<1 | uint32((reverse-forward)>>63)})
-			if len(batch) == cap(batch) {
+			batch = append(batch, fragment{forward, reverse, uint32(t)})
+			if len(batch) == batchSize {
 				visit(batch)
 				batch = batch[:0]
 			}
 		}
+		begin = end + 1
 	}
 	visit(batch)
 }
@@ -190,5 +201,5 @@ func (x *Index) Guarantee() int { return max(x.k+x.stride-1, int(x.leastChain)) 
 
 // Bytes returns the memory that the index takes.
 func (x *Index) Bytes() int {
-	return len(x.Text) + 8*len(x.filter) + 4*len(x.buckets) + 8*len(x.entries) + 8*len(x.alone)
+	return len(x.Text) + 4*len(x.filter.words) + 4*len(x.buckets) + 8*len(x.entries) + 8*len(x.alone)
 }

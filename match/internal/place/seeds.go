@@ -2,6 +2,7 @@ package place
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 )
 
@@ -11,8 +12,6 @@ const (
 	// maxAnchors bounds the memory and time of one read. Past it, only fragments with few copies count.
 	maxAnchors = 1 << 17
 	fewCopies  = 8
-	// block is how many of a read's positions are filtered at a time.
-	block = 512
 )
 
 // An anchor is an exact match that cannot be made longer.
@@ -25,7 +24,9 @@ type anchor struct {
 // A seeder finds a read's anchors.
 type seeder struct {
 	anchors []anchor
-	passed  [block]fragment
+	// packed is the read, and passed has a bit for each of its k-mers.
+	packed []byte
+	passed []uint16
 	// Up to the read's position until, its k-mer at i is that of the text at origin+direction*i.
 	origin, direction, until int
 	// recent has the place in anchors of the latest one on each of some diagonals. It may be left over from another read.
@@ -36,15 +37,17 @@ type seeder struct {
 func (p *Placer) findAnchors() {
 	x := p.index
 	p.anchors, p.until = p.anchors[:0], -1
-	for from := 0; from+x.k <= len(p.letters); from += block {
-		letters := p.letters[from:min(from+block+x.k-1, len(p.letters))]
-		for _, f := range p.passed[:x.pass(letters, &p.passed)] {
-			position := from + int(f.place>>1)
-			// Most of a placed read's fragments lie in an anchor that is known, and lead nowhere else.
-			if t := uint(p.origin + p.direction*position); position <= p.until && x.alone[t/64]>>(t%64)&1 != 0 {
-				continue
-			}
-			p.lookUp(f.hash, position, f.place&1)
+	positions := len(p.letters) - x.k + 1
+	if positions <= 0 {
+		return
+	}
+	p.packed = pack(p.packed[:0], p.letters)
+	p.passed = slices.Grow(p.passed[:0], positions/group+1)[:(positions+group-1)/group]
+	x.filter.pass(p.passed, p.packed)
+	p.passed[len(p.passed)-1] &= 1<<(positions-group*(len(p.passed)-1)) - 1
+	for g, passed := range p.passed {
+		if passed != 0 {
+			p.lookUpGroup(g*group, passed)
 		}
 	}
 	slices.SortFunc(p.anchors, func(a, b anchor) int { return cmp.Compare(a.order(), b.order()) })
@@ -59,28 +62,23 @@ func (a anchor) order() uint64 {
 	return order
 }
 
-// pass keeps those k-mers of some letters that may be fragments, and counts them. It has no branch for the processor to guess.
-func (x *Index) pass(letters []byte, passed *[block]fragment) (n int) {
-	mask, top, shift, filter := uint64(1)<<(2*x.k)-1, uint(2*x.k-2)&63, x.filterShift&63, x.filter
-	var forward, reverse uint64
-	for _, letter := range letters[:x.k-1] {
-		forward = forward<<2 | code(letter)
-		reverse = reverse>>2 | (code(letter)^2)<<top
+// lookUpGroup looks up the k-mers that have passed the filter, of those from a position on.
+func (p *Placer) lookUpGroup(first int, passed uint16) {
+	x := p.index
+	for ; passed != 0; passed &= passed - 1 {
+		position := first + bits.TrailingZeros16(passed)
+		// Most of a placed read's fragments lie in an anchor that is known, and lead nowhere else.
+		if t := uint(p.origin + p.direction*position); position <= p.until && x.alone[t/64]>>(t%64)&1 != 0 {
+			continue
+		}
+		forward, reverse := kmerAt(p.packed, position, x.k)
+		p.lookUp(fragment{forward, reverse, uint32(position)})
 	}
-	for i, letter := range letters[x.k-1:] {
-		forward = (forward<<2 | code(letter)) & mask
-		reverse = reverse>>2 | (code(letter)^2)<<top
-		hash := min(forward, reverse) * hashFactor
-		word := filter[hash>>shift]
-		passed[n%block] = fragment{hash, uint32(i)<<1 | uint32((reverse-forward)>>63)}
-		n += int(word >> (hash >> 20 & 63) & (word >> (hash >> 26 & 63)) & 1)
-	}
-	return n
 }
 
-// lookUp adds the anchors through the k-mer at a position of the read.
-func (p *Placer) lookUp(hash uint64, position int, reversed uint32) {
-	x := p.index
+// lookUp adds the anchors through a k-mer of the read.
+func (p *Placer) lookUp(f fragment) {
+	x, hash, position, reversed := p.index, f.hash(), int(f.position), f.reversed()
 	bucket := hash >> x.bucketShift
 	entries := x.entries[x.buckets[bucket]:x.buckets[bucket+1]]
 	if len(p.anchors) > maxAnchors && len(entries) > fewCopies {
