@@ -2,6 +2,7 @@ package calls
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"sort"
 )
@@ -40,13 +41,14 @@ type Judge struct {
 	layout   *Layout
 	verdicts Verdicts
 	one, sum []Call
-	// siteCall has each site's place in verdicts.Sites, which may be left over from another molecule.
-	siteCall []int32
+	// atSite has a bit for each of the latest molecule's verdicts at each site, and sites lists those that have any.
+	atSite []uint8
+	sites  []int32
 }
 
 // NewJudge returns a judge of reads that were placed on a layout.
 func NewJudge(l *Layout) *Judge {
-	return &Judge{layout: l, siteCall: make([]int32, len(l.described.Sites))}
+	return &Judge{layout: l, atSite: make([]uint8, len(l.described.Sites))}
 }
 
 // Molecule judges a read, or the mates of a pair, or the windows of a long record. Where they
@@ -63,7 +65,10 @@ func (j *Judge) Molecule(reads ...Read) *Verdicts {
 		}
 		v.Placements = append(v.Placements, reads[i].Placements...)
 	}
-	j.findAlts(len(reads) > 1)
+	v.Alts = v.Alts[:0]
+	if len(reads) != 1 || len(reads[0].Spelled) > 0 {
+		j.findAlts(len(reads) > 1)
+	}
 	j.findSites()
 	v.Placements = j.layout.joined(v.Placements)
 	return v
@@ -81,31 +86,37 @@ func (l *Layout) judge(dst []Call, read *Read) []Call {
 		if stretch.Differs {
 			inside = HasOther
 		}
-		for ; next < len(l.outlines) && l.outlines[next].Begin < stretch.End; next++ {
-			verdict := inside
-			if o := &l.outlines[next]; o.End > stretch.End || !o.plain {
-				verdict = l.described.Records[next].verdict(read.Stretches[s:], read.Stretches)
+		for _, o := range l.outlines[next:] {
+			if o.Begin >= stretch.End {
+				break
 			}
-			if verdict != Unsure {
-				dst = append(dst, Call{int32(next), verdict})
+			if o.End <= stretch.End {
+				dst = append(dst, Call{int32(next), inside})
+			} else if s+1 < len(read.Stretches) || o.End == divided {
+				dst = l.appendAcross(dst, next, read.Stretches, s)
 			}
+			next++
 		}
 	}
 	return l.withSpelled(dst, read.Spelled)
 }
 
-// verdict judges a record whose span begins in the first of some of a read's stretches.
-func (r *Record) verdict(from, all []Stretch) Verdict {
-	verdict := over(r.Span, r.Slack, from)
+// appendAcross appends the call at a record that begins in one of a read's stretches and does not end there.
+func (l *Layout) appendAcross(dst []Call, record int, all []Stretch, begun int) []Call {
+	r := &l.described.Records[record]
+	verdict := over(r.Span, r.Slack, all[begun:])
 	for _, span := range r.Rest {
 		first := sort.Search(len(all), func(i int) bool { return all[i].End > span.Begin })
 		further := over(span, 0, all[first:])
 		if verdict == Unsure || further == Unsure {
-			return Unsure
+			return dst
 		}
 		verdict = max(verdict, further)
 	}
-	return verdict
+	if verdict == Unsure {
+		return dst
+	}
+	return append(dst, Call{int32(record), verdict})
 }
 
 // over judges a span by the stretches that end after its beginning.
@@ -173,7 +184,6 @@ func merged(dst, a, b []Call) []Call {
 // findAlts lists the molecule's alts, and drops the calls that do not count.
 func (j *Judge) findAlts(mayDisagree bool) {
 	v, records := &j.verdicts, j.layout.described.Records
-	v.Alts = v.Alts[:0]
 	shared := false
 	for _, call := range v.Records {
 		if call.Verdict == HasAlt {
@@ -192,18 +202,24 @@ func (j *Judge) findAlts(mayDisagree bool) {
 	})
 }
 
+// findSites has no branch that depends on the sites, which come in no order that the processor could guess.
 func (j *Judge) findSites() {
-	sites := j.verdicts.Sites[:0]
-	for _, call := range j.verdicts.Records {
-		site := j.layout.outlines[call.At].site
-		if i := int(j.siteCall[site]); i < len(sites) && sites[i].At == site {
-			sites[i].Verdict = max(sites[i].Verdict, call.Verdict)
-			continue
-		}
-		j.siteCall[site] = int32(len(sites))
-		sites = append(sites, Call{site, call.Verdict})
+	for _, site := range j.sites {
+		j.atSite[site] = 0
 	}
-	j.verdicts.Sites = sites
+	records, outlines, atSite := j.verdicts.Records, j.layout.outlines, j.atSite
+	sites, n := slices.Grow(j.sites[:0], len(records))[:len(records)], 0
+	for _, call := range records {
+		site := outlines[call.At].site
+		before := atSite[site]
+		atSite[site], sites[n] = before|1<<(call.Verdict&3), site
+		n += int((uint32(before) - 1) >> 31)
+	}
+	calls := slices.Grow(j.verdicts.Sites[:0], n)[:n]
+	for i, site := range sites[:n] {
+		calls[i] = Call{site, j.AtSite(site)}
+	}
+	j.sites, j.verdicts.Sites = sites[:n], calls
 }
 
 // joined sorts placements, and cuts from each what an earlier one covers. An empty one is kept only if it stands alone. It drops those that are not of this layout.
@@ -225,9 +241,4 @@ func (l *Layout) joined(placements []Placement) []Placement {
 }
 
 // AtSite returns the latest molecule's verdict at the site with some place.
-func (j *Judge) AtSite(site int32) Verdict {
-	if i := int(j.siteCall[site]); i < len(j.verdicts.Sites) && j.verdicts.Sites[i].At == site {
-		return j.verdicts.Sites[i].Verdict
-	}
-	return Unsure
-}
+func (j *Judge) AtSite(site int32) Verdict { return Verdict(bits.Len8(j.atSite[site] >> 1)) }

@@ -8,6 +8,7 @@ package calls
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 )
 
@@ -86,9 +87,10 @@ type Layout struct {
 type outline struct {
 	Span
 	site int32
-	// plain says that the record has no Rest.
-	plain bool
 }
+
+// divided is the End of the outline of a record that has a Rest, so that no one stretch holds it.
+const divided = math.MaxInt32
 
 // NewLayout keeps a description, which must not change afterwards. It fails only for a damaged one.
 func NewLayout(d Description) (*Layout, error) {
@@ -98,7 +100,10 @@ func NewLayout(d Description) (*Layout, error) {
 	l := &Layout{described: d, outlines: make([]outline, len(d.Records)), firstProbe: make([]int32, len(d.Sequences)+1)}
 	for i := range d.Records {
 		r := &d.Records[i]
-		l.outlines[i] = outline{r.Span, r.Site, len(r.Rest) == 0}
+		l.outlines[i] = outline{r.Span, r.Site}
+		if len(r.Rest) > 0 {
+			l.outlines[i].End = divided
+		}
 	}
 	for i, s := range d.Sequences {
 		l.firstProbe[i+1] = l.firstProbe[i] + probesBefore(s.Length, probeStep(s.Length))

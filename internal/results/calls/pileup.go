@@ -38,12 +38,8 @@ func (p *Pileup) wide() []*counters[int64] {
 
 // Add counts a molecule if the sign is 1, and takes it away again if that is -1.
 func (p *Pileup) Add(v *Verdicts, sign int32) {
-	for _, call := range v.Records {
-		p.records[call.Verdict-1].add(call.At, sign)
-	}
-	for _, call := range v.Sites {
-		p.sites[call.Verdict-1].add(call.At, sign)
-	}
+	addCalls(&p.records, v.Records, sign)
+	addCalls(&p.sites, v.Sites, sign)
 	for _, alt := range v.Alts {
 		p.alts.add(alt, sign)
 	}
@@ -56,6 +52,23 @@ func (p *Pileup) Add(v *Verdicts, sign int32) {
 			p.reads.add(placement.Sequence, int64(sign))
 		}
 		p.cover(placement, sign)
+	}
+}
+
+// addCalls keeps hold of a page of the reference's counters, since nearly all of a read's calls go there.
+func addCalls(byVerdict *[HasAlt]counters[int32], calls []Call, sign int32) {
+	var page *[pageSize]int32
+	held := ^uint32(0)
+	for _, call := range calls {
+		at := uint32(call.At)
+		if call.Verdict == HasRef && at/pageSize == held {
+			page[at%pageSize] += sign
+			continue
+		}
+		byVerdict[call.Verdict-1].add(call.At, sign)
+		if call.Verdict == HasRef {
+			held, page = at/pageSize, byVerdict[HasRef-1].pages[at/pageSize]
+		}
 	}
 }
 

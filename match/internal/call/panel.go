@@ -93,6 +93,14 @@ func bases(begin, end int) calls.Span { return steps(2*begin+1, 2*end) }
 
 // NewPanel indexes a catalogue.
 func NewPanel(c *catalogue.Catalogue) (*Panel, error) {
+	length := 0
+	for _, stretch := range slices.Concat(c.Loci, c.Decoys) {
+		length += len(stretch.Bases)
+	}
+	// The rest of the index's room is for the margins between them.
+	if most := place.MaxText / 4 * 3; length > most {
+		return nil, fmt.Errorf("the reference around the variants has %d bases, and the limit is %d: split the list", length, most)
+	}
 	p := &Panel{stretches: newStretches(c.Loci, c.Decoys)}
 	if err := p.addSites(c.Sites); err != nil {
 		return nil, err

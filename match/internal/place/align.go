@@ -5,9 +5,9 @@ import "slices"
 const (
 	// An extension scores 2 for a match, and loses editCost less that for each edit. It breaks even at two thirds identity.
 	editCost = 6
-	// giveUp is how far an extension may fall below its best.
-	giveUp = 48
-	dead   = -1 << 28
+	// An extension may fall this far below its best. That of a weak chain, which is most likely chance, gives up sooner.
+	patience = 48
+	dead     = -1 << 28
 )
 
 // align fills in the gaps of a chain and extends its ends.
@@ -25,6 +25,7 @@ func (p *Placer) align(c chain, path *Path) {
 	begin, end := p.index.Bounds(path.Sequence)
 	e := &p.extender
 	e.strand, e.text = path.Strand, p.index.Text
+	e.patience = min(patience, int(c.score)+editCost)
 	for i, run := range slices.Backward(p.chained) {
 		if i == len(p.chained)-1 {
 			path.Runs = e.backward(path.Runs, run.Q, run.T, run.Q, run.T-begin)
@@ -42,8 +43,9 @@ func (p *Placer) align(c chain, path *Path) {
 // An extender aligns with the fewest edits, by following each diagonal as far as it goes with one edit more
 // (Ukkonen 1985, with the cut-off of Zhang and others 2000). Its time goes with the edits, and not with the length.
 type extender struct {
-	strand *Strand
-	text   []byte
+	strand   *Strand
+	text     []byte
+	patience int
 	// waves has one for each number of edits. A wave's part of reach has, for each diagonal, the read's bases that it gets through.
 	waves []wave
 	reach []int32
@@ -107,7 +109,7 @@ func (e *extender) extend(q, t, inRead, inText int, back, mayArrive bool) (arriv
 			k := low + n
 			i, most := int(max(earlier[n], earlier[n+1]+1, earlier[n+2]+1)), min(inRead, inText-k)
 			i = min(i, most)
-			if i < 0 || i+k < 0 || 2*i+k-editCost*edits < best-giveUp {
+			if i < 0 || i+k < 0 || 2*i+k-editCost*edits < best-e.patience {
 				own[n] = dead
 				continue
 			}

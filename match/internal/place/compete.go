@@ -47,7 +47,7 @@ func (p *Placer) compete() {
 func (p *Placer) decide() (winner, runnerUp *Path) {
 	winner = p.champion()
 	isClose := func(other *Path) bool { return p.areRivals(winner, other) && p.lead(winner, other) < closeCall }
-	if slices.ContainsFunc(p.contest, isClose) {
+	if winner.Identity >= p.rules.MinIdentity && slices.ContainsFunc(p.contest, isClose) {
 		p.contest = slices.DeleteFunc(p.contest, func(other *Path) bool { return p.lead(winner, other) >= 2*closeCall })
 		for _, path := range p.contest {
 			p.Polish(path, func(int, int) bool { return true })

@@ -47,7 +47,7 @@ const group = 16
 // newFilter gives a small panel more bits for each k-mer, since they still fit the cache.
 func newFilter(k, kmers int) filter {
 	size := bits.Len(uint(kmers))
-	size = max(size-2, min(size+1, 16), 10)
+	size = max(size-1, min(size+1, 16), 10)
 	return filter{make([]uint32, 1<<size), uint32(1<<min(2*k, 32) - 1), uint32(32 - size)}
 }
 

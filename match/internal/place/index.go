@@ -17,6 +17,9 @@ const (
 	hashFactor = 0x9e3779b97f4a7c15
 )
 
+// MaxText bounds the length of an index's text.
+const MaxText = 1 << 29
+
 // An Index holds sequences and their fragments. It is safe for concurrent use.
 type Index struct {
 	// Text is the sequences in order, with a margin of N around each.
@@ -44,7 +47,7 @@ type entry struct {
 	check uint32
 }
 
-// NewIndex copies sequences of DNA, of under 2³⁰ bases in all. Any letter but A, C, G, T and U becomes N, which matches nothing.
+// NewIndex copies sequences of DNA, of under [MaxText] letters with their margins. Any letter but A, C, G, T and U becomes N, which matches nothing.
 func NewIndex(sequences []string) *Index {
 	x := &Index{k: 15}
 	x.join(sequences)

@@ -79,7 +79,7 @@ func plainAnchors(x *Index, read string) (anchors []anchor) {
 			}
 		}
 	}
-	slices.SortFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.order(), b.order()) })
+	slices.SortFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.key(), b.key()) })
 	return slices.Compact(anchors)
 }
 

@@ -38,7 +38,7 @@ func NewPlacer(x *Index, rules Rules) *Placer {
 	return &Placer{index: x, rules: rules, realigner: Realigner{Model: rules.Model}}
 }
 
-// MaxRead is the most bases that are placed at once.
+// MaxRead bounds the number of bases that are placed at once.
 const MaxRead = 1 << 17
 
 // Place returns the placements of a read, best first. They last until the next call. The qualities may be empty.
@@ -118,6 +118,10 @@ func (p *Placer) isHopeless(c chain) bool {
 		rivals++
 		if p.rules.Owners != nil && p.rules.Owners[path.Sequence] == p.rules.Owners[p.links[c.last].sequence] {
 			own++
+			// An equal chain is most likely on an equal copy.
+			if c.score == path.chainScore {
+				return true
+			}
 		}
 	}
 	return rivals >= mostRivals || own >= mostOfOneOwner

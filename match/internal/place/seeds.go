@@ -1,9 +1,10 @@
 package place
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
+
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 const (
@@ -27,6 +28,7 @@ type seeder struct {
 	// packed is the read, and passed has a bit for each of its k-mers.
 	packed []byte
 	passed []uint16
+	keys   []uint64
 	// Up to the read's position until, its k-mer at i is that of the text at origin+direction*i.
 	origin, direction, until int
 	// recent has the place in anchors of the latest one on each of some diagonals. It may be left over from another read.
@@ -45,42 +47,92 @@ func (p *Placer) findAnchors() {
 	p.passed = slices.Grow(p.passed[:0], positions/group+1)[:(positions+group-1)/group]
 	x.filter.pass(p.passed, p.packed)
 	p.passed[len(p.passed)-1] &= 1<<(positions-group*(len(p.passed)-1)) - 1
-	for g, passed := range p.passed {
-		if passed != 0 {
-			p.lookUpGroup(g*group, passed)
-		}
-	}
-	slices.SortFunc(p.anchors, func(a, b anchor) int { return cmp.Compare(a.order(), b.order()) })
-	p.anchors = slices.Compact(p.anchors)
+	p.lookUpPassed()
+	p.sortAnchors()
 }
 
-func (a anchor) order() uint64 {
-	order := uint64(a.t)<<31 | uint64(a.q)
+// sortAnchors sorts them as numbers, which is quicker. From the top these have a bit for the strand, 29 for t, and 17 each for q and the length.
+func (p *Placer) sortAnchors() {
+	if len(p.anchors) < 2 {
+		return
+	}
+	p.keys = p.keys[:0]
+	for _, a := range p.anchors {
+		p.keys = append(p.keys, a.key())
+	}
+	slices.Sort(p.keys)
+	p.anchors = p.anchors[:0]
+	for _, key := range slices.Compact(p.keys) {
+		p.anchors = append(p.anchors, anchor{int32(key >> 34 % MaxText), int32(key >> 17 % MaxRead), int32(key % MaxRead), key>>63 == 1})
+	}
+}
+
+func (a anchor) key() uint64 {
+	key := uint64(a.t)<<34 | uint64(a.q)<<17 | uint64(a.length)
 	if a.minus {
-		order |= 1 << 63
+		key |= 1 << 63
 	}
-	return order
+	return key
 }
 
-// lookUpGroup looks up the k-mers that have passed the filter, of those from a position on.
-func (p *Placer) lookUpGroup(first int, passed uint16) {
-	x := p.index
-	for ; passed != 0; passed &= passed - 1 {
-		position := first + bits.TrailingZeros16(passed)
-		// Most of a placed read's fragments lie in an anchor that is known, and lead nowhere else.
-		if t := uint(p.origin + p.direction*position); position <= p.until && x.alone[t/64]>>(t%64)&1 != 0 {
-			continue
+// A lookup is a k-mer of the read, and the entries of its bucket.
+type lookup struct {
+	fragment
+	entries []entry
+}
+
+// lookUpPassed looks up the k-mers that have passed the filter. For as long as they find nothing
+// it takes more at once, so that their waits for memory overlap.
+func (p *Placer) lookUpPassed() {
+	var batch [16]lookup
+	n, size := 0, 1
+	for g, passed := range p.passed {
+		for ; passed != 0; passed &= passed - 1 {
+			position := g*group + bits.TrailingZeros16(passed)
+			if p.isKnown(position) {
+				continue
+			}
+			f := &batch[n].fragment
+			f.forward, f.reverse = kmerAt(p.packed, position, p.index.k)
+			f.position = uint32(position)
+			n++
+			if n == size {
+				p.lookUpAll(batch[:n])
+				n, size = 0, min(2*size, len(batch))
+			}
+			if position < p.until {
+				size = n + 1
+			}
 		}
-		forward, reverse := kmerAt(p.packed, position, x.k)
-		p.lookUp(fragment{forward, reverse, uint32(position)})
+	}
+	p.lookUpAll(batch[:n])
+}
+
+// isKnown reports whether the k-mer at a position lies in an anchor and leads nowhere else, as most of a placed read's do.
+func (p *Placer) isKnown(position int) bool {
+	t := uint(p.origin + p.direction*position)
+	return position <= p.until && p.index.alone[t/64]>>(t%64)&1 != 0
+}
+
+func (p *Placer) lookUpAll(batch []lookup) {
+	x := p.index
+	for i := range batch {
+		bucket := batch[i].hash() >> x.bucketShift
+		batch[i].entries = x.entries[x.buckets[bucket]:x.buckets[bucket+1]]
+	}
+	for i := 1; i < len(batch); i++ {
+		if entries := batch[i].entries; len(entries) > 0 {
+			fastpath.Prefetch(&entries[0])
+		}
+	}
+	for i := range batch {
+		p.lookUp(&batch[i])
 	}
 }
 
 // lookUp adds the anchors through a k-mer of the read.
-func (p *Placer) lookUp(f fragment) {
-	x, hash, position, reversed := p.index, f.hash(), int(f.position), f.reversed()
-	bucket := hash >> x.bucketShift
-	entries := x.entries[x.buckets[bucket]:x.buckets[bucket+1]]
+func (p *Placer) lookUp(l *lookup) {
+	x, hash, position, reversed, entries := p.index, l.hash(), int(l.position), l.reversed(), l.entries
 	if len(p.anchors) > maxAnchors && len(entries) > fewCopies {
 		return
 	}

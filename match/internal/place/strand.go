@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+
+	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 )
 
 // plusLetters and minusLetters give a read's letter, or its complement, in upper case. All others
@@ -41,22 +43,51 @@ func (s *Strand) load(letters, qualities []byte, minus bool) {
 	s.Bases = s.padded[margin : margin+n]
 	copy(s.padded, "nnnnnnnn")
 	copy(s.padded[margin+n:], "nnnnnnnn")
-	bases := s.Bases[:n]
-	if minus {
-		for i, letter := range letters {
-			bases[n-1-i] = minusLetters[letter]
+	normalise(s.Bases, letters, minus)
+	s.Qualities, s.sums, s.loaded = slices.Grow(s.Qualities[:0], n)[:n], s.sums[:0], true
+	switch {
+	case len(qualities) == 0:
+		for i := range s.Qualities {
+			s.Qualities[i] = Certain
 		}
-	} else {
-		for i, letter := range letters {
-			bases[i] = plusLetters[letter]
+	case minus:
+		copyReversed(s.Qualities, qualities)
+	default:
+		copy(s.Qualities, qualities)
+	}
+}
+
+// normalise copies letters as [plusLetters] has them, or else as their reverse complement. It takes eight at a time where all are plain bases.
+func normalise(dst, letters []byte, minus bool) {
+	const ones = 0x0101010101010101
+	for i, n := 0, len(letters); i < n; {
+		if i+8 <= n && alphabet.NotPlain(binary.LittleEndian.Uint64(letters[i:])) == 0 {
+			word := binary.LittleEndian.Uint64(letters[i:])
+			isStrong, isT := word>>1&ones, word>>2&^(word>>1)&ones
+			word &^= 0x20*ones | isT
+			if minus {
+				binary.BigEndian.PutUint64(dst[n-8-i:], word^(('A'^'T')*ones)^(('A'^'T'^'C'^'G')*isStrong))
+			} else {
+				binary.LittleEndian.PutUint64(dst[i:], word)
+			}
+			i += 8
+			continue
 		}
+		if minus {
+			dst[n-1-i] = minusLetters[letters[i]]
+		} else {
+			dst[i] = plusLetters[letters[i]]
+		}
+		i++
 	}
-	s.Qualities, s.sums, s.loaded = append(s.Qualities[:0], qualities...), s.sums[:0], true
-	if minus {
-		slices.Reverse(s.Qualities)
+}
+
+func copyReversed(dst, from []byte) {
+	for ; len(from) >= 8; from = from[8:] {
+		binary.BigEndian.PutUint64(dst[len(from)-8:], binary.LittleEndian.Uint64(from))
 	}
-	for len(s.Qualities) < n {
-		s.Qualities = append(s.Qualities, Certain)
+	for i, b := range from {
+		dst[len(from)-1-i] = b
 	}
 }
 

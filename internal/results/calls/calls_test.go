@@ -1,0 +1,195 @@
+package calls
+
+import (
+	"bytes"
+	"maps"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+)
+
+const steps = 120
+
+func randomLayout(t testing.TB, random *rand.Rand) *Layout {
+	d := Description{Sites: make([]string, 10), Targets: make([]Target, 1), Sequences: []Sequence{{Length: 500}, {Length: 9000}}}
+	for alt := range int32(15) {
+		d.Alts = append(d.Alts, Alt{Site: alt % 10})
+	}
+	span := func(begin int32) Span { return Span{begin, begin + 1 + random.Int32N(1+random.Int32N(20))} }
+	for begin := int32(0); begin < steps; begin += random.Int32N(5) {
+		alt := random.Int32N(15)
+		r := Record{Span: span(begin), Slack: random.Int32N(3), Site: d.Alts[alt].Site, Alt: alt}
+		if random.IntN(8) == 0 {
+			r.Rest = []Span{span(r.End + 5)}
+		}
+		d.Records = append(d.Records, r)
+	}
+	layout, err := NewLayout(d)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return layout
+}
+
+func randomRead(random *rand.Rand, l *Layout) (r Read) {
+	for at := random.Int32N(steps); at < steps && random.IntN(8) > 0; at += random.Int32N(3) {
+		s := Stretch{Span{at, at + 1 + random.Int32N(25)}, random.IntN(4) == 0}
+		r.Stretches, at = append(r.Stretches, s), s.End
+	}
+	for record := range l.described.Records {
+		if random.IntN(60) == 0 {
+			r.Spelled = append(r.Spelled, int32(record))
+		}
+	}
+	if begin := random.Int32N(400); random.IntN(2) == 0 {
+		r.Placements = []Placement{{random.Int32N(2), begin, begin + 1 + random.Int32N(99), 9000}}
+	}
+	return r
+}
+
+// plainVerdict looks at each step of a record.
+func plainVerdict(record *Record, read *Read) Verdict {
+	verdict, slack := HasRef, record.Slack
+	for _, span := range append([]Span{record.Span}, record.Rest...) {
+		for step := span.Begin; step < span.End; step++ {
+			i := slices.IndexFunc(read.Stretches, func(s Stretch) bool { return s.Begin <= step && step < s.End })
+			switch {
+			case i >= 0 && read.Stretches[i].Differs:
+				verdict = HasOther
+			case i >= 0:
+			case slack == 0 || step == span.Begin || step == span.End-1:
+				return Unsure
+			default:
+				slack--
+			}
+		}
+		slack = 0
+	}
+	return verdict
+}
+
+func plainMolecule(l *Layout, reads []Read) (records, sites map[int32]Verdict) {
+	records, sites = map[int32]Verdict{}, map[int32]Verdict{}
+	alts := map[int32]bool{}
+	for i := range l.described.Records {
+		said := map[Verdict]bool{}
+		for _, read := range reads {
+			verdict := plainVerdict(&l.described.Records[i], &read)
+			if slices.Contains(read.Spelled, int32(i)) {
+				verdict = HasAlt
+			}
+			said[verdict] = true
+		}
+		delete(said, Unsure)
+		if len(said) == 1 {
+			records[int32(i)] = slices.Collect(maps.Keys(said))[0]
+			alts[l.described.Records[i].Alt] = alts[l.described.Records[i].Alt] || said[HasAlt]
+		}
+	}
+	maps.DeleteFunc(records, func(i int32, v Verdict) bool { return v != HasAlt && alts[l.described.Records[i].Alt] })
+	for i, verdict := range records {
+		sites[l.described.Records[i].Site] = max(sites[l.described.Records[i].Site], verdict)
+	}
+	return records, sites
+}
+
+func asMap(calls []Call) map[int32]Verdict {
+	verdicts := map[int32]Verdict{}
+	for _, call := range calls {
+		verdicts[call.At] = call.Verdict
+	}
+	return verdicts
+}
+
+func TestVerdictsEqualAPlainRestatement(t *testing.T) {
+	for seed := range uint64(100) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		layout := randomLayout(t, random)
+		judge := NewJudge(layout)
+		for range 20 {
+			reads := []Read{randomRead(random, layout), randomRead(random, layout), randomRead(random, layout)}[random.IntN(3):]
+			got := judge.Molecule(reads...)
+			records, sites := plainMolecule(layout, reads)
+			if !maps.Equal(asMap(got.Records), records) || !maps.Equal(asMap(got.Sites), sites) || len(got.Sites) != len(sites) {
+				t.Fatalf("seed %d: got %v and %v, want %v and %v", seed, got.Records, got.Sites, records, sites)
+			}
+		}
+	}
+}
+
+func TestAPileupAddsUpTakesAwayAndIsStored(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	layout := randomLayout(t, random)
+	judge, pileup := NewJudge(layout), NewPileup(layout)
+	var reads []Read
+	var refs, called int64
+	for range 300 {
+		reads = append(reads, randomRead(random, layout))
+		pileup.Add(judge.Molecule(reads[len(reads)-1]), 1)
+		if judge.AtSite(3) != Unsure {
+			called++
+		}
+		if judge.AtSite(3) == HasRef {
+			refs++
+		}
+	}
+	if gotRefs, gotCalled := pileup.Site(3); gotRefs != refs || gotCalled != called || refs == 0 {
+		t.Errorf("the site has %d of %d, want %d of %d", gotRefs, gotCalled, refs, called)
+	}
+	snapshot, stored := pileup.Clone(), pileup.Append(nil)
+	for _, read := range reads {
+		pileup.Add(judge.Molecule(read), -1)
+	}
+	if c := pileup.Alt(3); c.Reads+c.Ref+c.Other != 0 || pileup.Target(0) != (Coverage{Best: -1}) || slices.Max(pileup.Depths(1, 50)) != 0 {
+		t.Errorf("after taking all away there is %+v and %+v", c, pileup.Target(0))
+	}
+	if parsed, err := ParsePileup(layout, stored); err != nil || !reflect.DeepEqual(parsed, snapshot) {
+		t.Errorf("the stored pileup differs from its snapshot: %v", err)
+	}
+}
+
+func TestOverlappingMatesAddToTheDepthOnce(t *testing.T) {
+	layout := randomLayout(t, rand.New(rand.NewPCG(1, 0)))
+	pileup := NewPileup(layout)
+	pileup.Add(NewJudge(layout).Molecule(Read{Placements: []Placement{{0, 100, 250, 9900}}}, Read{Placements: []Placement{{0, 0, 150, 9900}}}), 1)
+	if got, want := pileup.Sequence(0), (Coverage{Breadth: 0.5, Depth: 0.5, Identity: 0.99, Spread: true}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestTheStoredFormOfARead(t *testing.T) {
+	read := Read{Spelled: []int32{3, 200}, Stretches: []Stretch{{Span{10, 20}, false}, {Span{21, 22}, true}}, Placements: []Placement{{1, 5, 15, 9999}}}
+	want := []byte{2, 3, 0xc5, 1, 2, 10, 20, 1, 3, 1, 1, 5, 10, 0x8f, 0x4e}
+	got, rest, err := ParseRead(append(want, 7))
+	if !bytes.Equal(read.Append(nil), want) || !reflect.DeepEqual(got, read) || len(rest) != 1 || err != nil {
+		t.Errorf("wrote %x, and read %+v, %v", read.Append(nil), got, err)
+	}
+}
+
+// Stored bytes may be damaged, or be of another layout.
+func FuzzStoredForms(f *testing.F) {
+	random := rand.New(rand.NewPCG(1, 0))
+	layout := randomLayout(f, random)
+	for range 5 {
+		read, pileup := randomRead(random, layout), NewPileup(layout)
+		pileup.Add(NewJudge(layout).Molecule(read), 1)
+		f.Add(read.Append(nil))
+		f.Add(pileup.Append(nil))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		pileup, err := ParsePileup(layout, data)
+		if err != nil {
+			pileup = NewPileup(layout)
+		}
+		read, _, err := ParseRead(data)
+		if err == nil {
+			pileup.Add(NewJudge(layout).Molecule(read, read), 1)
+			if again, _, _ := ParseRead(read.Append(nil)); !reflect.DeepEqual(again, read) {
+				t.Errorf("%+v comes back as %+v", read, again)
+			}
+		}
+		pileup.Target(0)
+		pileup.Alt(0)
+	})
+}
