@@ -62,6 +62,7 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 	flags.Var(numberIn(&o.MinConfidence, func(c float64) bool { return 0 <= c && c <= 1 }, "from 0 to 1"),
 		"min-confidence", "least `CONFIDENCE` of an allele, a target or another hit that competes")
 	flags.VarP(threshold{o}, "z", "z", "report matches whose probability is at least 1/`Z`, or auto (default 100; auto with --gaps where motifs compete)")
+	flags.Var((*flanks)(&o.Flanks), "flanks", "constant bases `LEFT,RIGHT` around each guide or barcode, such as CACCG,GTTTT; either may be empty")
 	flags.Var((*ends)(&o.Ends), "ends", "search only `N` positions at each end of a record, or FIRST,LAST")
 	flags.Var(numberIn(&o.PValue, func(p float64) bool { return 0 < p && p <= 1 }, "above 0 and at most 1"),
 		"pvalue", "threshold `P` for matrices (default 1e-4, or -z if only that is given)")
@@ -143,6 +144,29 @@ func (t threshold) Set(text string) error {
 		return nil
 	}
 	return numberIn(&t.Z, func(z float64) bool { return z >= 1 }, "at least 1 (a hit has probability 1/z or more), or auto").Set(text)
+}
+
+// flanks is the value of --flanks.
+type flanks match.Flanks
+
+func (*flanks) Type() string { return "flanks" }
+
+func (f *flanks) String() string {
+	if *f == (flanks{}) {
+		return ""
+	}
+	return f.Left + "," + f.Right
+}
+
+func (f *flanks) Set(text string) error {
+	sides := strings.Split(text, ",")
+	if len(sides) == 2 {
+		*f = flanks{Left: strings.TrimSpace(sides[0]), Right: strings.TrimSpace(sides[1])}
+	}
+	if len(sides) != 2 || *f == (flanks{}) {
+		return wanted("the bases before each motif, a comma and the bases after it, such as CACCG,GTTTT or ,GTTTT")
+	}
+	return nil
 }
 
 // ends is the value of --ends.

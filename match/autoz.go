@@ -10,17 +10,22 @@ import (
 	"github.com/motifwatch/motifwatch/match/motif"
 )
 
-// thresholds returns the z of each motif. With [Options.AutoZ], the motifs of a site share that of the shortest.
+// thresholds returns the z of each motif, leaving aside any flanks.
 func thresholds(motifs []motif.Motif, sites []int, o *Options) []float64 {
-	z := slices.Repeat([]float64{o.Z}, len(motifs))
 	if !o.AutoZ {
-		return z
+		return slices.Repeat([]float64{o.Z}, len(motifs))
 	}
+	return autoThresholds(motifs, sites, func(length float64) float64 { return autoZ(length, len(motifs)) })
+}
+
+// autoThresholds gives each motif the z for its length, but the motifs of a site that of the shortest.
+func autoThresholds(motifs []motif.Motif, sites []int, zFor func(length float64) float64) []float64 {
+	z := make([]float64, len(motifs))
 	byLength, bySite := make(map[float64]float64), make(map[int]float64)
 	for i := range motifs {
 		length := tellingLength(&motifs[i])
 		if byLength[length] == 0 {
-			byLength[length] = autoZ(length, len(motifs))
+			byLength[length] = zFor(length)
 		}
 		z[i] = byLength[length]
 		if sites != nil && (bySite[sites[i]] == 0 || z[i] < bySite[sites[i]]) {
@@ -36,10 +41,20 @@ func thresholds(motifs []motif.Motif, sites []int, o *Options) []float64 {
 }
 
 // autoZ forgives as much as noisy reads need, 2.2 for each base, unless the panel would then hit by chance.
-// Fingerprints depend on it, so it must not change. Two digits make it the same on every processor.
+// Fingerprints depend on it, so it must not change.
 func autoZ(length float64, motifs int) float64 {
-	z := min(math.Pow(2.2, length), math.Pow(4, length)/(1e4*float64(motifs)), maxZ)
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(max(z, DefaultZ), 'e', 1, 64), 64)
+	return roundZ(min(math.Pow(2.2, length), math.Pow(4, length)/(1e4*float64(motifs))))
+}
+
+// anchoredZ is the most that a motif is forgiven between flanks, however long they are. They leave it one place
+// in a read to hit by chance, but an unlisted sequence in that place must still fail. Fingerprints depend on it.
+func anchoredZ(length float64, motifs int) float64 {
+	return roundZ(math.Pow(4, length) / (100 * float64(motifs)))
+}
+
+// roundZ keeps two digits, which makes a z the same on every processor.
+func roundZ(z float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(min(max(z, DefaultZ), maxZ), 'e', 1, 64), 64)
 	return rounded
 }
 

@@ -2,6 +2,7 @@ package match
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/motifwatch/motifwatch/match/internal/engine"
@@ -35,7 +36,7 @@ func (g *group) competes(i int) bool {
 }
 
 func (g *group) areRivals(a, b int) bool {
-	return a != b && g.competes(a) && g.sites[a] == g.sites[b]
+	return a != b && g.competes(a) && g.sites[a] == g.sites[b] && !g.isCopy(a) && !g.isCopy(b)
 }
 
 // rivalRange returns how far from a hit's end a rival's can lie. They overlap, so it is less than the longest hit.
@@ -53,7 +54,6 @@ type rival struct {
 }
 
 // confidence weighs the job's i-th hit against its rivals, and reports whether it is sure enough.
-// The hits are in order of end, and include all within [group.rivalRange] of this one.
 func (g *group) confidence(work *workspace, i int) (confidence float64, sure bool) {
 	job := &work.job
 	hit := &job.Hits[i]
@@ -61,21 +61,20 @@ func (g *group) confidence(work *workspace, i int) (confidence float64, sure boo
 	if !g.competes(own) {
 		return 0, true
 	}
-	noneOfThese, least := 1/job.Patterns[hit.Pattern].Z, g.options.MinConfidence*(1-engine.Tolerance)
-	against := func(rivals float64) float64 { return hit.Value / (hit.Value + rivals + noneOfThese) }
-	first := i
-	for first > 0 && job.Hits[first-1].End > hit.Begin {
-		first--
+	if g.isCopy(own) {
+		return 0, false
 	}
+	noneOfThese, least := 1/job.Patterns[hit.Pattern].Z, g.options.MinConfidence*(1-engine.Tolerance)
+	if g.flanks != nil {
+		noneOfThese = work.flanked.weights[i].noneOfThese
+	}
+	against := func(rivals float64) float64 { return hit.Value / (hit.Value + rivals + noneOfThese) }
 	work.rivals = work.rivals[:0]
-	for k, last := first, hit.End+g.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
-		other := &job.Hits[k]
-		if theirs := job.Patterns[other.Pattern].Motif; samePlace(hit, other) && g.areRivals(own, theirs) {
-			if against(other.Value) < least {
-				return 0, false // Most hits that lose do so to a single rival.
-			}
-			work.rivals = append(work.rivals, rival{theirs, other.Value})
+	for other := range g.rivalsOf(job, i) {
+		if against(other.Value) < least {
+			return 0, false // Most hits that lose do so to a single rival.
 		}
+		work.rivals = append(work.rivals, rival{job.Patterns[other.Pattern].Motif, other.Value})
 	}
 	// Summing in the panel's order gives the same bits however the text was cut.
 	slices.SortFunc(work.rivals, func(a, b rival) int { return cmp.Or(a.motif-b.motif, cmp.Compare(b.probability, a.probability)) })
@@ -84,6 +83,24 @@ func (g *group) confidence(work *workspace, i int) (confidence float64, sure boo
 		sum += best.probability
 	}
 	return against(sum), against(sum) >= least
+}
+
+// rivalsOf yields the hits that compete with the job's i-th.
+// The hits are in order of end, and include all within [group.rivalRange] of this one.
+func (g *group) rivalsOf(job *engine.Job, i int) iter.Seq[*engine.Hit] {
+	return func(yield func(*engine.Hit) bool) {
+		hit := &job.Hits[i]
+		own, first := job.Patterns[hit.Pattern].Motif, i
+		for first > 0 && job.Hits[first-1].End > hit.Begin {
+			first--
+		}
+		for k, last := first, hit.End+g.rivalRange(); k < len(job.Hits) && job.Hits[k].End <= last; k++ {
+			other := &job.Hits[k]
+			if samePlace(hit, other) && g.areRivals(own, job.Patterns[other.Pattern].Motif) && !yield(other) {
+				return
+			}
+		}
+	}
 }
 
 // samePlace reports whether two hits share more than half of the shorter one's positions.

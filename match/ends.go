@@ -5,7 +5,7 @@ import (
 	"github.com/motifwatch/motifwatch/window"
 )
 
-// Ends limits a search to the first and last positions of each record, as if the rest were not there.
+// Ends limits a search to the first and last positions of each record, as if the rest were not there. Only [Flanks] may lie beyond them.
 // A record no longer than the two together is searched whole. The zero value searches everything.
 type Ends struct{ First, Last int }
 
@@ -21,17 +21,18 @@ type excerpt struct {
 	origins []int
 }
 
-// take fills the excerpt from a chunk whose pieces repeat at least e.total() positions. A record's first
-// end comes from the piece that shows it to be longer than that, and its last end from its last piece.
-func (x *excerpt) take(chunk *window.Chunk, e Ends) {
+// take fills the excerpt from a chunk whose pieces repeat at least e.total() positions and a margin. A record's first end
+// comes from the piece that shows it to be longer than that, and its last end from its last piece. So the chunk has the margin beside each.
+func (x *excerpt) take(chunk *window.Chunk, e Ends, margin int) {
 	text := stream.Text{Alphabet: chunk.Text.Alphabet, Letters: x.Text.Letters[:0], Qualities: x.Text.Qualities[:0], Rows: x.Text.Rows[:0]}
 	segments := x.Segments[:0]
 	x.Chunk, x.origins = *chunk, x.origins[:0]
 	x.Text, x.Segments, x.Continues = text, segments, false
 	for i := range chunk.Segments {
 		s := &chunk.Segments[i]
-		long := s.Offset+int64(s.End-s.Begin) > int64(e.total())
-		if long && s.Offset+int64(s.Overlap) <= int64(e.total()) {
+		length, needed := s.Offset+int64(s.End-s.Begin), int64(e.total()+margin)
+		long := length > int64(e.total())
+		if long && (s.Last || length > needed) && s.Offset+int64(s.Overlap) <= needed {
 			x.add(chunk, i, s.Begin, s.Begin+e.First)
 		}
 		if s.Last && long {
@@ -40,6 +41,12 @@ func (x *excerpt) take(chunk *window.Chunk, e Ends) {
 			x.add(chunk, i, s.Begin, s.End)
 		}
 	}
+}
+
+// shift returns how much further on the positions of one of the excerpt's segments are in the other chunk.
+func (x *excerpt) shift(index int, other []window.Segment) int {
+	s, origin := &x.Segments[index], &other[x.origins[index]]
+	return origin.Begin + int(s.Offset-origin.Offset) - s.Begin
 }
 
 func (x *excerpt) add(chunk *window.Chunk, index, begin, end int) {

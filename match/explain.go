@@ -1,6 +1,7 @@
 package match
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -55,7 +56,7 @@ func (g *group) explain(sample *stream.Text) (string, error) {
 			search.Competing, search.Sites = search.Competing+1, max(search.Sites, site+1)
 		}
 	}
-	return search.Describe(), nil
+	return search.Describe() + g.flanks.explain(), nil
 }
 
 // Missed estimates the share of the true occurrences of the panel's median sequence that reads like a chunk's
@@ -89,4 +90,12 @@ func isProtein(m motif.Motif) bool {
 		return m.Alphabet != stream.DNA
 	}
 	return alphabet.NotDNA(m.Sequence) >= 0 && strayLetter(m.Sequence) < 0
+}
+
+func (f *flanking) explain() string {
+	if f == nil {
+		return ""
+	}
+	return fmt.Sprintf("\nThose figures are for the motifs alone. A hit must also have the flanks %s,%s as far as its record reaches,\n"+
+		"and with them a probability of at least 1/%g, so chance hits are fewer.\n", f.Left, f.Right, slices.Max(f.whole))
 }

@@ -70,6 +70,9 @@ func (g *group) identify(w io.Writer) {
 		if g.competes(i) {
 			fmt.Fprintf(w, "site %q %b\n", source.Site, max(o.MinConfidence, 0))
 		}
+		if g.flanks.has(i) {
+			fmt.Fprintf(w, "flanks %q %q %b\n", strings.ToUpper(o.Flanks.Left), strings.ToUpper(o.Flanks.Right), g.flanks.whole[i])
+		}
 	}
 	if o.Ends.total() > 0 {
 		fmt.Fprintf(w, "ends %d %d\n", o.Ends.First, o.Ends.Last)

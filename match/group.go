@@ -8,6 +8,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/match/internal/encode"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
+	"github.com/motifwatch/motifwatch/match/internal/flank"
 	"github.com/motifwatch/motifwatch/match/internal/gapped"
 	"github.com/motifwatch/motifwatch/match/internal/kernel"
 	"github.com/motifwatch/motifwatch/match/internal/plan"
@@ -24,6 +25,11 @@ type group struct {
 	sequences []string
 	// sites holds the site at which each motif competes, or is nil if none does.
 	sites []int
+	// copies maps each motif whose hits go to an identical one to that one.
+	copies map[int]int
+	// flanks is nil unless some motif has them.
+	flanks *flanking
+	ties   ties
 	// longest is the length of the longest motif, and reach that of the longest alignment, or 0 without gaps.
 	longest, reach int
 	level          kernel.Level
@@ -45,6 +51,7 @@ type textKind struct {
 type prepared struct {
 	request *plan.Request
 	filter  engine.Filter
+	flanks  flank.Pair
 }
 
 // maxPlans bounds the cache, since each matrix text may bring an alphabet of its own.
@@ -64,14 +71,21 @@ func newGroup(motifs []motif.Motif, options Options) (*group, error) {
 	if err != nil {
 		return nil, err
 	}
+	z := thresholds(motifs, sites, &options)
+	flanks := newFlanking(motifs, sites, z, &options)
+	if flanks != nil {
+		z = flanks.searched
+	}
 	g := &group{
 		options: options,
 		panel: encode.Panel{
-			Motifs: motifs, Tables: tables, Z: thresholds(motifs, sites, &options),
+			Motifs: motifs, Tables: tables, Z: z,
 			ForwardOnly: options.ForwardOnly, WeightedCodes: options.WeightedCodes,
 		},
 		sequences: make([]string, len(motifs)),
 		sites:     sites,
+		copies:    copiesAmong(motifs, sites, &options),
+		flanks:    flanks,
 		level:     kernel.Best(),
 		plans:     make(map[textKind]*prepared),
 	}
@@ -103,14 +117,15 @@ func sequenceOf(m *motif.Motif) string {
 // context returns the text around a hit's end that decides it.
 func (g *group) context() engine.Context {
 	if total := g.options.Ends.total(); total > 0 {
-		return engine.Context{After: total}
+		return engine.Context{After: total + g.flanks.margin()}
 	}
 	own := engine.Context{Before: g.longest - 1}
 	if g.options.Gaps {
 		own = gapped.Context(g.reach)
 	}
 	// Each rival needs its own context.
-	return engine.Context{Before: own.Before + g.rivalRange(), After: own.After + g.rivalRange()}
+	margin := g.rivalRange() + g.flanks.margin()
+	return engine.Context{Before: own.Before + margin, After: own.After + margin}
 }
 
 // planFor returns the panel made ready for a kind of text.
@@ -124,10 +139,14 @@ func (g *group) planFor(kind textKind) (*prepared, error) {
 	if err != nil {
 		return nil, err
 	}
+	flanks, err := g.flanks.encode(request.Query.Model)
+	if err != nil {
+		return nil, err
+	}
 	if len(g.plans) == maxPlans {
 		clear(g.plans)
 	}
-	g.plans[kind] = &prepared{request, request.Filter()}
+	g.plans[kind] = &prepared{request, request.Filter(), flanks}
 	return g.plans[kind], nil
 }
 

@@ -33,6 +33,7 @@ type workspace struct {
 	letters []byte
 	rivals  []rival
 	aligner gapped.Aligner
+	flanked flankedHits
 	// excerpt is what is searched in place of the chunk, if only the ends are.
 	excerpt excerpt
 }
@@ -44,8 +45,9 @@ func (g *group) search(ctx context.Context, chunk *window.Chunk, emit func(hits 
 		return fmt.Errorf("%s: %w", chunk.Source, err)
 	}
 	work := g.workspaces.Get().(*workspace)
+	work.flanked.take(ready, chunk)
 	if g.options.Ends.total() > 0 {
-		work.excerpt.take(chunk, g.options.Ends)
+		work.excerpt.take(chunk, g.options.Ends, g.flanks.margin())
 		chunk = &work.excerpt.Chunk
 	}
 	job, length := &work.job, chunk.Text.Len()
@@ -53,6 +55,7 @@ func (g *group) search(ctx context.Context, chunk *window.Chunk, emit func(hits 
 	defer func() {
 		g.positionsRead.Add(job.PositionsRead)
 		job.Text, job.Segments, work.excerpt.Headers = nil, nil, nil
+		work.flanked.whole = engine.Job{}
 		g.workspaces.Put(work)
 	}()
 
@@ -70,6 +73,9 @@ func (g *group) search(ctx context.Context, chunk *window.Chunk, emit func(hits 
 		if !findHits(job, ready.filter) {
 			stretch = max((to-from)/8, margin, 1)
 			continue
+		}
+		if g.flanks != nil {
+			g.weighFlanks(work)
 		}
 		if err := g.report(work, chunk, from, to, emit); err != nil {
 			return err

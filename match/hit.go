@@ -17,7 +17,7 @@ type Hit struct {
 	// Start and End are 1-based, inclusive and on the forward strand.
 	Start int64 `json:"start"`
 	End   int64 `json:"end"`
-	// Prob is the probability of the match. It is 0 for a hit found by p-value.
+	// Prob is the probability of the match, with any [Flanks]. It is 0 for a hit found by p-value.
 	Prob float64 `json:"prob"`
 	// Score, in bits, and PValue are set when Prob is 0.
 	Score  float64 `json:"score"`

@@ -73,7 +73,7 @@ func CompileWith(variants *Catalogue, motifs []motif.Motif, options Options) (*M
 }
 
 // Overlap returns how many positions each piece of a record must repeat from before it:
-// one less than the longest motif, or more with gaps, competition, [Ends] or placing.
+// one less than the longest motif, or more with gaps, competition, [Flanks], [Ends] or placing.
 func (m *Matcher) Overlap() int {
 	return m.context().Overlap()
 }

@@ -53,6 +53,7 @@ type Options struct {
 	NoGaps bool
 	// Best lets the motifs of each site compete, and all those without a site with each other.
 	// The alleles of a variant compete without it. See [Hit.Confidence].
+	// Of identical rivals, the first gets the hits, unless they are alleles or markers or MinConfidence is negative.
 	Best bool
 	// MinConfidence is the least confidence at which a competing hit is reported. A negative value reports all.
 	MinConfidence float64
@@ -61,6 +62,8 @@ type Options struct {
 	MinIdentity float64
 	// Ends limits the search to the ends of each record. It does not apply to alleles or loci.
 	Ends Ends
+	// Flanks must lie around each motif. They do not apply to alleles or loci, nor to markers beside other motifs.
+	Flanks Flanks
 	// ForwardOnly leaves out the minus strand.
 	ForwardOnly bool
 	// WeightedCodes reads an IUPAC code in a motif as equal weights on its letters, not as a set.

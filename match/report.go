@@ -33,10 +33,11 @@ func (g *group) report(work *workspace, chunk *window.Chunk, from, to int, emit 
 		var sure bool
 		record.Confidence, sure = g.confidence(work, i)
 		if !sure {
+			g.noteTies(work, i)
 			continue
 		}
 		work.hits = append(work.hits, record)
-		g.describe(&work.hits[len(work.hits)-1], work, found, segment)
+		g.describe(&work.hits[len(work.hits)-1], work, i, segment)
 		letters += found.End - found.Begin
 		if len(work.hits) == batchHits || letters >= batchLetters {
 			if err := emit(work.hits); err != nil {
@@ -73,9 +74,10 @@ func (g *group) fetchAhead(job *engine.Job, i int) {
 	fastpath.Prefetch(&source.Target)
 }
 
-// describe fills in what a hit does not share with the others of its record.
-func (g *group) describe(hit *Hit, work *workspace, found *engine.Hit, segment *window.Segment) {
+// describe fills in what the job's i-th hit does not share with the others of its record.
+func (g *group) describe(hit *Hit, work *workspace, i int, segment *window.Segment) {
 	job := &work.job
+	found := &job.Hits[i]
 	pattern := &job.Patterns[found.Pattern]
 	source := &g.panel.Motifs[pattern.Motif]
 	hit.Motif, hit.Pattern, hit.Target = source.Name, source.Sequence, source.Target
@@ -92,7 +94,11 @@ func (g *group) describe(hit *Hit, work *workspace, found *engine.Hit, segment *
 		hit.Strand = Minus
 	}
 	if g.options.Gaps {
-		hit.CIGAR = work.aligner.CIGAR(job, found)
+		alone := *found
+		if g.flanks != nil {
+			alone.Value = work.flanked.weights[i].alone
+		}
+		hit.CIGAR = work.aligner.CIGAR(job, &alone)
 	}
 	if pattern.Scored {
 		hit.Score, hit.PValue = found.Value, g.panel.Tables[pattern.Motif].PValue(found.Value)

@@ -2,7 +2,9 @@ package match
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -12,14 +14,16 @@ import (
 // WarningFor says why the search cannot do what was asked in a chunk's kind of text, or returns "".
 // Competing motifs get gaps by default, and those draw a warning only if gapsAsked says that the user chose them too.
 //
-// It also names two targets that the reads so far have mostly fitted alike, so that neither could be found.
+// It also says what the reads so far have shown: motifs or targets that they fit alike, and flanks that they lack.
 func (m *Matcher) WarningFor(chunk *window.Chunk, gapsAsked bool) string {
+	var ofText string
+	var ofReads []string
 	for _, g := range m.groups {
-		if warning := g.warningFor(chunk, gapsAsked); warning != "" {
-			return warning
-		}
+		ofText = cmp.Or(ofText, g.warningFor(chunk, gapsAsked))
+		ofReads = append(ofReads, g.warnOfTies(), g.warnOfWrongFlanks())
 	}
-	return m.targets.warnOfTies(m.options.Wording)
+	all := slices.Concat([]string{ofText}, ofReads, []string{m.targets.warnOfTies(m.options.Wording)})
+	return strings.Join(slices.DeleteFunc(all, func(warning string) bool { return warning == "" }), "; also, ")
 }
 
 func (g *group) warningFor(chunk *window.Chunk, gapsAsked bool) string {
@@ -41,3 +45,14 @@ func (g *group) warningFor(chunk *window.Chunk, gapsAsked bool) string {
 const longestMarker = 200
 
 func isLongSequence(m motif.Motif) bool { return len(m.Sequence) > longestMarker }
+
+// warnOfWrongFlanks speaks up if the reads so far have had the motifs, but hardly ever between the flanks.
+func (g *group) warnOfWrongFlanks() string {
+	const least, timesTheKept = 20, 20
+	f := g.flanks
+	if f == nil || f.lost.Load() < max(least, timesTheKept*f.kept.Load()) {
+		return ""
+	}
+	return g.options.Wording.Sprintf("the reads hold the motifs, but hardly ever between the flanks %s,%s, so they do not count; "+
+		"%v takes the bases just before a motif and just after it, in the motif's own direction", f.Left, f.Right, option.Flanks)
+}

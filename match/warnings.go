@@ -8,6 +8,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/lookalike"
+	"github.com/motifwatch/motifwatch/match/motif"
 )
 
 // Warnings describes motifs that are valid but will probably not do what was meant.
@@ -16,8 +17,11 @@ func (m *Matcher) Warnings() []string {
 	if m.options.Ends.total() > 0 && !slices.ContainsFunc(m.groups, func(g *group) bool { return g.options.Ends.total() > 0 }) {
 		all = append(all, m.options.Wording.Sprintf("%v does not apply to variants or loci, and the panel has nothing else", option.Ends))
 	}
+	if m.options.Flanks != (Flanks{}) && !slices.ContainsFunc(m.groups, func(g *group) bool { return g.flanks != nil }) {
+		all = append(all, m.options.Wording.Sprintf("%v does not apply to variants or loci, and the panel has nothing else", option.Flanks))
+	}
 	for _, g := range m.groups {
-		all = append(all, g.warnOfStrayLetter(), g.warnOfEmptyColumns(), g.warnOfShortMatrices(), g.warnOfLookalikes(), g.warnOfEqualRivals())
+		all = append(all, g.warnOfStrayLetter(), g.warnOfEmptyColumns(), g.warnOfShortMatrices(), g.warnOfLookalikes(), g.warnOfCopies(), g.warnOfEqualRivals())
 	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
@@ -68,13 +72,13 @@ func (g *group) warnOfLookalikes() string {
 	if g.sites != nil && slices.Min(g.sites) == slices.Max(g.sites) {
 		return ""
 	}
-	pair, found := lookalike.Find(motifs, lookalike.Options{
+	pair, found := lookalike.Find(g.withFlanks(), lookalike.Options{
 		Gaps: g.options.Gaps, BothStrands: !g.options.ForwardOnly,
 		Tolerated: func(i int) int { return g.options.Mismatches + int(math.Log(g.panel.Z[i])/math.Log(wrongBase)) },
 		Matters: func(a, b int) bool {
 			// Neighbouring variants share their flanks, and the motifs of a target mean the same thing.
 			intended := motifs[a].Allele && motifs[b].Allele || motifs[a].Target != "" && motifs[a].Target == motifs[b].Target
-			return !intended && !g.areRivals(a, b)
+			return !intended && !g.areRivals(a, b) && !g.isCopy(a) && !g.isCopy(b)
 		},
 	})
 	if !found {
@@ -91,7 +95,7 @@ func (g *group) warnOfEqualRivals() string {
 	if g.sites == nil || g.options.MinConfidence < 0.5 {
 		return ""
 	}
-	pair, found := lookalike.Find(g.panel.Motifs, lookalike.Options{
+	pair, found := lookalike.Find(g.withFlanks(), lookalike.Options{
 		BothStrands: !g.options.ForwardOnly,
 		Tolerated:   func(int) int { return g.options.Mismatches },
 		Matters:     g.areRivals,
@@ -123,4 +127,18 @@ func firstFew(items []string) string {
 		return strings.Join(items, ", ")
 	}
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:few], ", "), len(items)-few)
+}
+
+// withFlanks returns the motifs as a read spells them.
+func (g *group) withFlanks() []motif.Motif {
+	if g.flanks == nil {
+		return g.panel.Motifs
+	}
+	motifs := slices.Clone(g.panel.Motifs)
+	for i := range motifs {
+		if g.flanks.has(i) && motifs[i].Sequence != "" {
+			motifs[i].Sequence = g.flanks.Left + motifs[i].Sequence + g.flanks.Right
+		}
+	}
+	return motifs
 }

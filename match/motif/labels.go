@@ -31,10 +31,14 @@ func (t *table) geneColumn() int {
 	genes := map[string]bool{}
 	for i := range t.rows {
 		gene := t.rows[i].cell(column)
-		if len(gene) < 2 || len(t.rows[i].cell(1)) < 17 || len(t.rows[i].cell(1)) > 25 {
+		if gene == "" || len(t.rows[i].cell(1)) < 17 || len(t.rows[i].cell(1)) > 25 {
 			return -1
 		}
 		genes[gene] = true
+	}
+	// Strands and other codes of one letter are no genes, though one gene among many may be named T.
+	if !slices.ContainsFunc(t.rows, func(r record) bool { return len(r.cell(column)) > 1 }) {
+		return -1
 	}
 	if len(genes) < 2 || len(genes) == len(t.rows) || countNumbers(t.rows[0].cells[column:]) > 0 {
 		return -1

@@ -28,6 +28,8 @@ type Motif struct {
 	Allele bool
 	// Target names what several motifs stand for, such as a pathogen or a gene. Hits carry it.
 	Target string
+	// Marker marks a k-mer of its target's genome, as against a guide or a barcode, which lies in a construct.
+	Marker bool
 	// Locus marks a sequence on which reads are placed, such as a gene or a genome. It may be longer than [MaxLength].
 	Locus bool
 }

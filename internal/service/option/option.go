@@ -21,6 +21,7 @@ var (
 	Ends              = Name{"Options.Ends", "--ends"}
 	Target            = Name{"Motif.Locus", "--target"}
 	TargetTable       = Name{"motif.AssignTargets", "--target-table"}
+	Flanks            = Name{"Options.Flanks", "--flanks"}
 	Gaps              = Name{"Options.Gaps", "--gaps"}
 	Hits              = Name{"Options.SkipReference", "--hits"}
 	IncludeFailed     = Name{"Options.IncludeFailed", "--include-failed"}

@@ -102,8 +102,12 @@ func (l *loader) load(ctx context.Context) (err error) {
 		l.motifs, err = appendFile(l.motifs, l.MotifFiles[i], reading)
 	}
 	reading.Loci = l.placesTargets
+	firstOfTargets := len(l.motifs)
 	for i := 0; err == nil && i < len(l.Targets); i++ {
 		l.motifs, err = appendTarget(l.motifs, l.Targets[i], reading)
+	}
+	for i := firstOfTargets; i < len(l.motifs); i++ {
+		l.motifs[i].Marker = !l.motifs[i].Locus
 	}
 	if err == nil && l.TargetTable != "" {
 		err = assignTargets(l.motifs, l.TargetTable, reading)

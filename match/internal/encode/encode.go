@@ -52,7 +52,7 @@ func (p *Panel) pattern(i int, m *probability.Model) (pattern engine.Pattern, er
 	case source.Sequence == "":
 		pattern.Weights, err = reorder(probabilities(source.Counts), source.Alphabet, m, 0)
 	default:
-		pattern.Symbols, err = symbols(source.Sequence, m)
+		pattern.Symbols, err = Symbols(source.Sequence, m)
 		if m.DNA && p.WeightedCodes && slices.ContainsFunc(pattern.Symbols, alphabet.IsCode) {
 			pattern.Symbols, pattern.Weights = nil, equalWeights(pattern.Symbols)
 		}
@@ -60,7 +60,8 @@ func (p *Panel) pattern(i int, m *probability.Model) (pattern engine.Pattern, er
 	return pattern, err
 }
 
-func symbols(sequence string, m *probability.Model) ([]uint8, error) {
+// Symbols returns a sequence in the alphabet of a text.
+func Symbols(sequence string, m *probability.Model) ([]uint8, error) {
 	encoded := []uint8(sequence)
 	if m.DNA {
 		if j := alphabet.NotDNA(sequence); j >= 0 {

@@ -78,25 +78,30 @@ func (q *Query) FactorAt(p *Pattern, j int, text *stream.Text, i int) float64 {
 
 func (q *Query) probabilityWithMismatches(p *Pattern, text *stream.Text, begin int) (float64, bool) {
 	var room [MaxMismatches]float64
-	smallest := room[:0] // in rising order
+	smallest := room[:0]
 	threshold, value := Threshold(p.Z), 1.0
 	for j := range p.Len {
-		factor := q.FactorAt(p, j, text, begin+j)
-		for k, kept := range smallest {
-			if factor < kept {
-				smallest[k], factor = factor, kept
-			}
-		}
-		if len(smallest) < q.Mismatches {
-			smallest = append(smallest, factor)
-			continue
-		}
+		var factor float64
+		smallest, factor = q.Waive(smallest, q.FactorAt(p, j, text, begin+j))
 		value *= factor
 		if value < threshold {
 			return 0, false
 		}
 	}
 	return value, true
+}
+
+// Waive keeps the smallest factors so far in rising order, as many as there are mismatches, and returns the one that must now count, or 1.
+func (q *Query) Waive(smallest []float64, factor float64) ([]float64, float64) {
+	for k, kept := range smallest {
+		if factor < kept {
+			smallest[k], factor = factor, kept
+		}
+	}
+	if len(smallest) < q.Mismatches {
+		return append(smallest, factor), 1
+	}
+	return smallest, factor
 }
 
 func (q *Query) score(p *Pattern, text *stream.Text, begin int) (float64, bool) {
