@@ -82,7 +82,8 @@ func (r *bareReader) readLine(number int, line string) error {
 	if _, numeric := parseNumber(words[0]); numeric {
 		return r.readUnlabelled(number, words, afterBlank)
 	}
-	if len(words) > 1 && isLabel(words[0]) && countNumbers(words) > 0 {
+	isEmptyRow := len(words) == 1 && strings.HasSuffix(line, "]")
+	if isLabel(words[0]) && (isEmptyRow || countNumbers(words) > 0) {
 		return r.readLabelled(number, words)
 	}
 	return r.readText(number, words, afterBlank)
@@ -200,7 +201,13 @@ func (r *bareReader) finish() error {
 			return err
 		}
 	}
-	r.matrices = append(r.matrices, *m)
+	// One without counts needs no layout, which its shape may not tell.
+	finished := *m
+	if m.isEmpty() {
+		r.empty = append(r.empty, &finished)
+	} else {
+		r.matrices = append(r.matrices, finished)
+	}
 	r.current, r.naming = matrix{}, 0
 	return nil
 }

@@ -99,7 +99,8 @@ func (f *file) splitAtSpaces(text string) (records []record, err error) {
 		words := strings.FieldsFunc(line, isBlank)
 		cells := joinSequence(words)
 		if len(cells) == 2 && len(words) > 2 && slices.ContainsFunc(strings.Fields(cells[0]), isLongSequence) {
-			if isSequence(cells[1]) {
+			// A gene such as BCKDHA is no second sequence.
+			if isSequence(cells[1]) && looksLikeSequence(cells[1]) {
 				return nil, errorAt(number, "ambiguous: the line has two sequences; give each a line, or put commas or tabs between the columns")
 			}
 			cells = words

@@ -71,7 +71,7 @@ var refusedMatrices = []fileCase{
 	{"word for a number", "1 2 3 4\n1 two 3 4\n1 2 3 4\n", `line 2: "two" is not a number`},
 	{"NaN first", "1 2 3 4\nNaN 2 3 4\n1 2 3 4\n", `line 2: "NaN" is not a number`},
 	{"overflow", "1e308 1e308 3 4\n", "line 1: the matrix sums to +Inf"},
-	{"no counts at all", "0 0 0 0\n0 0 0 0\n", "line 1: the matrix sums to 0 at position 1"},
+	{"no counts at all", "0 0 0 0\n0 0 0 0\n", "line 1: the matrix has no counts at all"},
 	{"thousands", "1,250\t2\t3\t4\n", "line 1: the matrix has the ambiguous number 1,250"},
 	{"heading alone", "Pos,A,C,G,T\n", "line 1: the matrix has no rows"},
 	{"empty column", "Pos,A,C,G,T\n1,5,5,5,\n2,5,5,5,\n", "line 2: the matrix has 4 values"},
@@ -85,6 +85,25 @@ var refusedMatrices = []fileCase{
 
 func TestRefusedMatrices(t *testing.T) {
 	checkRefusals(t, refusedMatrices)
+}
+
+func TestAMatrixWithoutCountsIsPassedOver(t *testing.T) {
+	const transfac, meme = "AC m\nP0 A C G T\n01 1 2 3 4 T\n02 1 2 3 4 -\n03 1 2 3 4 6\n//\n", "MOTIF m\nletter-probability matrix:\n" + shareColumns
+	for _, text := range []string{
+		">z\nA [0 0]\nC [0 0]\nG [0 0]\nT [0 0]\n>m\n" + labelledRows,
+		">z\nA [ ]\nC [ ]\nG [ ]\nT [ ]\n>m\n" + labelledRows,
+		">m\n" + labelledRows + ">z\n" + strings.Repeat("0 0 0 0\n", 4),
+		"AC z\nP0 A C G T\n01 0 0 0 0 n\n//\n" + transfac,
+		transfac + "AC z\nP0 A C G T\n//\n",
+		memeHead + meme + "MOTIF z\nletter-probability matrix: w= 1\n0 0 0 0\n",
+		memeHead + "MOTIF z\nletter-probability matrix: w= 0\n" + meme,
+	} {
+		var said string
+		motifs, err := motif.Read(strings.NewReader(text), "f", motif.Options{Warn: func(message string) { said += message }})
+		if err != nil || len(motifs) != 1 || motifs[0].Len() != 3 || !strings.Contains(said, `matrix "z" has no counts at all`) {
+			t.Errorf("%q: got %v, %v and %q", text, motifs, err, said)
+		}
+	}
 }
 
 func TestAmbiguousMatrices(t *testing.T) {

@@ -36,6 +36,10 @@ func (f *file) addMatrix(m *matrix) error {
 	if err := m.checkRows(); err != nil {
 		return err
 	}
+	if m.isEmpty() {
+		f.empty = append(f.empty, m)
+		return nil
+	}
 	alphabet, places, err := orderLetters(m.letters)
 	if err != nil {
 		return m.errorAt(m.start, "%w", err)
@@ -92,7 +96,7 @@ func (m *matrix) toCounts(positions [][]float64, logOddsBase float64) error {
 		r := m.rows[negative]
 		return m.errorAt(r.line, "has %v, and %w", slices.Min(r.values), ErrLogOdds)
 	}
-	probabilities, empty := true, m.isEmpty()
+	probabilities := true
 	sums := make([]float64, len(positions))
 	for j, position := range positions {
 		for c := range position {
@@ -101,7 +105,7 @@ func (m *matrix) toCounts(positions [][]float64, logOddsBase float64) error {
 			}
 			sums[j] += position[c]
 		}
-		if sums[j] == 0 && (negative >= 0 || empty) || math.IsInf(sums[j], 0) {
+		if sums[j] == 0 && negative >= 0 || math.IsInf(sums[j], 0) {
 			return m.errorAt(m.start, "sums to %v at position %d, so gives no letter a probability", sums[j], j+1)
 		}
 		probabilities = probabilities && (sums[j] == 0 || math.Abs(sums[j]-1) <= roundingSlack)
@@ -118,7 +122,24 @@ func (m *matrix) toCounts(positions [][]float64, logOddsBase float64) error {
 
 // isEmpty reports whether a matrix has no counts at all. One that lacks them only at some positions can still be searched by p-value.
 func (m *matrix) isEmpty() bool {
-	return !slices.ContainsFunc(m.rows, func(r row) bool { return slices.Max(r.values) > 0 })
+	return !slices.ContainsFunc(m.rows, func(r row) bool {
+		return slices.ContainsFunc(r.values, func(value float64) bool { return value != 0 })
+	})
+}
+
+// reportEmpty tells of the matrices that were passed over for having no counts. That is an error if the file has no others.
+func (f *file) reportEmpty() error {
+	const most = 5
+	if len(f.empty) > 0 && len(f.motifs) == 0 {
+		return f.empty[0].errorAt(f.empty[0].start, "has no counts at all, and the file has none that does")
+	}
+	for _, m := range f.empty[:min(len(f.empty), most)] {
+		f.warn("%v", m.errorAt(m.start, "has no counts at all, so it was passed over"))
+	}
+	if len(f.empty) > most {
+		f.warn("passed over %d more matrices without counts", len(f.empty)-most)
+	}
+	return nil
 }
 
 func (m *matrix) errorAt(line int, format string, args ...any) error {

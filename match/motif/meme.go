@@ -29,7 +29,7 @@ func (f *file) readMEME(text string) error {
 			return err
 		}
 	}
-	return r.finish()
+	return r.finish(false)
 }
 
 type memeReader struct {
@@ -54,7 +54,7 @@ func (r *memeReader) readLine(number int, line string) error {
 			r.alphabet = strings.ToUpper(tidy(letters))
 		}
 	case word == "MOTIF":
-		err := r.finish()
+		err := r.finish(true)
 		name, _ := firstWord(rest)
 		r.current = matrix{name: name, start: number}
 		return err
@@ -128,7 +128,8 @@ func (r *memeReader) beginRows(number int, line string) error {
 	return nil
 }
 
-func (r *memeReader) finish() error {
+// finish ends a motif. One without rows is passed over if another follows, since the file was then not cut short there.
+func (r *memeReader) finish(isFollowed bool) error {
 	m, length := r.current, r.length
 	r.current, r.length, r.inRows = matrix{}, 0, false
 	switch {
@@ -136,6 +137,9 @@ func (r *memeReader) finish() error {
 		return nil
 	case m.layout == "":
 		return m.errorAt(m.start, "has no %s: log-odds alone are not enough", memeProbabilities)
+	case isFollowed && length == 0 && len(m.rows) == 0:
+		r.empty = append(r.empty, &m)
+		return nil
 	case length > 0 && length != float64(len(m.rows)):
 		return m.errorAt(m.start, "has %d rows, but says w= %v", len(m.rows), length)
 	}

@@ -108,6 +108,8 @@ type file struct {
 	described map[int]string
 	// starts has the line on which each motif starts.
 	starts []int
+	// empty has the matrices without any counts, which are passed over.
+	empty []*matrix
 	// cells counts the numbers or table cells read so far.
 	cells int
 	// commentedHeading is the last comment above a table that has the words of a heading.
@@ -127,6 +129,9 @@ func (f *file) load(r io.Reader) error {
 	}
 	defer plain.Close()
 	if err := f.read(plain); err != nil {
+		return err
+	}
+	if err := f.reportEmpty(); err != nil {
 		return err
 	}
 	if len(f.motifs) == 0 {

@@ -17,13 +17,22 @@ func (f *file) readTRANSFAC(text string) error {
 	var (
 		m     matrix
 		names = map[string]string{}
+		// hasConsensus says that some row of the entry ends with a letter or a sign.
+		hasConsensus bool
 	)
-	finish := func() error {
+	finish := func(isClosed bool) error {
 		entry := m
 		entry.name = cmp.Or(names["AC"], names["ID"], names["NA"])
-		m = matrix{}
+		if hasConsensus {
+			entry.dropConsensus()
+		}
+		m, hasConsensus = matrix{}, false
 		clear(names)
 		if entry.start == 0 {
+			return nil
+		}
+		if isClosed && len(entry.rows) == 0 {
+			f.empty = append(f.empty, &entry)
 			return nil
 		}
 		if err := entry.dropNumbering(); err != nil {
@@ -36,7 +45,7 @@ func (f *file) readTRANSFAC(text string) error {
 		_, repeated := names[key]
 		heading := key == "P0" || key == "PO"
 		if key == "//" || repeated && m.letters != "" || heading && m.letters != "" {
-			if err := finish(); err != nil {
+			if err := finish(key == "//"); err != nil {
 				return err
 			}
 		}
@@ -53,10 +62,24 @@ func (f *file) readTRANSFAC(text string) error {
 		case m.letters == "":
 			return errorAt(number, "a row of numbers comes before its P0 line")
 		default:
-			if err := f.addPosition(&m, number, splitRow(line)); err != nil {
+			words := splitRow(line)
+			last := len(words) - 1
+			if last == len(m.letters)+1 && len(words[last]) == 1 && !isDigit(words[last][0]) {
+				words, hasConsensus = words[:last], true
+			}
+			if err := f.addPosition(&m, number, words); err != nil {
 				return err
 			}
 		}
 	}
-	return finish()
+	return finish(false)
+}
+
+// dropConsensus removes the digits that stand in the column of the consensus, as some of PRODORIC's do.
+func (m *matrix) dropConsensus() {
+	for i := range m.rows {
+		if r := &m.rows[i]; len(r.values) == len(m.letters)+2 {
+			r.values = r.values[:len(m.letters)+1]
+		}
+	}
 }
