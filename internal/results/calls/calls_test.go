@@ -152,7 +152,7 @@ func TestAPileupAddsUpTakesAwayAndIsStored(t *testing.T) {
 func TestOverlappingMatesAddToTheDepthOnce(t *testing.T) {
 	layout := randomLayout(t, rand.New(rand.NewPCG(1, 0)))
 	pileup := NewPileup(layout)
-	pileup.Add(NewJudge(layout).Molecule(Read{Placements: []Placement{{0, 100, 250, 9900}}}, Read{Placements: []Placement{{0, 0, 150, 9900}}}), 1)
+	pileup.Add(NewJudge(layout).Molecule(Read{Placements: []Placement{{0, 100, 250, 9900}}}, Read{Placements: []Placement{{Sequence: 0}, {0, 0, 150, 9900}}}), 1)
 	if got, want := pileup.Sequence(0), (Coverage{Breadth: 0.5, Depth: 0.5, Identity: 0.99, Spread: true}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

@@ -225,7 +225,8 @@ func (j *Judge) findSites() {
 // joined sorts placements, and cuts from each what an earlier one covers. An empty one is kept only if it stands alone. It drops those that are not of this layout.
 func (l *Layout) joined(placements []Placement) []Placement {
 	slices.SortFunc(placements, func(a, b Placement) int {
-		return cmp.Or(cmp.Compare(a.Sequence, b.Sequence), cmp.Compare(a.Begin, b.Begin), cmp.Compare(b.End, a.End), cmp.Compare(a.Identity, b.Identity))
+		emptyLast := cmp.Compare(min(b.End, 1), min(a.End, 1))
+		return cmp.Or(cmp.Compare(a.Sequence, b.Sequence), emptyLast, cmp.Compare(a.Begin, b.Begin), cmp.Compare(b.End, a.End), cmp.Compare(a.Identity, b.Identity))
 	})
 	kept := placements[:0]
 	for _, p := range placements {
