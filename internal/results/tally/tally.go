@@ -4,6 +4,7 @@ package tally
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
@@ -25,8 +26,10 @@ type Tally struct {
 
 	panel   Panel
 	columns *columns
-	dense   bool
-	judge   *calls.Judge
+	// genes groups the placed sites when it is first called.
+	genes func() []gene
+	dense bool
+	judge *calls.Judge
 	// nothing is the pileup of a sample without placed reads.
 	nothing *calls.Pileup
 	runs    map[string]map[string]*sample
@@ -66,6 +69,7 @@ type cell struct {
 // New returns an empty tally that has rows for a panel's motifs even while they have no hits. It passes over other motifs.
 func New(panel Panel) *Tally {
 	t := &Tally{panel: panel, columns: newColumns(&panel), runs: map[string]map[string]*sample{}}
+	t.genes = sync.OnceValue(func() []gene { return t.columns.genesOf(panel.Layout) })
 	if panel.Layout != nil {
 		t.dense, t.nothing = panel.Layout.Dense(), calls.NewPileup(panel.Layout)
 	}
