@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/output"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
@@ -34,6 +35,8 @@ type Report struct {
 	Least   tally.Thresholds
 	// Statuses, if there are any, are those of the rows that Write writes.
 	Statuses []tally.Status
+	// Sheet tells the controls. It may be nil.
+	Sheet *samplesheet.Sheet
 }
 
 // DefaultThresholds are those of "motifwatch count" without flags.

@@ -47,7 +47,7 @@ func (t *Tally) Freeze() *Frozen {
 
 // Copy returns the counts of some runs, to read while the tally goes on. No motifs may be added to either afterwards.
 func (t *Tally) Copy(runs ...string) *Tally {
-	copied := &Tally{panel: t.panel, columns: t.columns, dense: t.dense, nothing: t.nothing, runs: map[string]map[string]*sample{}}
+	copied := &Tally{panel: t.panel, columns: t.columns, genes: t.genes, dense: t.dense, nothing: t.nothing, runs: map[string]map[string]*sample{}}
 	for _, run := range runs {
 		for name, from := range t.runs[run] {
 			to := copied.open(run, name)
