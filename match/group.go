@@ -33,6 +33,8 @@ type group struct {
 	// longest is the length of the longest motif, and reach that of the longest alignment, or 0 without gaps.
 	longest, reach int
 	level          kernel.Level
+	// owner decides which piece of a record reports a hit. It covers the context of the other groups too.
+	owner engine.Context
 
 	mutex sync.Mutex
 	plans map[textKind]*prepared

@@ -69,6 +69,9 @@ func CompileWith(variants *Catalogue, motifs []motif.Motif, options Options) (*M
 	if err := m.placing.prepare(m.motifs, &checked); err != nil {
 		return nil, err
 	}
+	for _, g := range m.groups {
+		g.owner = m.sharedContext()
+	}
 	return m, nil
 }
 
@@ -80,14 +83,26 @@ func (m *Matcher) Overlap() int {
 
 // context returns the most that any part of the search needs: of overlap, and of knowing where a record ends.
 func (m *Matcher) context() engine.Context {
-	var overlap, after int
-	if m.layout != nil {
-		overlap, after = windowOverlap, windowOverlap/2
-	}
+	shared := m.sharedContext()
+	overlap, after := shared.Overlap(), shared.After
 	for _, g := range m.groups {
 		overlap, after = max(overlap, g.context().Overlap()), max(after, g.context().After)
 	}
 	return engine.Context{Before: overlap - after, After: after}
+}
+
+// sharedContext is what all parts that search whole records go by, in deciding which piece of a record reports a hit.
+// If each went by its own, a later piece could report a hit that ends before one of an earlier piece.
+func (m *Matcher) sharedContext() (shared engine.Context) {
+	if m.layout != nil {
+		shared = engine.Context{Before: windowOverlap / 2, After: windowOverlap / 2}
+	}
+	for _, g := range m.groups {
+		if own := g.context(); g.options.Ends.total() == 0 {
+			shared = engine.Context{Before: max(shared.Before, own.Before), After: max(shared.After, own.After)}
+		}
+	}
+	return shared
 }
 
 // Window returns how best to cut records for this panel. A read is placed whole, so

@@ -12,7 +12,7 @@ import (
 
 // report emits those of the job's hits that end in a stretch, belong to this chunk and stand up to their rivals.
 func (g *group) report(work *workspace, chunk *window.Chunk, from, to int, emit func([]Hit) error) error {
-	job, owner, onlyEnds := &work.job, g.context(), g.options.Ends.total() > 0
+	job, onlyEnds := &work.job, g.options.Ends.total() > 0
 	var segment *window.Segment
 	var record Hit
 	work.hits = work.hits[:0]
@@ -27,7 +27,7 @@ func (g *group) report(work *workspace, chunk *window.Chunk, from, to int, emit 
 				record.Segment = work.excerpt.origins[record.Segment]
 			}
 		}
-		if found.End <= from || found.End > to || !owner.Owns(segment, found.End) {
+		if found.End <= from || found.End > to || !g.owner.Owns(segment, found.End) {
 			continue
 		}
 		var sure bool
