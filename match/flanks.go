@@ -144,8 +144,8 @@ func (g *group) siteOf(work *workspace, hit *engine.Hit) flank.Site {
 
 // weighFlanks keeps those of the job's hits that have their flanks, and takes the flanks into their probabilities.
 func (g *group) weighFlanks(work *workspace) {
-	// So long and so sure a match is not there by chance.
-	const clearLength, clearProbability = 15, 0.5
+	// So long and so probable a match is seldom there by chance.
+	const clearLength, clearProbability = 15, 1e-5
 	job, kept, lost := &work.job, 0, 0
 	work.flanked.weights = work.flanked.weights[:0]
 	for i := range job.Hits {

@@ -48,7 +48,7 @@ func isLongSequence(m motif.Motif) bool { return len(m.Sequence) > longestMarker
 
 // warnOfWrongFlanks speaks up if the reads so far have had the motifs, but hardly ever between the flanks.
 func (g *group) warnOfWrongFlanks() string {
-	const least, timesTheKept = 20, 20
+	const least, timesTheKept = 20, 10
 	f := g.flanks
 	if f == nil || f.lost.Load() < max(least, timesTheKept*f.kept.Load()) {
 		return ""
