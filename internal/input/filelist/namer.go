@@ -40,7 +40,7 @@ func (s *Samples) newNamer(path, stem string) *namer {
 	own := stemOf(path)
 	n.keys = []string{path, filepath.Base(path), own, stem, illuminaNumbered(own), illuminaSample(own), barcodeInStem(own), filepath.Base(folderOf(path))}
 	if s.sheet != nil {
-		n.listed = cmp.Or(s.sheet.SampleOfFile(Absolute(path)), s.sheet.SampleOfFile(realPath(path)))
+		n.listed = cmp.Or(s.sheet.SampleOfFile(Absolute(path)), s.sheet.SampleOfFile(realPath(path)), s.sheet.SampleOfFile(folderOf(path)))
 	}
 	switch s.options.SampleFrom {
 	case fromAlias:

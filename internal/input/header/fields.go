@@ -7,7 +7,7 @@ package header
 
 import (
 	"bytes"
-	"slices"
+	"encoding/binary"
 )
 
 func isSpace(c byte) bool {
@@ -16,8 +16,19 @@ func isSpace(c byte) bool {
 
 // Split returns a header's name, and its fields with the white space that leads them.
 func Split(header []byte) (name, fields []byte) {
-	if end := slices.IndexFunc(header, isSpace); end >= 0 {
-		return header[:end], header[end:]
+	// Eight bytes at a time are passed over while none of them is as low as a space.
+	const ones = 0x0101010101010101
+	end := 0
+	for ; end+8 <= len(header); end += 8 {
+		word := binary.LittleEndian.Uint64(header[end:])
+		if (word-('!'*ones))&^word&(0x80*ones) != 0 {
+			break
+		}
+	}
+	for ; end < len(header); end++ {
+		if isSpace(header[end]) {
+			return header[:end], header[end:]
+		}
 	}
 	return header, nil
 }

@@ -84,15 +84,29 @@ func RunInName(name, fields []byte) string {
 
 // illuminaName reads instrument:run:flowcell:lane:tile:x:y, which a UMI may follow.
 func illuminaName(name []byte) (flowCell, lane []byte) {
-	var parts [6][]byte
-	for i := range parts {
-		var found bool
-		parts[i], name, found = bytes.Cut(name, []byte(":"))
-		if !found || i != 0 && i != 2 && !only(parts[i], isDigit) {
+	var colons [6]int
+	at := 0
+	for part := range colons {
+		begin := at
+		if part == 0 || part == 2 {
+			for at < len(name) && name[at] != ':' {
+				at++
+			}
+		} else {
+			for at < len(name) && isDigit(name[at]) {
+				at++
+			}
+			if at == begin {
+				return nil, nil
+			}
+		}
+		if at == len(name) || name[at] != ':' {
 			return nil, nil
 		}
+		colons[part] = at
+		at++
 	}
-	return parts[2], parts[3]
+	return name[colons[1]+1 : colons[2]], name[colons[2]+1 : colons[3]]
 }
 
 // movieIn reads m84011_220902_175841_s1/hole/ccs, where the date follows the instrument or stands first.

@@ -27,6 +27,8 @@ func isBarcode(cell string) bool { return barcodePattern().MatchString(cell) }
 
 func isFile(cell string) bool { return filePattern().MatchString(cell) }
 
+func isPath(cell string) bool { return strings.ContainsAny(cell, `/\`) }
+
 func isKey(cell string) bool { return isBarcode(cell) || isFile(cell) }
 
 func isNumber(cell string) bool { return cell != "" && strings.Trim(cell, "0123456789") == "" }

@@ -18,6 +18,7 @@ var (
 	}
 	flowCellHeadings = []string{"flowcellid", "flowcell"}
 	typeHeadings     = []string{"type", "controltype", "sampletype"}
+	folderHeadings   = []string{"fastq", "fastq1", "fastqdir", "fastqpath", "read", "inputfile", "filepath", "path", "folder", "directory", "dir"}
 	// keyHeadings may stand over the keys of two columns.
 	keyHeadings = []string{"file", "filename", "path", "fastq", "key", "index", "folder", "old", "oldname", "from"}
 )
@@ -56,6 +57,9 @@ func (s *Sheet) layoutOf(t *table) func() error {
 		return nil
 	}
 	files := columnsOf(t.rows, t.sample, isFile)
+	if folders := h.column(folderHeadings...); len(files) == 0 && folders >= 0 && slices.Contains(columnsOf(t.rows, t.sample, isPath), folders) {
+		files = []int{folders}
+	}
 	spelt := columnOf(t.rows, t.sample, isBarcode)
 	switch {
 	case barcode >= 0:

@@ -48,11 +48,11 @@ func TestSheets(t *testing.T) {
 }
 
 func TestFilesAreFoundByTheEndsOfTheirPaths(t *testing.T) {
-	s, err := read(strings.NewReader(nfCore))
+	s, err := read(strings.NewReader(nfCore + "p,skin,1,/data/barcode07/,\n"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for path, want := range map[string]string{"/d/liver/r1.fq.gz": "liver", "/d/lung/r1.fq.gz": "lung", "/d/r2.fq.gz": "liver", "/d/r1.fq.gz": "", "r3.fq.gz": ""} {
+	for path, want := range map[string]string{"/d/liver/r1.fq.gz": "liver", "/d/lung/r1.fq.gz": "lung", "/d/r2.fq.gz": "liver", "/d/r1.fq.gz": "", "r3.fq.gz": "", "/d/barcode07": "skin"} {
 		if got := s.SampleOfFile(path); got != want {
 			t.Errorf("%s is %q, want %q", path, got, want)
 		}
