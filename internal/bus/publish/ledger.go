@@ -36,7 +36,7 @@ type runLedger struct {
 	// last is the sequence number of the latest claim, or 0.
 	last   uint64
 	copies map[string]spans
-	// lastCuts has the key of the cut that each file was last claimed for, if that was by another publisher and has not been looked at.
+	// lastCuts has the key of the cut for which each file last claimed reads, if that was by another publisher and has not been looked at.
 	lastCuts map[string]string
 	used     time.Time
 }
@@ -117,8 +117,9 @@ func (l *ledger) catchUp(ctx context.Context, r *runLedger) error {
 		}
 		for _, sample := range c.Samples {
 			l.memory.Learn(copies.Sample{Run: r.name, Name: sample.Name}, c.File, sample.unpack())
+			r.lastCuts[c.File] = c.Cut
 		}
-		r.last, r.copies[c.Chunk], r.lastCuts[c.File] = msg.Sequence, c.Copies, c.Cut
+		r.last, r.copies[c.Chunk] = msg.Sequence, c.Copies
 	}
 	return nil
 }

@@ -104,24 +104,31 @@ func (s *Sheet) addKeyed(t *table, key, place int, files []int) error {
 		if err := s.list(e, kind); err != nil {
 			return err
 		}
-		keyed := !isMissing(r.cell(key))
-		if keyed {
-			if err := s.add(r.cell(key), e); err != nil {
-				return err
-			}
-			continue
-		}
-		for _, column := range files {
-			if isMissing(r.cell(column)) {
-				continue
-			}
-			keyed = true
-			if err := s.addFile(r.cell(column), e); err != nil {
-				return err
-			}
-		}
-		if !keyed && key >= 0 {
+		paths := slices.DeleteFunc(r.cellsIn(files), isMissing)
+		if isMissing(r.cell(key)) && len(paths) == 0 && key >= 0 {
 			return fmt.Errorf("line %d: sample %.80q has no %s", r.line, e.sample, h.cell(key))
+		}
+		if err := s.addKeyOrFiles(r.cell(key), paths, e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Sheet) addKeyOrFiles(key string, paths []string, e entry) error {
+	// The file of a barcode may hold others too. Where the key is an index's bases, the file is all that tells the sample.
+	if isBarcode(key) || isNumber(key) {
+		return s.add(key, e)
+	}
+	for _, path := range paths {
+		s.addFile(path, e)
+	}
+	if !isMissing(key) {
+		return s.add(key, e)
+	}
+	for _, path := range paths {
+		if err := s.add(path, e); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -182,7 +189,7 @@ func (s *Sheet) addTwoColumns(rows []row) error {
 		if !isKey(key) && (isFile(e.sample) || isBarcode(e.sample) && strings.HasPrefix(plain(e.sample), "barcode") || e.sample == "unclassified") {
 			key, e.sample = e.sample, key
 		}
-		if key == "" {
+		if key == "" || e.sample == "" {
 			continue
 		}
 		if err := s.add(key, e); err != nil {

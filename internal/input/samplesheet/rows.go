@@ -21,6 +21,13 @@ func (r row) cell(column int) string {
 	return r.cells[column]
 }
 
+func (r row) cellsIn(columns []int) (cells []string) {
+	for _, column := range columns {
+		cells = append(cells, r.cell(column))
+	}
+	return cells
+}
+
 // column returns the place of the first of the plain headings that the row has, or -1.
 func (r row) column(headings ...string) int {
 	cells := make([]string, len(r.cells))

@@ -178,14 +178,13 @@ func (s *Sheet) noteBarcode(barcode string, e entry) {
 	}
 }
 
-func (s *Sheet) addFile(path string, e entry) error {
+func (s *Sheet) addFile(path string, e entry) {
 	parts := slices.DeleteFunc(pathParts(path), func(part string) bool { return part == "." || part == ".." })
 	if len(parts) == 0 {
-		return nil
+		return
 	}
 	name := parts[len(parts)-1]
 	s.files[name] = append(s.files[name], fileEntry{e, parts})
-	return s.add(path, e)
 }
 
 func (s *Sheet) doubt(format string, args ...any) {

@@ -122,7 +122,7 @@ func TestBadSheets(t *testing.T) {
 
 // FuzzSheet checks that a sheet which is accepted gives back each of its rows.
 func FuzzSheet(f *testing.F) {
-	for _, sheet := range []string{minknow, version1, version2, twoIDs, nfCore, "a\tb\n"} {
+	for _, sheet := range []string{minknow, version1, version2, twoIDs, nfCore, ",barcode0", "a\tb\n"} {
 		f.Add(sheet)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
