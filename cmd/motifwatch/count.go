@@ -17,6 +17,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
+	"github.com/motifwatch/motifwatch/internal/results/output"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
@@ -100,7 +101,7 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	}
 	job.finish = func(table *tally.Tally, samples []tally.Sample, support report.Support) error {
 		r := &report.Report{
-			Table: table, Samples: samples, By: tally.Kind(s.count.By),
+			Table: table, Samples: samples, By: tally.Kind(s.count.By), Sheet: job.sheet, AllRows: s.count.All,
 			Least: tally.Thresholds{Reads: int64(s.count.MinReads), Fraction: s.count.MinFraction},
 		}
 		for _, status := range s.count.Statuses {
@@ -122,7 +123,14 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 		if isTerminal(a.stdout) {
 			format = report.Table
 		}
-		return r.Write(a.results(context.WithoutCancel(ctx)), cmp.Or(report.Format(s.count.Format), format))
+		format = cmp.Or(report.Format(s.count.Format), format)
+		// Only the table has a place for these.
+		if format != report.Table {
+			for _, warning := range r.ControlWarnings() {
+				a.log.Warn(output.Printable(warning))
+			}
+		}
+		return r.Write(a.results(context.WithoutCancel(ctx)), format)
 	}
 	if stored {
 		return a.countStored(ctx, &job)
@@ -180,7 +188,7 @@ func describeSettings(flags *pflag.FlagSet, paths []string, stored bool) []repor
 		{Name: "Reads", Value: reads},
 	}
 	flags.VisitAll(func(flag *pflag.Flag) {
-		if !flag.Changed || strings.HasPrefix(flag.Name, "nats") || slices.Contains([]string{"report", "format", "by", "status"}, flag.Name) {
+		if !flag.Changed || strings.HasPrefix(flag.Name, "nats") || slices.Contains([]string{"report", "format", "by", "status", "all"}, flag.Name) {
 			return
 		}
 		value := flag.Value.String()

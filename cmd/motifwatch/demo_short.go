@@ -82,7 +82,7 @@ func printDemo(ctx context.Context, out io.Writer, b *nats.Bus, table *tally.Tal
 		return err
 	}
 	fmt.Fprintln(out)
-	r := report.Report{Table: table, Samples: table.Samples(), By: tally.ByMotif, Least: report.DefaultThresholds()}
+	r := report.Report{Table: table, Samples: table.Samples(), By: tally.ByMotif, Least: report.DefaultThresholds(), AllRows: true}
 	if err := r.Write(out, report.Table); err != nil {
 		return err
 	}

@@ -186,7 +186,7 @@ func (s *service) startOthers(ctx context.Context) {
 	s.Monitor = alerts.NewMonitor(s.conn(), s.rules, s.Panel, s.Log)
 	s.start(ctx, s.Monitor.Run)
 	if s.page != nil {
-		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Panel, s.Monitor) })
+		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Panel, s.Sheet, s.Monitor) })
 	}
 	if len(s.Watch.Folders) > 0 {
 		s.start(ctx, s.watch)

@@ -34,6 +34,8 @@ type Coverage struct {
 	// Spread says that the reads are spread as those of the target itself would be, and not as those of a fragment or a relative.
 	// With enough reads, it is found if so, and else partial.
 	Spread bool
+	// Relative says that it is not spread because most of the reads that resemble it are too unlike it.
+	Relative bool
 }
 
 // A share is the sums for one sequence, or for several.
@@ -77,7 +79,8 @@ func (s *share) coverage(best int32) Coverage {
 		return Coverage{Best: -1}
 	}
 	c := Coverage{Breadth: s.covered / s.length, Depth: s.bases / s.length, Identity: s.identities / s.bases / FullIdentity, Best: best}
-	c.Spread = (c.Breadth >= -math.Expm1(-c.Depth)/2 || s.covered >= plenty) && !s.isRelative()
+	c.Relative = s.isRelative()
+	c.Spread = (c.Breadth >= -math.Expm1(-c.Depth)/2 || s.covered >= plenty) && !c.Relative
 	return c
 }
 
@@ -121,6 +124,7 @@ func (p *Pileup) Target(place int32) Coverage {
 	c.Identity = whole.identities / whole.bases / FullIdentity
 	c.Spread = c.Spread && !onOneContig || whole.covered >= plenty
 	c.Spread = c.Spread && !whole.isRelative()
+	c.Relative = !c.Spread && (c.Relative || whole.isRelative())
 	return c
 }
 

@@ -120,6 +120,21 @@ func (l *Live) View(run *string, look func(*tally.Tally, []tally.Sample)) {
 	look(l.table, l.table.SamplesOf(l.chosen(run).Name))
 }
 
+// ViewSample is like [Live.View] for one sample, whose number of reads it brings up to date.
+func (l *Live) ViewSample(sample tally.Sample, look func(*tally.Tally, tally.Sample)) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	sample.Reads = l.table.ReadsOf(sample)
+	look(l.table, sample)
+}
+
+// Chosen returns the name of a run, or for nil that of the latest.
+func (l *Live) Chosen(run *string) string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.chosen(run).Name
+}
+
 // Copy returns a table of one run that no longer changes.
 func (l *Live) Copy(run string) *tally.Tally {
 	l.mu.Lock()

@@ -169,7 +169,7 @@ func TestSitesTargetsAndRunsInChromium(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := startSiteOf(t, bustest.Start(t), matcher, "")
+	s := startSiteOf(t, bustest.Start(t), matcher, nil, "")
 	s.search(matcher, "monday", "=cmd", map[string]int{ref: 30, alt: 10})
 	s.search(matcher, "monday", "blank", map[string]int{marker: 12})
 	b.do(chromedp.EmulateViewport(1280, 1400), chromedp.Navigate(s.url))

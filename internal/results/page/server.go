@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
@@ -46,6 +47,8 @@ type workerState struct {
 	stalled    func() string
 	counts     *counts.Live
 	matcher    *match.Matcher
+	sheet      *samplesheet.Sheet
+	results    resultCache
 	alerts     latest[alertView]
 	rejections latest[rejectionView]
 }
@@ -81,9 +84,9 @@ func (s *Server) URL() string { return s.url }
 // Close stops listening and drops every connection.
 func (s *Server) Close() error { return s.http.Close() }
 
-// Show makes the server ready, and has it show the hits of a search until ctx ends.
-func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, panel tally.Panel, monitor *alerts.Monitor) error {
-	w := &workerState{conn: conn, monitor: monitor, stalled: s.stalled, matcher: matcher, counts: counts.NewLive(panel)}
+// Show makes the server ready, and has it show the hits of a search until ctx ends. The sheet may be nil.
+func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, panel tally.Panel, sheet *samplesheet.Sheet, monitor *alerts.Monitor) error {
+	w := &workerState{conn: conn, monitor: monitor, stalled: s.stalled, matcher: matcher, sheet: sheet, counts: counts.NewLive(panel)}
 	w.alerts = latest[alertView]{conn: conn, stream: conn.Names().AlertsStream(), most: shownAlerts, view: viewAlert}
 	w.rejections = latest[rejectionView]{conn: conn, stream: conn.Names().RejectedStream(), most: shownRejections, view: w.viewRejection}
 	s.worker.Store(w)
@@ -95,6 +98,8 @@ func (s *Server) routes(page fs.FS, token string) http.Handler {
 	guarded := http.NewServeMux()
 	guarded.Handle("GET /", http.FileServerFS(page))
 	guarded.Handle("GET /api/run", answer(s, (*workerState).run))
+	guarded.Handle("GET /api/findings", answer(s, (*workerState).findings))
+	guarded.Handle("GET /api/drawing", answer(s, (*workerState).drawing))
 	guarded.Handle("GET /api/heatmap", answer(s, (*workerState).heatmap))
 	guarded.Handle("GET /api/sites", answer(s, grid(tally.BySite)))
 	guarded.Handle("GET /api/targets", answer(s, grid(tally.ByTarget)))

@@ -16,6 +16,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
@@ -37,10 +38,10 @@ func startSite(t *testing.T, server *bustest.Server, token string, rules ...aler
 	if err != nil {
 		t.Fatal(err)
 	}
-	return startSiteOf(t, server, matcher, token, rules...)
+	return startSiteOf(t, server, matcher, nil, token, rules...)
 }
 
-func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, token string, rules ...alerts.Rule) *site {
+func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, sheet *samplesheet.Sheet, token string, rules ...alerts.Rule) *site {
 	s := &site{T: t, conn: bustest.Connect(t, server.URL())}
 	s.trouble.Store("")
 	page, err := Start("127.0.0.1:0", token, func() string { return s.trouble.Load().(string) }, slog.New(slog.DiscardHandler))
@@ -54,7 +55,7 @@ func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, t
 	monitor := alerts.NewMonitor(s.conn, rules, tally.PanelOf(matcher), slog.New(slog.DiscardHandler))
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
-		return page.Show(ctx, s.conn, matcher, tally.PanelOf(matcher), monitor)
+		return page.Show(ctx, s.conn, matcher, tally.PanelOf(matcher), sheet, monitor)
 	})
 	s.await("readyz", 200, "ready")
 	return s
@@ -111,7 +112,7 @@ func TestAccess(t *testing.T) {
 		{locked, authorization("Bearer s3cret"), 200},
 		{locked, func(r *http.Request) { r.SetBasicAuth("anyone", "s3cret"); r.Host = "lab.example" }, 200},
 	} {
-		for _, path := range []string{"", "main.js", "api/run", "api/heatmap", "api/hits", "api/sites", "api/targets", "api/counts", "metrics"} {
+		for _, path := range []string{"", "main.js", "api/run", "api/heatmap", "api/hits", "api/sites", "api/targets", "api/counts", "api/findings", "api/drawing", "metrics"} {
 			if status, _ := c.site.get(path, c.change); status != c.want {
 				t.Errorf("case %d, /%s: status %d, want %d", i, path, status, c.want)
 			}

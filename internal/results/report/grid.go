@@ -69,7 +69,7 @@ func (r *Report) Grid(text string, offset, limit int) (g Grid) {
 	places, g.Offset, g.Matching = r.Places(text, offset, limit)
 	slices.Sort(places)
 	for _, i := range places {
-		g.Names = append(g.Names, cmp.Or(r.Table.Name(r.By, i), unnamedSite))
+		g.Names = append(g.Names, cmp.Or(r.Table.Name(r.By, i), tally.UnnamedSite))
 	}
 	for _, sample := range r.Samples {
 		row := GridRow{Sample: sample.Name, Reads: sample.Reads}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
@@ -17,8 +18,9 @@ const (
 	pageSamples = 400
 	pageMotifs  = 48
 	pageGroups  = 40
-	// pageSupport bounds the motifs in samples that get supporting reads.
-	pageSupport = 200
+	// pageEntries is shared among the samples, and so is pageDrawings, for the entries that get a plot or reads.
+	pageEntries  = 4000
+	pageDrawings = 600
 )
 
 //go:embed report.html
@@ -27,7 +29,7 @@ var pageTemplate string
 // A Setting is one line about how the counts were made.
 type Setting struct{ Name, Value string }
 
-// A Support returns a few hits of a motif in a sample.
+// A Support returns a few hits of a motif in a sample. It may be nil.
 type Support func(sample tally.Sample, motif string) []match.Hit
 
 type page struct {
@@ -40,8 +42,10 @@ type page struct {
 	Motifs         []string
 	AllMotifs      int
 	Heat           [][]heatCell
-	Supported      []supported
-	AllSupported   int
+	Warnings       []string
+	Sections       []section
+	Key            []Term
+	Purpose        string
 }
 
 type heatCell struct {
@@ -50,10 +54,11 @@ type heatCell struct {
 	Level int
 }
 
-type supported struct {
-	Sample string
-	tally.Row
-	Examples []match.Hit
+// A section is one sample's result, with a drawing for each of its first entries.
+type section struct {
+	Result
+	Title    string
+	Drawings []Drawing
 }
 
 // WriteHTML writes one page with no scripts, which loads nothing from elsewhere.
@@ -71,9 +76,13 @@ func (r *Report) WriteHTML(w io.Writer, settings []Setting, support Support) err
 	p.Sites = shown.Grid("", 0, pageGroups)
 	shown.By = tally.ByTarget
 	p.Targets = shown.Grid("", 0, pageGroups)
-	p.addMotifs(r.Table, support)
+	p.addMotifs(r.Table)
+	p.addResults(r, support)
 	t, err := template.New("report").Funcs(template.FuncMap{
 		"percent":  Percent,
+		"class":    func(status tally.Status) string { return strings.ReplaceAll(string(status), " ", "-") },
+		"first":    func(most int, entries []Entry) []Entry { return entries[:min(len(entries), most)] },
+		"less":     func(a, b int) int { return a - b },
 		"depth":    depth,
 		"identity": identity,
 		"scale":    func(share float64) string { return fmt.Sprintf("%.1f", 100*share) },
@@ -84,7 +93,30 @@ func (r *Report) WriteHTML(w io.Writer, settings []Setting, support Support) err
 	return t.Execute(w, &p)
 }
 
-func (p *page) addMotifs(table *tally.Tally, support Support) {
+// addResults looks for contamination in every sample, also in those that the page has no room for.
+func (p *page) addResults(r *Report, support Support) {
+	results := r.Results()
+	p.Warnings, p.Key, p.Purpose = Warnings(results), r.Key(), Purpose
+	withEntries := 0
+	for i := range p.Samples {
+		withEntries += min(len(results[i].Entries), 1)
+	}
+	for i, sample := range p.Samples {
+		own := section{Result: results[i].Cut(pageEntries / max(withEntries, 1)), Title: p.Titles[i]}
+		own.Drawings = make([]Drawing, len(own.Entries))
+		for k := range min(len(own.Entries), pageDrawings/max(withEntries, 1)) {
+			entry := &own.Entries[k]
+			var hits []match.Hit
+			if support != nil && entry.HasReadsToAlign() {
+				hits = support(sample, entry.Name)
+			}
+			own.Drawings[k] = r.Draw(sample, entry.Kind, entry.Name, hits)
+		}
+		p.Sections = append(p.Sections, own)
+	}
+}
+
+func (p *page) addMotifs(table *tally.Tally) {
 	places, peak := table.Ranked(p.Samples, tally.ByMotif), int64(1)
 	places = places[:min(len(places), pageMotifs)]
 	slices.Sort(places)
@@ -95,14 +127,8 @@ func (p *page) addMotifs(table *tally.Tally, support Support) {
 	for s, sample := range p.Samples {
 		for _, i := range places {
 			row := table.Row(sample, tally.ByMotif, i, p.Least)
-			p.Heat[s], peak = append(p.Heat[s], heatCell{Row: row}), max(peak, row.Reads)
-			if row.Status != tally.Found || row.IsReference() {
-				continue
-			}
-			p.AllSupported++
-			if p.AllSupported <= pageSupport {
-				p.Supported = append(p.Supported, supported{p.Titles[s], row, support(sample, row.Name)})
-			}
+			p.Heat[s] = append(p.Heat[s], heatCell{Row: row})
+			peak = max(peak, row.Reads)
 		}
 	}
 	for _, cells := range p.Heat {

@@ -35,6 +35,8 @@ type Report struct {
 	Least   tally.Thresholds
 	// Statuses, if there are any, are those of the rows that Write writes.
 	Statuses []tally.Status
+	// AllRows makes the table list each sample's rows after its findings.
+	AllRows bool
 	// Sheet tells the controls. It may be nil.
 	Sheet *samplesheet.Sheet
 }
@@ -131,19 +133,9 @@ func (r *Report) chosenInAny() []bool {
 	return chosen
 }
 
-// unnamedSite stands for the site of all motifs that name none.
-const unnamedSite = "(best match)"
-
 func title(sample tally.Sample) string {
 	if sample.Run == "" {
 		return sample.Name
 	}
 	return sample.Name + ", run " + ShortRun(sample.Run)
-}
-
-func inReads(n int64) string {
-	if n == 1 {
-		return "1 read"
-	}
-	return number(n) + " reads"
 }

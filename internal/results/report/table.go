@@ -13,16 +13,33 @@ import (
 
 // writeTable gives each sample a block of its own, so that only one is held for alignment.
 func (r *Report) writeTable(out io.Writer) error {
-	for i, sample := range r.Samples {
-		if i > 0 {
-			fmt.Fprintln(out)
-		}
-		fmt.Fprintf(out, "%s: %s\n", output.Printable(title(sample)), inReads(sample.Reads))
-		if err := r.writeBlock(out, sample); err != nil {
-			return err
-		}
+	results := r.Results()
+	for _, warning := range Warnings(results) {
+		writeWrapped(out, "", "  ", warning)
+		fmt.Fprintln(out)
 	}
-	return nil
+	// A site is never a finding, so whoever asks for sites wants their rows.
+	withRows := r.AllRows || len(r.Statuses) > 0 || r.By == tally.BySite
+	for i, sample := range r.Samples {
+		fmt.Fprintln(out, output.Printable(results[i].heading()))
+		if len(r.Statuses) == 0 {
+			results[i].writeText(out)
+		}
+		if withRows {
+			if err := r.writeBlock(out, sample); err != nil {
+				return err
+			}
+		}
+		fmt.Fprintln(out)
+	}
+	if len(r.Statuses) == 0 {
+		r.writeKey(out, results)
+	}
+	if !withRows {
+		fmt.Fprintln(out, "--all lists every row, and --report FILE.html shows the reads behind each finding.")
+	}
+	_, err := fmt.Fprintln(out, Purpose)
+	return err
 }
 
 func (r *Report) writeBlock(out io.Writer, sample tally.Sample) error {
@@ -42,6 +59,9 @@ func (r *Report) writeBlock(out io.Writer, sample tally.Sample) error {
 	if rows == 0 {
 		_, err := fmt.Fprintln(out, "  no row has that status")
 		return err
+	}
+	if len(r.Statuses) == 0 {
+		fmt.Fprintln(out)
 	}
 	err := table.Flush()
 	for line := range bytes.Lines(block.Bytes()) {
@@ -69,7 +89,7 @@ func (r *Report) tableGroups() []fieldGroup {
 }
 
 func nameCells(cells []string, _ *tally.Sample, row *tally.Row) {
-	copy(cells, []string{output.Printable(cmp.Or(row.Name, unnamedSite)), number(row.Reads)})
+	copy(cells, []string{output.Printable(cmp.Or(row.Name, tally.UnnamedSite)), number(row.Reads)})
 }
 
 func groupCells(cells []string, _ *tally.Sample, row *tally.Row) {

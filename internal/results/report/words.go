@@ -5,6 +5,26 @@ import (
 	"strings"
 )
 
+// Purpose is said wherever results are shown to people.
+const Purpose = "These results are for research, and are not validated for diagnosis."
+
+// counted gives "1 read" or "12 reads".
+func counted[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// listed joins the first of so many names, and counts the rest.
+func listed(names []string, all, most int) string {
+	names = names[:min(len(names), most)]
+	if len(names) < all {
+		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), all-len(names))
+	}
+	return strings.Join(names, ", ")
+}
+
 // Percent writes a share as 98% or 0.4%. It gives 0% and 100% only for none and all.
 func Percent(share float64) string {
 	percent := 100 * share

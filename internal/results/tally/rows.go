@@ -43,6 +43,8 @@ type Row struct {
 	Placed                   bool
 	Breadth, Depth, Identity float64
 	BestSequence             string
+	// Relative says that most of the reads that resemble it are too unlike it.
+	Relative bool
 	// patchy says that the reads are not spread as those of the whole target would be.
 	patchy bool
 }
@@ -65,6 +67,9 @@ func (t *Tally) SamplesOf(run string) (samples []Sample) {
 	}
 	return samples
 }
+
+// ReadsOf returns what [Sample.Reads] would be now.
+func (t *Tally) ReadsOf(of Sample) int64 { return t.sample(of).reads() }
 
 // inOrder puts sample2 before sample10.
 func inOrder(names iter.Seq[string]) []string {
@@ -216,7 +221,7 @@ func (t *Tally) describeCoverage(row *Row, s *sample, c *column) {
 			coverage = pileup.Sequence(c.place)
 		}
 	}
-	row.Placed, row.patchy = true, !coverage.Spread
+	row.Placed, row.patchy, row.Relative = true, !coverage.Spread, coverage.Relative
 	row.Breadth, row.Depth, row.Identity = coverage.Breadth, coverage.Depth, coverage.Identity
 	if coverage.Best != none {
 		row.BestSequence = t.panel.Layout.Description().Sequences[coverage.Best].Name

@@ -14,7 +14,7 @@ import (
 const UnnamedSite = "(best match)"
 
 // namedInGap is how many of its members a gap names.
-const namedInGap = 3
+const namedInGap = 4
 
 // Uncovered is what a sample has too few reads to rule out.
 type Uncovered struct {

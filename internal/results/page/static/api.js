@@ -53,6 +53,33 @@
  * @typedef {{reads: number, status: Status, motifs: number, motifs_seen: number, alleles?: Allele[]} & Coverage} GridCell
  * @typedef {{names: string[] | null, offset: number, matching: number, rows: {sample: string, reads: number, cells: GridCell[] | null}[] | null}} Grid
  *
+ * @typedef {{kind: "motif" | "target", name: string, status: string, brief: string, evidence: string, where?: string, why?: string, suspicion?: string}} Entry
+ *
+ * @typedef {object} Result One sample's.
+ * @property {string} sample
+ * @property {number} reads
+ * @property {string} [control]
+ * @property {boolean} [contaminated]
+ * @property {number} found
+ * @property {Entry[] | null} entries
+ * @property {number} left_out
+ * @property {string} [nothing]
+ * @property {string} [traces]
+ * @property {{amount: string, all: boolean, lines?: string[]}} uncovered
+ *
+ * @typedef {object} Findings
+ * @property {Result[] | null} results
+ * @property {number} samples
+ * @property {number} with_findings
+ * @property {number} covered
+ * @property {string[] | null} warnings
+ * @property {{word: string, meaning: string}[]} key
+ * @property {string} purpose
+ *
+ * @typedef {{path: string, width: number, height: number, length: number, caption: string}} Plot
+ * @typedef {{lines: {label: string, title: string, runs: {bases: string, look?: string}[]}[], caption: string}} Pile
+ * @typedef {{plot?: Plot, pile?: Pile, motif: string}} Drawing
+ *
  * @typedef {object} Hit
  * @property {string} record
  * @property {string} motif

@@ -17,6 +17,14 @@ export function field(id) {
 }
 
 /**
+ * @param {string} id
+ * @returns {HTMLDetailsElement}
+ */
+export function fold(id) {
+  return /** @type {HTMLDetailsElement} */ (byId(id));
+}
+
+/**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {string} className

@@ -14,9 +14,16 @@ function showFigure(id, value, note) {
 }
 
 /** @param {import("./api.js").Run} run */
+function panelOf({ motifs, sites, targets }) {
+  // Motifs that merely compete, such as barcodes, share one site.
+  const parts = [sites > 1 && counted(sites, "site"), targets > 0 && counted(targets, "target")];
+  return parts.filter(Boolean).join(" · ") || counted(motifs, "motif");
+}
+
+/** @param {import("./api.js").Run} run */
 export function showFigures(run) {
   const { totals, rates } = run;
-  setText(byId("about"), `${counted(run.motifs, "motif")} · ${counted(run.samples, "sample")} · subject ${run.subject}`);
+  setText(byId("about"), `${panelOf(run)} · ${counted(run.samples, "sample")} · subject ${run.subject}`);
   const stopped = run.samples > 0 && rates.bases === 0;
   const pace = stopped ? `last reads ${duration(run.idle)} ago` : `${rate(rates.reads)} reads/s`;
   showFigure("throughput", metric(rates.bases, "base/s"), pace);

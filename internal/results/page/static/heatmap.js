@@ -1,7 +1,7 @@
 // The sample by motif table. The server ranks motifs by reads and sends as many as fit.
 
 import { poll } from "./api.js";
-import { byId, field, label, make, setText, shade } from "./dom.js";
+import { byId, field, fold, label, make, setText, shade } from "./dom.js";
 import { compact, counted, whole } from "./format.js";
 import { makeTabStop, navigate } from "./keys.js";
 import { inRun, onRunChange } from "./runs.js";
@@ -91,7 +91,7 @@ function show(map) {
 /** @param {(sample: string, motif: string) => void} choose Called when the user picks a cell or a heading. */
 export function startHeatmap(choose) {
   const refresh = poll("api/heatmap", {
-    query: () => ({
+    query: () => (!fold("heatmap").open ? null : {
       ...inRun(),
       sample: field("heatmap-sample").value.trim(),
       motif: field("heatmap-motif").value.trim(),
@@ -109,6 +109,7 @@ export function startHeatmap(choose) {
   }
 
   onRunChange(refresh);
+  byId("heatmap").addEventListener("toggle", refresh);
   byId("heatmap-back").addEventListener("click", () => turn(offset - columnsThatFit()));
   byId("heatmap-next").addEventListener("click", () => turn(offset + columnsThatFit()));
   byId("heatmap-sample").addEventListener("input", refresh);

@@ -3,6 +3,7 @@
 import { poll, Refusal } from "./api.js";
 import { byId, setText } from "./dom.js";
 import { showFigures } from "./figures.js";
+import { showFindings, startFindings } from "./findings.js";
 import { clock } from "./format.js";
 import { startHeatmap } from "./heatmap.js";
 import { startHits } from "./hits.js";
@@ -33,6 +34,7 @@ function showRun(run) {
   else if (run.samples === 0) showState("idle", "Waiting for reads");
   else if (run.idle > IDLE_AFTER_SECONDS) showState("idle", "Idle");
   else showState("live", "Live");
+  showFindings(run);
   showResults(run);
   showRuns(run);
   showFigures(run);
@@ -53,5 +55,6 @@ const refresh = poll("api/run", { query: asChosen, show: showRun, fail: showOuta
 byId("timeline-span").addEventListener("change", refresh);
 startRuns(refresh);
 const listHits = startHits();
+startFindings(listHits);
 startHeatmap(listHits);
 startResults(listHits);

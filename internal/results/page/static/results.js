@@ -1,7 +1,7 @@
 // What each sample has: the allele fractions of its sites, and how much was seen of its targets.
 
 import { poll } from "./api.js";
-import { byId, field, label, make, setChildren, setText } from "./dom.js";
+import { byId, field, fold, label, make, setChildren, setText } from "./dom.js";
 import { counted, whole } from "./format.js";
 import { makeTabStop, navigate } from "./keys.js";
 import { inRun, onRunChange } from "./runs.js";
@@ -9,6 +9,10 @@ import { inRun, onRunChange } from "./runs.js";
 /** @typedef {import("./api.js").GridCell} GridCell */
 
 const COLUMNS = 12;
+// The tables of a larger panel start folded, as a page of them says little and takes long to rank.
+const SMALL_PANEL = 500;
+
+let unfolded = false;
 
 /**
  * @param {number} share
@@ -95,10 +99,11 @@ function startGrid(id, draw, choose) {
   }
 
   const filters = () => ({ sample: field(`${id}-sample`).value.trim(), name: field(`${id}-name`).value.trim() });
-  const query = () => (byId(id).hidden ? null : { ...inRun(), ...filters(), offset: String(offset), limit: String(COLUMNS) });
+  const query = () => (byId(id).hidden || !fold(id).open ? null : { ...inRun(), ...filters(), offset: String(offset), limit: String(COLUMNS) });
   const refresh = poll(`api/${id}`, { query, show });
   onRunChange(refresh);
   byId(id).addEventListener("input", refresh);
+  byId(id).addEventListener("toggle", refresh);
   next.addEventListener("click", () => {
     offset += COLUMNS;
     refresh();
@@ -108,6 +113,8 @@ function startGrid(id, draw, choose) {
 
 /** @param {import("./api.js").Run} run */
 export function showResults(run) {
+  if (!unfolded) for (const id of ["sites", "targets", "heatmap"]) fold(id).open = run.motifs <= SMALL_PANEL;
+  unfolded = true;
   byId("sites").hidden = run.sites === 0 || run.samples === 0;
   byId("targets").hidden = run.targets === 0 || run.samples === 0;
 }
