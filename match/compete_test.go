@@ -28,12 +28,22 @@ func (tr *trial) drawRivals(longest int) {
 	}
 }
 
+// isCopy reports whether a motif gives way to an identical one.
+func (tr *trial) isCopy(m motif.Motif) bool {
+	spelling := func(m motif.Motif) string { return strings.ReplaceAll(m.Sequence, "u", "T") }
+	first := slices.IndexFunc(tr.motifs, func(other motif.Motif) bool {
+		return !other.Allele && other.Site == m.Site && spelling(other) == spelling(m)
+	})
+	return tr.options.Best && tr.options.MinConfidence >= 0 && !m.Allele && tr.motifs[first].Name != m.Name
+}
+
 // compete applies the rule, as the manual states it, to hits that did not compete.
 func (tr *trial) compete(plain []match.Hit) (kept []match.Hit) {
 	motifs := make(map[string]motif.Motif)
 	for _, m := range tr.motifs {
 		motifs[m.Name] = m
 	}
+	plain = slices.DeleteFunc(slices.Clone(plain), func(h match.Hit) bool { return tr.isCopy(motifs[h.Motif]) })
 	competes := func(h *match.Hit) bool { return tr.options.Best || motifs[h.Motif].Allele }
 	for _, hit := range plain {
 		if !competes(&hit) {
@@ -59,6 +69,20 @@ func (tr *trial) compete(plain []match.Hit) (kept []match.Hit) {
 	return kept
 }
 
+// checkCompetition compares the hits of every setup with what the rule makes of plain ones, and counts them.
+func (tr *trial) checkCompetition(t *testing.T, plain []match.Hit) int {
+	t.Helper()
+	got, want := tr.agreedHits(t), tr.compete(plain)
+	if !slices.EqualFunc(got, want, func(a, b match.Hit) bool {
+		alike := near(a.Prob, b.Prob) && near(a.Confidence, b.Confidence)
+		a.Prob, a.Confidence = b.Prob, b.Confidence
+		return alike && a == b
+	}) {
+		t.Fatalf("%v: got %d hits, want %d\n got %.600v\nwant %.600v", tr, len(got), len(want), fmt.Sprint(got), fmt.Sprint(want))
+	}
+	return len(got)
+}
+
 func TestCompetition(t *testing.T) {
 	eachTrial(t, func(t *testing.T, tr *trial) int {
 		longest := oneOf(tr, 6, 12, 24, 40)
@@ -75,15 +99,7 @@ func TestCompetition(t *testing.T) {
 		for i := range tr.motifs {
 			tr.motifs[i].Site, tr.motifs[i].Allele = oneOf(tr, "", "", "", "a", "b"), tr.IntN(4) > 0
 		}
-		got, want := tr.agreedHits(t), tr.compete(plain)
-		if !slices.EqualFunc(got, want, func(a, b match.Hit) bool {
-			alike := near(a.Confidence, b.Confidence)
-			a.Confidence = b.Confidence
-			return alike && a == b
-		}) {
-			t.Fatalf("%v: got %d hits, want %d\n got %.600v\nwant %.600v", tr, len(got), len(want), fmt.Sprint(got), fmt.Sprint(want))
-		}
-		return len(got)
+		return tr.checkCompetition(t, plain)
 	})
 }
 

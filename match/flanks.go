@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync/atomic"
+	"unicode"
 
 	"github.com/motifwatch/motifwatch/internal/service/option"
-	"github.com/motifwatch/motifwatch/match/internal/alphabet"
 	"github.com/motifwatch/motifwatch/match/internal/encode"
 	"github.com/motifwatch/motifwatch/match/internal/engine"
 	"github.com/motifwatch/motifwatch/match/internal/flank"
@@ -24,12 +25,13 @@ type Flanks struct{ Left, Right string }
 // maxFlank keeps the overlap of chunks small.
 const maxFlank = 100
 
-func (f Flanks) check(motifs []motif.Motif) error {
+func (f Flanks) check() error {
 	for _, letters := range []string{f.Left, f.Right} {
 		if len(letters) > maxFlank {
 			return option.Errorf("a flank (%v) has %d letters, and the limit is %d: give those nearest the motif", option.Flanks, len(letters), maxFlank)
 		}
-		if j := alphabet.NotDNA(letters); j >= 0 && !slices.ContainsFunc(motifs, isProtein) {
+		// Letters that are no bases may suit a protein, so they fail only when they meet DNA.
+		if j := strings.IndexFunc(letters, func(r rune) bool { return !unicode.IsLetter(r) }); j >= 0 {
 			return option.Errorf("the flank %q (%v) has %q at position %d: use A, C, G, T or an IUPAC code", letters, option.Flanks, letters[j], j+1)
 		}
 	}

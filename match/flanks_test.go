@@ -133,15 +133,7 @@ func TestFlanks(t *testing.T) {
 			}
 		}
 		tr.options.Best, tr.options.MinConfidence = tr.IntN(2) == 0, -1
-		got, want := tr.agreedHits(t), tr.compete(flanked)
-		if !slices.EqualFunc(got, want, func(a, b match.Hit) bool {
-			alike := near(a.Prob, b.Prob) && near(a.Confidence, b.Confidence)
-			a.Prob, a.Confidence = b.Prob, b.Confidence
-			return alike && a == b
-		}) {
-			t.Fatalf("%v: got %d hits, want %d\n got %.600v\nwant %.600v", tr, len(got), len(want), fmt.Sprint(got), fmt.Sprint(want))
-		}
-		return len(got)
+		return tr.checkCompetition(t, flanked)
 	})
 }
 

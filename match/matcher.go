@@ -66,7 +66,7 @@ func CompileWith(variants *Catalogue, motifs []motif.Motif, options Options) (*M
 	if err := m.formGroups(); err != nil {
 		return nil, err
 	}
-	if err := m.placing.prepare(m.motifs, &checked); err != nil {
+	if err := m.prepare(m.motifs, &checked); err != nil {
 		return nil, err
 	}
 	for _, g := range m.groups {

@@ -90,7 +90,7 @@ func checkMotifs(motifs []motif.Motif, o *Options) error {
 			return fmt.Errorf("motif %q %w", m.Name, err)
 		}
 	}
-	return o.Flanks.check(motifs)
+	return o.Flanks.check()
 }
 
 func checkShape(m *motif.Motif, byPValue bool) error {

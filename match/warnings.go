@@ -34,6 +34,9 @@ func (g *group) warnOfStrayLetter() string {
 				source.Name, source.Sequence[j], j+1)
 		}
 	}
+	if f := g.flanks; f != nil && strayLetter(f.Left+f.Right) >= 0 {
+		return fmt.Sprintf("the flanks %s,%s look like DNA, but have a letter that is no IUPAC code, so DNA cannot be searched for them", f.Left, f.Right)
+	}
 	return ""
 }
 

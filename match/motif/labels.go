@@ -19,7 +19,7 @@ func (t *table) labelColumn(heading string) int {
 // Without a heading, genes are known by being text, of which there are several, and some have several guides.
 func (t *table) geneColumn() int {
 	const column = 2
-	if !slices.Equal(t.sequences, []int{1}) || t.holdsSequences(column) || len(t.rows[0].cells) != column+1 {
+	if !slices.Equal(t.sequences, []int{1}) || t.holdsSequences(column) || len(t.rows[0].cells) <= column || cmp.Or(t.rows[0].cells[column+1:]...) != "" {
 		return -1
 	}
 	if heading := cmp.Or(t.heading.cell(column), t.commented.cell(column)); heading != "" {

@@ -27,6 +27,8 @@ type matrix struct {
 	layout  Layout
 	// numbered says that the heading has a column for the position.
 	numbered bool
+	// hasConsensus says that some row of a TRANSFAC entry ends with a letter or a sign.
+	hasConsensus bool
 	// sites is 0 if it is not stated.
 	sites float64
 }

@@ -17,16 +17,12 @@ func (f *file) readTRANSFAC(text string) error {
 	var (
 		m     matrix
 		names = map[string]string{}
-		// hasConsensus says that some row of the entry ends with a letter or a sign.
-		hasConsensus bool
 	)
 	finish := func(isClosed bool) error {
 		entry := m
 		entry.name = cmp.Or(names["AC"], names["ID"], names["NA"])
-		if hasConsensus {
-			entry.dropConsensus()
-		}
-		m, hasConsensus = matrix{}, false
+		entry.dropConsensus()
+		m = matrix{}
 		clear(names)
 		if entry.start == 0 {
 			return nil
@@ -62,12 +58,7 @@ func (f *file) readTRANSFAC(text string) error {
 		case m.letters == "":
 			return errorAt(number, "a row of numbers comes before its P0 line")
 		default:
-			words := splitRow(line)
-			last := len(words) - 1
-			if last == len(m.letters)+1 && len(words[last]) == 1 && !isDigit(words[last][0]) {
-				words, hasConsensus = words[:last], true
-			}
-			if err := f.addPosition(&m, number, words); err != nil {
+			if err := f.addPosition(&m, number, m.withoutConsensus(splitRow(line))); err != nil {
 				return err
 			}
 		}
@@ -75,10 +66,20 @@ func (f *file) readTRANSFAC(text string) error {
 	return finish(false)
 }
 
+// withoutConsensus drops the letter or sign that may follow a position and its counts.
+func (m *matrix) withoutConsensus(words []string) []string {
+	last := len(words) - 1
+	if last != len(m.letters)+1 || len(words[last]) > 1 || isDigit(words[last][0]) {
+		return words
+	}
+	m.hasConsensus = true
+	return words[:last]
+}
+
 // dropConsensus removes the digits that stand in the column of the consensus, as some of PRODORIC's do.
 func (m *matrix) dropConsensus() {
 	for i := range m.rows {
-		if r := &m.rows[i]; len(r.values) == len(m.letters)+2 {
+		if r := &m.rows[i]; m.hasConsensus && len(r.values) == len(m.letters)+2 {
 			r.values = r.values[:len(m.letters)+1]
 		}
 	}
