@@ -32,6 +32,7 @@ type writtenRule struct {
 	Target        string  `yaml:"target"`
 	MinMotifs     int     `yaml:"min_motifs"`
 	AcrossRuns    bool    `yaml:"across_runs"`
+	When          string  `yaml:"when"`
 }
 
 func (*Alerts) title() string { return liveTitle }
@@ -63,7 +64,7 @@ func (a *Alerts) validate() error {
 func (w *writtenRule) rule() (Rule, error) {
 	rule := Rule{
 		Name: w.Name, Motif: w.Motif, Sample: w.Sample, MinProb: w.MinProb, Webhook: w.Webhook, WebhookFormat: w.WebhookFormat,
-		MinFraction: w.MinFraction, Target: w.Target, MinMotifs: w.MinMotifs, AcrossRuns: w.AcrossRuns,
+		MinFraction: w.MinFraction, Target: w.Target, MinMotifs: w.MinMotifs, AcrossRuns: w.AcrossRuns, When: w.When,
 	}
 	var err error
 	if rule.Within, err = positiveTime("within", w.Within); err != nil {
@@ -75,6 +76,7 @@ func (w *writtenRule) rule() (Rule, error) {
 	switch {
 	case w.MinReads != nil:
 		rule.MinReads = *w.MinReads
+	case w.When != "":
 	case w.MinFraction > 0:
 		rule.MinReads = readsForFraction
 	case w.Stall == nil:

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// These are the defaults of [Count], by which the live page goes too.
+// These are the defaults of [Count] and [Serve].
 const (
 	DefaultMinReads    = 10
 	DefaultMinFraction = 0.05
@@ -33,16 +33,22 @@ type Count struct {
 func (*Count) title() string { return "Counting" }
 
 func (c *Count) bind(flags *pflag.FlagSet) {
-	c.By, c.MinReads, c.MinFraction = "motif", DefaultMinReads, DefaultMinFraction
+	c.By = "motif"
 	flags.Var(oneOf(&c.By, "motif", "site", "target"), "by", "`WHAT` each sample has a row for: motif, site or target")
 	flags.Var(oneOf(&c.Format, "table", "tsv", "jsonl", "matrix"), "format",
 		"`FORMAT` of counts: table, tsv, jsonl, or matrix with a column for each sample (default: table on a terminal, else tsv)")
 	flags.StringSliceVar(&c.Statuses, "status", nil, "print only the rows with a status in this `LIST`: found, partial, trace, not-found, not-covered")
 	flags.BoolVar(&c.All, "all", false, "list every row in the table, after each sample's findings; the other formats always do")
 	flags.StringVar(&c.Report, "report", "", "also write the counts to this HTML `FILE`, as one page that needs nothing else")
-	flags.Var(numberIn(&c.MinReads, func(reads int) bool { return reads >= 1 }, "at least 1"),
+	bindThresholds(flags, &c.MinReads, &c.MinFraction)
+}
+
+// bindThresholds gives count and serve the same two flags, so that one file sets both alike.
+func bindThresholds(flags *pflag.FlagSet, minReads *int, minFraction *float64) {
+	*minReads, *minFraction = DefaultMinReads, DefaultMinFraction
+	flags.Var(numberIn(minReads, func(reads int) bool { return reads >= 1 }, "at least 1"),
 		"min-reads", "`N` reads make a motif found, and a site or a sample covered")
-	flags.Var(numberIn(&c.MinFraction, func(share float64) bool { return share >= 0 && share <= 1 }, "from 0 to 1"),
+	flags.Var(numberIn(minFraction, func(share float64) bool { return share >= 0 && share <= 1 }, "from 0 to 1"),
 		"min-fraction", "an allele in less than this `FRACTION` of its site's reads is a trace")
 }
 

@@ -24,7 +24,14 @@ const readsForFraction = 10
 // webhookFormats are the values of webhook_format.
 var webhookFormats = []string{"json", "slack", "teams", "discord", "google-chat"}
 
-// A Rule says when to alert: either on enough reads with a motif or a target, or, with Stall, on no reads at all.
+// These are the values of a rule's When.
+const (
+	WhenFound    = "found"
+	WhenCovered  = "covered"
+	WhenRunEnded = "run_ended"
+)
+
+// A Rule says when to alert: on what When names, on enough reads with a motif or a target, or, with Stall, on no reads at all.
 type Rule struct {
 	Name string
 	// Motif and Sample are globs. An empty Sample takes every sample.
@@ -49,6 +56,8 @@ type Rule struct {
 	MinMotifs int
 	// AcrossRuns counts a sample's reads together whatever run they are from.
 	AcrossRuns bool
+	// When, if set, makes the rule go by the table of counts and its thresholds. Sample may narrow it, and for findings Motif and Target.
+	When string
 }
 
 // validate checks all that does not depend on the motifs.
@@ -62,6 +71,10 @@ func (r *Rule) validate() error {
 		return fmt.Errorf("webhook_format must be one of %s, not %.64q", strings.Join(webhookFormats, ", "), r.WebhookFormat)
 	case r.WebhookFormat != "" && r.Webhook == "":
 		return errors.New("webhook_format needs webhook, the URL to post to")
+	case !isGlob(r.Sample):
+		return fmt.Errorf("sample %q is not a valid glob", r.Sample)
+	case r.When != "":
+		return r.validateWhen()
 	case r.Stall == 0:
 		return r.validateCounting()
 	case *r != Rule{Name: r.Name, Stall: r.Stall, Webhook: r.Webhook, WebhookFormat: r.WebhookFormat}:
@@ -70,10 +83,27 @@ func (r *Rule) validate() error {
 	return nil
 }
 
+func (r *Rule) validateWhen() error {
+	plain := Rule{Name: r.Name, When: r.When, Sample: r.Sample, Webhook: r.Webhook, WebhookFormat: r.WebhookFormat}
+	takes := "name, sample"
+	if r.When == WhenFound {
+		plain.Motif, plain.Target, takes = r.Motif, r.Target, "name, motif, target, sample"
+	}
+	switch {
+	case !slices.Contains([]string{WhenFound, WhenCovered, WhenRunEnded}, r.When):
+		return fmt.Errorf("when must be %s, %s or %s, not %.64q", WhenFound, WhenCovered, WhenRunEnded, r.When)
+	case r.MinReads != 0 || r.MinFraction != 0:
+		return errors.New("a rule with when has the thresholds of the table: set them with --min-reads and --min-fraction, or leave out when")
+	case *r != plain:
+		return fmt.Errorf("a rule with when: %s takes only %s, webhook and webhook_format besides", r.When, takes)
+	}
+	return nil
+}
+
 func (r *Rule) validateCounting() error {
 	switch {
 	case r.Motif == "" && r.Target == "":
-		return errors.New(`needs motif (a name, or a glob such as "*"), target, or stall (a time such as 10m)`)
+		return errors.New(`needs when (found, covered or run_ended), motif (a name, or a glob such as "*"), target, or stall (a time such as 10m)`)
 	case r.MinReads < 1 || r.MinReads > maxMinReads:
 		return fmt.Errorf("min_reads must be from 1 to %d, not %d", maxMinReads, r.MinReads)
 	case !(r.MinProb >= 0 && r.MinProb <= 1):
@@ -87,10 +117,12 @@ func (r *Rule) validateCounting() error {
 	case r.MinMotifs > 0 && r.Target == "":
 		return errors.New("min_motifs needs target, whose motifs it counts")
 	}
-	if _, err := path.Match(r.Sample, ""); err != nil {
-		return fmt.Errorf("sample %q is not a valid glob", r.Sample)
-	}
 	return nil
+}
+
+func isGlob(s string) bool {
+	_, err := path.Match(s, "")
+	return err == nil
 }
 
 func isWebURL(s string) bool {

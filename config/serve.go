@@ -14,6 +14,11 @@ type Serve struct {
 	ReadsStream  string
 	// Relay is the prefix of the subjects to copy each hit to, or empty.
 	Relay string
+	// Results is the folder for the tables and reports of ended runs, or empty.
+	Results string
+	// MinReads and MinFraction are as in [Count].
+	MinReads    int
+	MinFraction float64
 	// The rest is for the embedded server. Each is empty if it was not given.
 	Listen, Store     string
 	CertFile, KeyFile string
@@ -22,6 +27,8 @@ type Serve struct {
 func (*Serve) title() string { return "Serving" }
 
 func (s *Serve) bind(flags *pflag.FlagSet) {
+	flags.StringVar(&s.Results, "results", "", "write each ended run's table and report to the folder `DIR`")
+	bindThresholds(flags, &s.MinReads, &s.MinFraction)
 	flags.StringVar(&s.Listen, "listen", "", "`HOST:PORT` of the embedded server; beyond loopback it needs --nats-token, --nats-user or --nats-nkey (default "+naming.DefaultListen+")")
 	flags.StringVar(&s.Store, "store", "", "`DIR` of the embedded server's data (default ./motifwatch-store)")
 	flags.StringVar(&s.CertFile, "listen-cert", "", "PEM `FILE` of the embedded server's certificate, which turns TLS on")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/input/watch"
 	"github.com/motifwatch/motifwatch/internal/service"
 )
 
@@ -48,7 +49,7 @@ func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) e
 		return err
 	}
 	reading := service.FileOptions(&s.input, o.Window(), a.log)
-	reading.Sheet, reading.ListEmpty = sheet, true
+	reading.Sheet, reading.ListEmpty, reading.TellEndings = sheet, true, true
 	source, err := a.openReads(paths, &s.follow, reading)
 	if err != nil {
 		return err
@@ -64,7 +65,11 @@ func (a *app) publish(ctx context.Context, s *publishSettings, paths []string) e
 	}
 
 	progress := a.startProgress(source.Progress)
-	published, err := b.Publish(ctx, progress.counting(source), o)
+	reads := progress.counting(source)
+	if !s.follow.Enabled {
+		reads = watch.WithEndings(reads, paths)
+	}
+	published, err := b.Publish(ctx, reads, o)
 	progress.stop()
 	a.logPublished(published, source.Skipped())
 	return err

@@ -57,6 +57,16 @@ type Receipt struct {
 	// its sample's place, a varint, and then in the form of [tally.Molecule.Append].
 	Placed bool   `json:"placed,omitempty"`
 	Calls  []byte `json:"calls,omitempty"`
+
+	// End is set in a receipt that has no reads, and follows the last hits of a run.
+	End *RunEnd `json:"end,omitempty"`
+}
+
+// A RunEnd says that a run's summary is there and all its reads are searched. Late reads are followed by another.
+type RunEnd struct {
+	Run string `json:"run"`
+	// Faults name the first few files that could not be read to their ends.
+	Faults []string `json:"faults,omitempty"`
 }
 
 // A SampleCount is the share that one sample of one run has in a part.

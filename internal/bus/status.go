@@ -53,6 +53,21 @@ func (c *Conn) Status(ctx context.Context) (Status, error) {
 	return status, nil
 }
 
+// HasSearched reports whether the workers are done with all messages of reads up to a sequence number.
+func (c *Conn) HasSearched(ctx context.Context, sequence uint64) (bool, error) {
+	reads, err := c.js.Stream(ctx, c.Layout().ReadsStream())
+	if err != nil {
+		return false, err
+	}
+	consumer, err := reads.Consumer(ctx, c.names.Consumer())
+	if err == nil && consumer.CachedInfo().AckFloor.Stream >= sequence {
+		return true, nil
+	}
+	// The last message may be on another subject of a user's stream, or may have been an earlier consumer's.
+	backlog, err := c.backlog(ctx, reads)
+	return backlog == 0, err
+}
+
 // backlog is never zero while a message that was stored before the call is still to be searched.
 func (c *Conn) backlog(ctx context.Context, reads jetstream.Stream) (uint64, error) {
 	consumer, err := reads.Consumer(ctx, c.names.Consumer())

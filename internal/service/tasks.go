@@ -62,7 +62,7 @@ func (s *service) watch(ctx context.Context) error {
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
 	o := PublishOptions(settings, true)
 	reading := FileOptions(&s.Input, o.Window(), s.Log)
-	reading.Sheet, reading.ListEmpty = s.Sheet, true
+	reading.Sheet, reading.ListEmpty, reading.TellEndings = s.Sheet, true, true
 	source, err := files.Watch(s.Watch.Folders, reading, files.WatchOptions(s.Watch.Polling))
 	if err != nil {
 		return err

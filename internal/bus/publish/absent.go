@@ -43,6 +43,7 @@ func (p *publisher) announce(ctx context.Context, empty window.Chunk) error {
 	if err := p.fit(&empty); err != nil {
 		return err
 	}
+	p.noteGoing(empty.Origin.Run)
 	p.send(&empty, next.header(), &next)
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
 	"github.com/motifwatch/motifwatch/internal/input/copies"
 	"github.com/motifwatch/motifwatch/internal/input/recut"
+	"github.com/motifwatch/motifwatch/internal/input/watch"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/window"
 )
@@ -25,6 +26,8 @@ type cutter struct {
 	purpose   string
 	overlap   int
 	following bool
+	// ended is told when all of a run has been passed on. It is needed only for a source that tells.
+	ended func(context.Context, *watch.Ending) error
 
 	inputs map[string]*input
 	// waiting lists the inputs that hold text.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/input/watch"
 	"github.com/motifwatch/motifwatch/window"
 )
 
@@ -52,6 +53,12 @@ type result struct {
 	err   error
 }
 
+// isLast is false for the end of a run, after which a source goes on.
+func (r *result) isLast() bool {
+	_, ending := errors.AsType[*watch.Ending](r.err)
+	return r.err != nil && !ending
+}
+
 func (r *result) acknowledge(ctx context.Context, failure error) error {
 	if r.ack == nil {
 		return failure
@@ -65,7 +72,7 @@ func readAhead(ctx context.Context, source connectors.Source) <-chan result {
 	results := make(chan result)
 	go func() {
 		defer close(results)
-		for r := (result{}); r.err == nil; {
+		for r := (result{}); !r.isLast(); {
 			r = (result{err: ctx.Err()})
 			if r.err == nil {
 				r.chunk, r.ack, r.err = source.Read(ctx)
@@ -87,15 +94,30 @@ func (c *cutter) consume(ctx context.Context, results <-chan result) error {
 		case <-quiet:
 			err = c.release(ctx, func(in *input) bool { in.quiet++; return in.quiet >= quietEnough })
 		case r := <-results:
-			if r.err != nil {
+			if r.isLast() {
 				return c.end(ctx, r.err)
 			}
-			err = r.acknowledge(ctx, c.add(ctx, r.chunk))
+			if ending, ok := errors.AsType[*watch.Ending](r.err); ok {
+				err = c.endRun(ctx, ending)
+			} else {
+				err = r.acknowledge(ctx, c.add(ctx, r.chunk))
+			}
 		}
 		if err != nil {
 			return err
 		}
 	}
+}
+
+func (c *cutter) endRun(ctx context.Context, ending *watch.Ending) error {
+	inRun := map[*input]bool{}
+	for _, source := range ending.Sources {
+		inRun[c.inputs[source]] = true
+	}
+	if err := c.release(ctx, func(in *input) bool { return inRun[in] }); err != nil {
+		return err
+	}
+	return c.ended(ctx, ending)
 }
 
 // end passes on what is still held, and returns the source's fault if it had one.

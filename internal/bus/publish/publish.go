@@ -9,7 +9,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -60,7 +62,8 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 		return Totals{}, err
 	}
 	p := &publisher{conn: c, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
-	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following}
+	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following, ended: p.end}
+	p.runsIn, p.going = map[string][]string{}, map[string]time.Time{}
 	p.sender, p.sending = errgroup.WithContext(ctx)
 	p.sender.SetLimit(1)
 	err = p.cutter.run(p.sending, c, source)
@@ -116,6 +119,9 @@ type publisher struct {
 	published Totals
 	// expected has the samples that wait to be announced.
 	expected []window.Chunk
+	// runsIn has the runs of each file, and going the time at which each run that has not ended was last noted.
+	runsIn map[string][]string
+	going  map[string]time.Time
 }
 
 // fit leaves room for the same cut to be sent again with a longer overlap or under a longer name.
@@ -136,13 +142,14 @@ func (p *publisher) encode(chunk *window.Chunk, limit int) error {
 }
 
 func (p *publisher) take(ctx context.Context, next cutChunk) error {
+	inChunk := p.runsOf(next.chunk)
 	if next.cut.Sent == p.epoch && !p.resend {
 		p.published.Skipped++
 		return nil
 	}
-	waiting, segments := len(p.expected), next.chunk.Segments
-	first, last := next.chunk.RunOf(&segments[0]), next.chunk.RunOf(&segments[len(segments)-1])
-	if err := p.announceExpected(ctx, func(run string) bool { return run == first || run == last }); err != nil {
+	p.noteGoing(inChunk...)
+	waiting := len(p.expected)
+	if err := p.announceExpected(ctx, func(run string) bool { return slices.Contains(inChunk, run) }); err != nil {
 		return err
 	}
 	next.fitted = next.fitted && len(p.expected) == waiting

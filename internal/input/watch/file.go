@@ -14,6 +14,8 @@ type file struct {
 	path  string
 	state state
 	pass  *pass // while reading
+	// sources are the paths under which it has been read.
+	sources []string
 	// seen is the file at the last look.
 	seen stamp
 	history
@@ -74,6 +76,7 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 		f.seen = now
 		if !f.foreign {
 			w.lastChange = time.Now()
+			w.stir(path)
 		}
 		if f.pass != nil {
 			f.pass.tail.wake()
@@ -85,6 +88,7 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 func (w *watcher) noteEmpty(path string, size int64) {
 	if filelist.NamedAsSequence(path) {
 		w.roster.NoteEmpty(path, "", size)
+		w.stirOnce(path)
 	}
 }
 
@@ -113,7 +117,7 @@ func (w *watcher) recognise(path string, info fs.FileInfo) *file {
 	f := &file{path: path, seen: stamp{identity: id}}
 	if before != nil {
 		// A tool like rsync puts a longer copy in a file's place. The pass finds out if this is one.
-		f.history, f.fault = before.history, before.fault
+		f.history, f.fault, f.sources = before.history, before.fault, before.sources
 	}
 	w.byPath[path], w.byIdentity[id] = f, f
 	w.undecided = append(w.undecided, f)
@@ -126,6 +130,7 @@ func (w *watcher) rename(f *file, path string) {
 		delete(w.byPath, f.path)
 	}
 	f.path, w.byPath[path] = path, f
+	w.stir(path)
 	f.dismiss()
 }
 

@@ -163,7 +163,7 @@ func (p *pass) deliverAll(ctx context.Context, chunks connectors.Source) error {
 		}
 		p.delivered.advance(chunk)
 		select {
-		case p.source.deliveries <- delivery{chunk, ack}:
+		case p.source.deliveries <- delivery{chunk: chunk, ack: ack}:
 		case <-ctx.Done():
 			return ctx.Err()
 		}

@@ -23,7 +23,7 @@ type tree struct {
 	// found is shown each regular file that is not left out by name.
 	found func(path string, info fs.FileInfo)
 	// stirred is called when a temporary file among a run's reads changes, so more is on its way.
-	stirred func()
+	stirred func(path string)
 
 	summaries summaries
 	announced string // the runs that the log last named as awaited
@@ -37,7 +37,7 @@ type note struct {
 	fault error
 }
 
-func newTree(roots []string, o *Options, found func(string, fs.FileInfo), stirred func()) *tree {
+func newTree(roots []string, o *Options, found func(string, fs.FileInfo), stirred func(string)) *tree {
 	return &tree{roots: roots, options: o, notifier: newNotifier(o), found: found, stirred: stirred}
 }
 
@@ -137,7 +137,7 @@ func (t *tree) LeftOut(path string, info fs.FileInfo, why error) {
 	}
 	if previous.size != info.Size() && info.Mode().IsRegular() && filelist.IsTemporary(why) {
 		if _, _, amongReads := filelist.ReadSetOf(path); amongReads {
-			t.stirred()
+			t.stirred(path)
 		}
 	}
 }

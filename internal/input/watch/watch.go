@@ -40,6 +40,8 @@ type Options struct {
 	Poll time.Duration
 	// StopAtSummary ends the source once every run has its final summary and all is read.
 	StopAtSummary bool
+	// TellEndings makes Read return an [Ending] for each run that is over.
+	TellEndings bool
 	// Log is told of damaged, unfinished and replaced files.
 	Log *slog.Logger
 
@@ -66,6 +68,8 @@ type Source struct {
 type delivery struct {
 	chunk *window.Chunk
 	ack   connectors.Ack
+	// ending, if set, comes in place of a chunk.
+	ending *Ending
 }
 
 // Watch starts to follow folders, recursively, or single files. They must exist.
@@ -117,6 +121,11 @@ func (s *Source) next(ctx context.Context) (*window.Chunk, connectors.Ack, error
 	case <-pause:
 		return nil, nil, nil
 	case d := <-s.deliveries:
+		if d.ending != nil {
+			// The samples of its empty files go first.
+			s.roster.Settle(s.options.settle)
+			return nil, nil, d.ending
+		}
 		return d.chunk, d.ack, nil
 	case <-s.ended:
 		return nil, nil, s.err

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
@@ -40,6 +41,10 @@ type watcher struct {
 	finished chan *pass
 	lobby    lobby
 
+	// untold has the time of the last change in each folder whose run has had no [Ending] since.
+	untold     map[string]time.Time
+	summarised summaryFolders
+
 	lastChange time.Time
 	closing    bool // the run is over, so the files are as long as they will get
 }
@@ -48,9 +53,12 @@ func newWatcher(s *Source, roots []string) *watcher {
 	w := &watcher{
 		Source: s, runs: newRuns(&s.options),
 		byPath: map[string]*file{}, byIdentity: map[identity]*file{}, passes: map[*pass]*file{},
-		reading: make(chan struct{}, maxReading), finished: make(chan *pass), lastChange: time.Now(),
+		reading: make(chan struct{}, maxReading), finished: make(chan *pass), lastChange: time.Now(), untold: map[string]time.Time{},
 	}
-	w.tree = newTree(roots, &s.options, w.observe, func() { w.lastChange = time.Now() })
+	w.tree = newTree(roots, &s.options, w.observe, func(path string) {
+		w.lastChange = time.Now()
+		w.stir(path)
+	})
 	return w
 }
 
@@ -79,9 +87,11 @@ func (w *watcher) run(ctx context.Context) error {
 			poll.Reset(w.scan())
 		case <-beat.C:
 			w.admit()
+			w.tellEndings(ctx)
 			w.closeIfOver()
 		}
 	}
+	w.tellEndings(ctx)
 	return w.verdict()
 }
 
@@ -130,6 +140,9 @@ func (w *watcher) start(ctx context.Context) {
 		p.finish()
 	}
 	f.state, f.pass, w.passes[p] = reading, p, f
+	if !slices.Contains(f.sources, f.path) {
+		f.sources = append(f.sources, f.path)
+	}
 	w.running.Go(func() {
 		p.run(ctx)
 		select {
