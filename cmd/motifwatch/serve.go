@@ -2,11 +2,14 @@ package main
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap"
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/internal/service/panel"
 )
@@ -37,9 +40,25 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 			heap.ExpectLarge() // The embedded server caches its streams.
 		}
 		hooks := a.hooks()
+		hooks.Described = describeServing(cmd.Flags())
 		hooks.Formerly = func(ctx context.Context) string { return panel.UnplacedFingerprint(ctx, &search) }
 		return untilStopped(ctx, service.Run(ctx, matcher, &s, hooks))
 	}, &search, &s.Serve, &s.Hits, &s.NATS, &s.Streams, &s.Watch, &s.Input, &s.Publish, &s.Threads, &s.Page, &s.Alerts)
+}
+
+// describeServing lists the settings that bear on results. The others include a page's token, which a report must not pass on.
+func describeServing(flags *pflag.FlagSet) []report.Setting {
+	bearing := pflag.NewFlagSet("", pflag.ContinueOnError)
+	for _, heading := range config.Bind([]config.Group{new(config.Search), new(config.Input), new(config.Count)}) {
+		heading.Flags.VisitAll(func(flag *pflag.Flag) {
+			if given := flags.Lookup(flag.Name); given != nil {
+				bearing.AddFlag(given)
+			}
+		})
+	}
+	// A report is made long after the start.
+	settings := slices.DeleteFunc(describeSettings(bearing, nil, true), func(s report.Setting) bool { return s.Name == "Made" })
+	return append([]report.Setting{{Name: "Made", Value: "by motifwatch " + versionText()}}, settings...)
 }
 
 func (a *app) hooks() service.Hooks {

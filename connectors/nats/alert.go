@@ -91,7 +91,7 @@ type Result struct {
 	// Digest changes with what is found and with which samples are covered, and not with the numbers of reads.
 	Digest  string         `json:"digest"`
 	Samples []SampleResult `json:"samples"`
-	// Faults name the first few files that could not be read to their ends.
+	// Faults say why reads are missing, such as a file that is cut short.
 	Faults []string `json:"faults,omitempty"`
 	// Shortened says that the lists were cut to fit a message.
 	Shortened bool `json:"shortened,omitempty"`

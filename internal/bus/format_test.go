@@ -39,6 +39,9 @@ func (r *rig) dump(name string, withBody bool) string {
 			// A later message has replaced it.
 			continue
 		}
+		if strings.HasPrefix(msg.Subject, r.conn.Names().Cut("run.")) {
+			continue // Package runs has the golden file of these.
+		}
 		text += msg.Subject + "\n"
 		for _, key := range slices.Sorted(maps.Keys(msg.Header)) {
 			if !strings.HasPrefix(key, "Nats-") && key != worker.HeaderCause {

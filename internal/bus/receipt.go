@@ -65,7 +65,7 @@ type Receipt struct {
 // A RunEnd says that a run's summary is there and all its reads are searched. Late reads are followed by another.
 type RunEnd struct {
 	Run string `json:"run"`
-	// Faults name the first few files that could not be read to their ends.
+	// Faults say why reads are missing, such as a file that is cut short.
 	Faults []string `json:"faults,omitempty"`
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/internal/results/page"
+	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -56,12 +57,26 @@ func checkRelay(relay, prefix string) error {
 	return nil
 }
 
-// checkRules refuses a rule that does not fit the motifs.
-func checkRules(settings []config.Rule, panel []tally.Motif) (rules []alerts.Rule, _ error) {
-	for _, setting := range settings {
+// thresholdsOf takes settings that no flags have filled for the defaults.
+func thresholdsOf(s *config.Serve) tally.Thresholds {
+	if s.MinReads == 0 {
+		return report.DefaultThresholds()
+	}
+	return tally.Thresholds{Reads: int64(s.MinReads), Fraction: s.MinFraction}
+}
+
+// checkRules refuses a rule that does not fit the motifs, and warns of one that may not do what was meant.
+func (s *service) checkRules() (rules []alerts.Rule, _ error) {
+	for _, setting := range s.Alerts.Rules {
 		rule := alerts.Rule(setting)
-		if err := rule.Check(panel); err != nil {
+		if rule.When != "" {
+			rule.MinReads, rule.MinFraction = int(s.Least.Reads), s.Least.Fraction
+		}
+		if err := rule.Check(s.Panel.Motifs); err != nil {
 			return nil, fmt.Errorf("alert rule %q: %w", rule.Name, err)
+		}
+		if doubt := rule.Doubt(s.Panel.Motifs); doubt != "" {
+			s.Log.Warn(fmt.Sprintf("alert rule %q: %s", rule.Name, doubt))
 		}
 		rules = append(rules, rule)
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
@@ -17,9 +18,12 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/embedded"
 	"github.com/motifwatch/motifwatch/internal/bus/relay"
+	"github.com/motifwatch/motifwatch/internal/bus/runs"
 	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/results/archive"
 	"github.com/motifwatch/motifwatch/internal/results/page"
+	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -46,6 +50,8 @@ type Hooks struct {
 	Watched func(published nats.Published, skippedRecords int64)
 	// Formerly, if set, returns the fingerprint that an earlier release gave to the same search, or "".
 	Formerly func(context.Context) string
+	// Described lists the settings, for the reports of ended runs.
+	Described []report.Setting
 	// Beside, if set, runs with the other tasks.
 	Beside func(context.Context, Running) error
 }
@@ -56,6 +62,8 @@ type Running struct {
 	ServerURL, PageURL string
 	Panel              tally.Panel
 	Monitor            *alerts.Monitor
+	// Least decides what is found, for the rules, the page and the results alike.
+	Least tally.Thresholds
 	// Sheet is nil if none was given.
 	Sheet *samplesheet.Sheet
 }
@@ -77,7 +85,7 @@ type service struct {
 // Run serves until ctx ends or a task fails. It starts things in an order that lets bad settings fail
 // before a store is made, and lets the page answer health checks while NATS is still away.
 func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks Hooks) error {
-	s := &service{Settings: settings, Hooks: hooks, Running: Running{Panel: tally.PanelOf(matcher)}}
+	s := &service{Settings: settings, Hooks: hooks, Running: Running{Panel: tally.PanelOf(matcher), Least: thresholdsOf(&settings.Serve)}}
 	s.matcher, s.kept = Keeping(matcher, settings.Hits)
 	own, err := serverOptions(&s.Serve, &s.NATS)
 	if err != nil {
@@ -86,13 +94,18 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 	if err := checkRelay(s.Serve.Relay, s.NATS.Prefix); err != nil {
 		return config.Usage(err)
 	}
-	s.rules, err = checkRules(s.Alerts.Rules, s.Panel.Motifs)
+	s.rules, err = s.checkRules()
 	if err != nil {
 		return config.Usage(err)
 	}
 	s.Sheet, err = OpenSheet(&s.Input, s.Log)
 	if err != nil {
 		return err
+	}
+	if s.Serve.Results != "" {
+		if err := archive.Prepare(s.Serve.Results); err != nil {
+			return config.Usage(fmt.Errorf("--results: %w", err))
+		}
 	}
 	if s.Page.Address != "" {
 		s.page, err = startPage(&s.Page, s.trouble, s.Log)
@@ -184,7 +197,12 @@ func (s *service) start(ctx context.Context, task func(context.Context) error) {
 // for its panel must raise no alerts, and must not mark any reads as published.
 func (s *service) startOthers(ctx context.Context) {
 	s.Monitor = alerts.NewMonitor(s.conn(), s.rules, s.Panel, s.Log)
+	s.Monitor.UseSheet(s.Sheet)
 	s.start(ctx, s.Monitor.Run)
+	s.start(ctx, func(ctx context.Context) error { return runs.EndSearched(ctx, s.conn()) })
+	if s.Serve.Results != "" {
+		s.start(ctx, s.keepResults)
+	}
 	if s.page != nil {
 		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Panel, s.Sheet, s.Monitor) })
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
+	"github.com/motifwatch/motifwatch/internal/results/archive"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/service/option"
 )
@@ -82,4 +83,10 @@ func (s *service) watch(ctx context.Context) error {
 		return err
 	}
 	return nil
+}
+
+// keepResults writes the table and the report of each run that ends.
+func (s *service) keepResults(ctx context.Context) error {
+	folder := archive.Folder{Path: s.Serve.Results, Panel: s.Panel, Least: s.Least, Sheet: s.Sheet, Settings: s.Described, Log: s.Log.With("folder", s.Serve.Results)}
+	return folder.Keep(ctx, s.conn())
 }

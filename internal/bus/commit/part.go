@@ -104,7 +104,7 @@ func (p *piece) count(n *bus.Counters) {
 	for _, sample := range p.receipt.Samples {
 		n.Bases.Add(sample.Bases)
 	}
-	if p.receipt.Last {
+	if p.receipt.Last && p.receipt.End == nil {
 		n.Chunks.Add(1)
 	}
 }

@@ -28,8 +28,8 @@ type Kind[T any] string
 
 // A Note is a value as it was read. Its Sequence is 0 if none is stored.
 type Note[T any] struct {
-	Value    T
-	Sequence uint64
+	Value T
+	bus.Position
 }
 
 func (k Kind[T]) subject(c *bus.Conn, token string) string {
@@ -41,7 +41,7 @@ func (k Kind[T]) parse(c *bus.Conn, msg *jetstream.RawStreamMsg) (Note[T], error
 	if json.Unmarshal(msg.Data, &s) != nil || s.Version != version {
 		return Note[T]{}, fmt.Errorf("stream %s, message %d: not a note of version %d", c.Names().CutsStream(), msg.Sequence, version)
 	}
-	return Note[T]{s.Value, msg.Sequence}, nil
+	return Note[T]{s.Value, bus.Position{Sequence: msg.Sequence, Time: msg.Time}}, nil
 }
 
 // Get returns the note of a key.
@@ -104,7 +104,7 @@ func (k Kind[T]) After(ctx context.Context, c *bus.Conn, after bus.Position) (fr
 				return bus.Final(err)
 			}
 			fresh = append(fresh, note)
-			after = bus.Position{Sequence: msg.Sequence, Time: msg.Time}
+			after = note.Position
 		}
 		return nil
 	})

@@ -44,8 +44,14 @@ func (l *List) endIfSearched(ctx context.Context, c *bus.Conn, run Run) error {
 	if err != nil || note.Sequence != l.notes[run.Name].Sequence {
 		return err
 	}
+	rejected, err := c.Stream(ctx, c.Names().RejectedStream())
+	if err != nil {
+		return err
+	}
+	state := rejected.CachedInfo().State
+	note.Value.Rejected = state.Msgs > 0 && !run.Began.IsZero() && state.LastTime.After(run.Began)
 	id := naming.Digest("end", run.Name, run.Time.Format(time.RFC3339Nano))
-	if err := commit.StoreEnd(ctx, c, id, bus.RunEnd{Run: run.Name, Faults: run.Faults}); err != nil {
+	if err := commit.StoreEnd(ctx, c, id, bus.RunEnd{Run: run.Name, Faults: note.Value.Shortcomings()}); err != nil {
 		return err
 	}
 	note.Value.State = Ended

@@ -13,7 +13,6 @@ package runs
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -38,12 +37,24 @@ const Heartbeat = 30 * time.Second
 type Run struct {
 	Name  string `json:"run"`
 	State State  `json:"state"`
+	// Began is when its first reads were sent, if that is known.
+	Began time.Time `json:"began,omitzero"`
 	// Time is when reads were sent, or for the later states when the last was. It tells one end of a run from the next.
 	Time time.Time `json:"time"`
 	// Reads is the last message that the reads stream had taken when the run was sent.
 	Reads uint64 `json:"reads,omitempty"`
 	// Faults name the first few files that could not be read to their ends.
 	Faults []string `json:"faults,omitempty"`
+	// Rejected says of an ended run that workers refused some reads while it was going, which may have been its own.
+	Rejected bool `json:"rejected,omitempty"`
+}
+
+// Shortcomings says why the run's counts may lack reads.
+func (r *Run) Shortcomings() []string {
+	if !r.Rejected {
+		return r.Faults
+	}
+	return append(slices.Clone(r.Faults), "some reads were rejected during the run, and the log says why")
 }
 
 const kind = notes.Kind[Run]("run")
@@ -56,7 +67,12 @@ func Get(ctx context.Context, c *bus.Conn, name string) (Run, error) {
 
 // NoteGoing must come before the first reads of a run, and before any that follow its end.
 func NoteGoing(ctx context.Context, c *bus.Conn, name string) error {
-	return kind.Put(ctx, c, name, Run{Name: name, State: Going, Time: time.Now().UTC()})
+	known, err := Get(ctx, c, name)
+	if err != nil {
+		return err
+	}
+	now := time.Now().UTC()
+	return kind.Put(ctx, c, name, Run{Name: name, State: Going, Began: cmp.Or(known.Began, now), Time: now})
 }
 
 // NoteSent says that the reads stream has all of a run. It changes nothing if that is known, as after a restart.
@@ -72,7 +88,7 @@ func NoteSent(ctx context.Context, c *bus.Conn, name string, faults []string) er
 	if err != nil {
 		return err
 	}
-	return kind.Put(ctx, c, name, Run{Name: name, State: Sent, Time: time.Now().UTC(), Reads: reads.CachedInfo().State.LastSeq, Faults: faults})
+	return kind.Put(ctx, c, name, Run{Name: name, State: Sent, Began: known.Began, Time: time.Now().UTC(), Reads: reads.CachedInfo().State.LastSeq, Faults: faults})
 }
 
 // A List follows the notes of all runs. Its zero value is empty, and it is not safe for concurrent use.
@@ -111,12 +127,22 @@ func (l *List) In(state State) (in []Run) {
 // AreOver reports whether silence after a message of reads is to be expected: a run ended with
 // it, and no other that had reads in some time before is still going. An older one was abandoned.
 func (l *List) AreOver(lastRead bus.Position, lately time.Duration) (over bool) {
-	for note := range maps.Values(l.notes) {
-		run := &note.Value
-		if run.State == Going && lastRead.Time.Sub(run.Time) <= lately+Heartbeat {
+	for _, note := range l.notes {
+		going := note.Value.State == Going
+		if going && lastRead.Time.Sub(note.Time) <= lately+Heartbeat {
 			return false
 		}
-		over = over || run.State != Going && run.Reads == lastRead.Sequence
+		over = over || !going && note.Value.Reads >= lastRead.Sequence && !note.Time.Before(lastRead.Time)
 	}
 	return over
+}
+
+// LastGoing returns when, by the server's clock, a run was last noted to be going. That is just before its reads come.
+func (l *List) LastGoing() (last time.Time) {
+	for _, note := range l.notes {
+		if note.Value.State == Going && note.Time.After(last) {
+			last = note.Time
+		}
+	}
+	return last
 }

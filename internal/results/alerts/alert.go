@@ -3,12 +3,13 @@ package alerts
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
@@ -20,7 +21,7 @@ func (r *Rule) kind() nats.AlertKind {
 	if r.Stall > 0 {
 		return nats.KindStall
 	}
-	return nats.KindReads
+	return cmp.Or(nats.AlertKind(r.When), nats.KindReads)
 }
 
 // An evidence is what a rule has counted of one topic.
@@ -29,6 +30,16 @@ type evidence struct {
 	// siteReads are counted for a rule with MinFraction, and motifs for one with MinMotifs.
 	site              string
 	siteReads, motifs int
+	// row is that of a finding, which may be a target.
+	row      tally.Row
+	isTarget bool
+	// result is that of a covered sample or an ended run, and again says that the run has had another.
+	result *nats.Result
+	again  bool
+	// control is the sample's type, if it is one.
+	control samplesheet.Type
+	// runOver says why a stall is resolved.
+	runOver bool
 }
 
 func (r *Rule) newAlert(state nats.AlertState, about topic, has evidence, at bus.Position) *nats.Alert {
@@ -40,8 +51,15 @@ func (r *Rule) newAlert(state nats.AlertState, about topic, has evidence, at bus
 		WithinSeconds: r.Within.Seconds(), StallSeconds: r.Stall.Seconds(),
 		Revision: r.revision(), Sequence: at.Sequence,
 	}
-	if r.Target != "" {
+	if has.isTarget || r.When == "" && r.Target != "" {
 		a.Motif, a.Target = "", about.Motif
+	}
+	a.Breadth, a.Depth, a.Identity = has.row.Breadth, has.row.Depth, has.row.Identity
+	a.SampleType, a.Result = string(has.control), has.result
+	if has.result != nil {
+		a.Contamination = slices.ContainsFunc(has.result.Samples, func(s nats.SampleResult) bool { return s.Contamination })
+	} else {
+		a.Contamination = has.control.IsNegative() && about.Motif != "" && !strings.HasSuffix(about.Motif, "_ref")
 	}
 	if has.siteReads > 0 {
 		a.Fraction = has.fraction()
@@ -67,94 +85,4 @@ func (has evidence) String() string {
 // TestAlert returns an alert with which to try the rule's webhook and subscribers.
 func (r *Rule) TestAlert() *nats.Alert {
 	return r.newAlert(nats.AlertTest, topic{}, evidence{}, bus.Position{Time: time.Now()})
-}
-
-func (r *Rule) sentence(a *nats.Alert, has evidence) string {
-	name, where := sanitize(a.Motif+a.Target), "sample "+sanitize(a.Sample)
-	if a.Run != "" {
-		where += ", run " + sanitize(report.ShortRun(a.Run))
-	}
-	if a.Run != "" && r.Within > 0 {
-		where += ","
-	}
-	where += r.window()
-	if r.MinMotifs > 0 {
-		where += fmt.Sprintf(", with %d of the %d motifs needed", has.motifs, r.MinMotifs)
-	}
-	switch {
-	case a.State == nats.AlertTest:
-		return "this is a test of motifwatch's alerts. Nothing was found."
-	case a.Kind == nats.KindStall && a.State == nats.AlertFiring:
-		return fmt.Sprintf("no reads have come for %s.", brief(r.Stall))
-	case a.Kind == nats.KindStall:
-		return "resolved, reads are coming again."
-	case a.State == nats.AlertFiring:
-		return fmt.Sprintf("%s is in %s of %s.", name, has, where)
-	}
-	return fmt.Sprintf("resolved, %s is down to %s of %s.", name, has, where)
-}
-
-// summary says in a few words when the rule fires.
-func (r *Rule) summary() string {
-	if r.Stall > 0 {
-		return "no reads for " + brief(r.Stall)
-	}
-	text := cmp.Or(r.Target, r.Motif)
-	if text == "*" && r.Target != "" {
-		text = "any target"
-	} else if text == "*" {
-		text = "any motif"
-	}
-	text += " in " + countOfReads(r.MinReads)
-	if r.Sample != "" {
-		text += " of " + r.Sample
-	}
-	if r.MinProb > 0 {
-		text += fmt.Sprintf(" at probability %g or more", r.MinProb)
-	}
-	if r.MinFraction > 0 {
-		text += fmt.Sprintf(" and %.4g%% of its site's", 100*r.MinFraction)
-	}
-	if r.MinMotifs > 0 {
-		text += fmt.Sprintf(", with %d of its motifs", r.MinMotifs)
-	}
-	if r.AcrossRuns {
-		text += ", across runs"
-	}
-	return text + r.window()
-}
-
-func (r *Rule) window() string {
-	if r.Within == 0 {
-		return ""
-	}
-	return " within " + brief(r.Within)
-}
-
-func countOfReads(n int) string {
-	if n == 1 {
-		return "1 read"
-	}
-	return fmt.Sprintf("%d reads", n)
-}
-
-// brief writes 10m0s as 10m, and 1h0m0s as 1h.
-func brief(d time.Duration) string {
-	text := d.String()
-	for _, zero := range [...]string{"m0s", "h0m"} {
-		if strings.HasSuffix(text, zero) {
-			text = text[:len(text)-2]
-		}
-	}
-	return text
-}
-
-// sanitize keeps a name from acting as a mention, a link or a control code in a chat service or a terminal.
-func sanitize(name string) string {
-	return strings.Map(func(c rune) rune {
-		if !unicode.IsPrint(c) || strings.ContainsRune("<>@[]`&", c) {
-			return '_'
-		}
-		return c
-	}, name)
 }

@@ -3,6 +3,7 @@ package alerts
 import (
 	"time"
 
+	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
@@ -12,9 +13,9 @@ type state int
 const (
 	// statePending is that of a topic whose reads are being counted, and which has no alert or only a resolved one.
 	statePending state = iota
-	// stateFiring is that of a topic whose alert resolves once the window holds too little.
+	// stateFiring is that of a topic whose alert may yet resolve.
 	stateFiring
-	// stateSettled is that of a topic which has had its only alert, since the rule has no window.
+	// stateSettled is that of a topic which has had its only alert, since its rule never resolves any.
 	stateSettled
 )
 
@@ -22,7 +23,7 @@ func (e *evaluator) stateOf(about topic) state {
 	switch {
 	case !e.history.isFiring(about):
 		return statePending
-	case e.rule.Within > 0:
+	case e.rule.Within > 0 || e.rule.withdraws():
 		return stateFiring
 	}
 	return stateSettled
@@ -39,13 +40,24 @@ const (
 	// fires nor resolves an alert, or one near the threshold would do both by turns.
 	fractionInDoubt
 	fractionTooLow
+	// patchy is enough reads on too little of a target.
+	patchy
+	// wavering is short of the table's status, but by too little to withdraw an alert before its run ends.
+	wavering
 )
 
-func (c condition) fires() bool    { return c == met }
-func (c condition) resolves() bool { return c != met && c != fractionInDoubt }
+func (c condition) fires() bool      { return c == met }
+func (c condition) fallsShort() bool { return c != met }
+func (c condition) resolves() bool   { return c != met && c != fractionInDoubt && c != wavering }
 
 // assess returns what counts for a topic at some time, and what that amounts to.
 func (e *evaluator) assess(about topic, now time.Time) (evidence, condition) {
+	switch e.rule.When {
+	case config.WhenFound:
+		return e.assessFinding(about)
+	case config.WhenCovered:
+		return e.assessCover(about)
+	}
 	r, held := &e.rule, e.counter.count(about, now)
 	name, tallied := e.rows[about.Motif]
 	switch {
@@ -54,7 +66,7 @@ func (e *evaluator) assess(about topic, now time.Time) (evidence, condition) {
 	case !tallied:
 		return evidence{reads: held}, met
 	}
-	row := e.tally.Find(tally.Sample{Run: about.Run, Name: about.Sample}, r.rowKind(), name, tally.Thresholds{})
+	row := e.tally.Find(about.sample(), r.rowKind(), name, tally.Thresholds{})
 	has := evidence{reads: int(row.Reads), motifs: min(row.MotifsSeen, r.MinMotifs)}
 	if r.MinFraction > 0 {
 		has.site, has.siteReads = clip(row.Site), int(row.SiteReads)
@@ -62,6 +74,10 @@ func (e *evaluator) assess(about topic, now time.Time) (evidence, condition) {
 	// The counter knows each read and its time exactly, but only from hits.
 	if r.Target == "" && e.tally.IsCalled(name) {
 		held = has.reads
+	}
+	// Without a window, only the fraction can undo an alert.
+	if r.withdraws() && e.history.isFiring(about) && row.MayReach(r.MinFraction) {
+		return has, fractionInDoubt
 	}
 	switch {
 	case min(held, has.reads) < r.MinReads:

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // These bound what one rule remembers. 96 samples by 10,000 motifs fit.
@@ -19,7 +21,8 @@ const (
 // indexAbove is the number of reads beyond which a set finds one sooner than a scan does.
 const indexAbove = 64
 
-// A topic is what one alert is about: a motif, or a target, in a sample of a run. A stall rule has only the empty one.
+// A topic is what one alert is about: a motif, or a target, in a sample of a run. A rule on coverage has
+// no motif in its topics, one on the ends of runs no sample either, and a stall rule has only the empty one.
 type topic struct {
 	Run    string `json:"run,omitempty"`
 	Sample string `json:"sample"`
@@ -34,6 +37,8 @@ func clip(name string) string {
 	suffix := "~" + digest(name)
 	return strings.ToValidUTF8(name[:maxName-len(suffix)], "") + suffix
 }
+
+func (t topic) sample() tally.Sample { return tally.Sample{Run: t.Run, Name: t.Sample} }
 
 func (t topic) compare(other topic) int {
 	return cmp.Or(cmp.Compare(t.Run, other.Run), cmp.Compare(t.Sample, other.Sample), cmp.Compare(t.Motif, other.Motif))

@@ -12,10 +12,12 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -36,6 +38,7 @@ type evaluator struct {
 	slot   *checkpoint.Slot
 	sender *sender // nil without a webhook
 	log    *slog.Logger
+	sheet  *samplesheet.Sheet // nil without one
 	// shown is the progress as of the last sweep.
 	shown atomic.Pointer[Progress]
 
@@ -47,6 +50,12 @@ type evaluator struct {
 	repeating map[string]time.Time
 	// gained has the topics, of those that the tally judges, to which the current part adds.
 	gained map[topic]bool
+	// unfinished counts, by chunk, the hits whose last part has not come.
+	unfinished map[string]map[topic]int64
+	// unjudged has the samples whose coverage has changed since it was looked at.
+	unjudged map[topic]bool
+	// ends has the runs that have ended and are yet to be judged.
+	ends map[string]bus.RunEnd
 	// warned is when lack of room was last logged.
 	warned time.Time
 	// saved is the hit's and the alert's sequence number at the last snapshot.
@@ -74,9 +83,11 @@ type counted struct {
 func (e *evaluator) newCounted() counted {
 	t := tally.New(e.tallied)
 	t.Window, t.MaxCells = e.rule.Within, maxTopics
-	t.Gained = func(run, sample, motif string) {
-		if name, watched := e.topics[motif]; watched {
-			e.gained[topic{run, sample, name}] = true
+	if len(e.topics) > 0 {
+		t.Gained = func(run, sample, motif string) {
+			if name, watched := e.topics[motif]; watched {
+				e.gained[topic{run, sample, name}] = true
+			}
 		}
 	}
 	return counted{counter: newCounter(e.rule.MinReads, e.rule.Within), tally: t, runs: map[string]int64{}}
@@ -112,20 +123,31 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 	clear(e.gained)
 	e.tallyPart(part)
 	e.tally.Expire(part.At.Time)
+	e.noteUnfinished(part)
 	if err := e.observeHits(ctx, part); err != nil {
 		return err
-	}
-	// The tally judges on the whole part, so that the order of its reads plays no role.
-	for _, about := range slices.SortedFunc(maps.Keys(e.gained), topic.compare) {
-		if err := e.fire(ctx, about, part.At); err != nil {
-			return err
-		}
 	}
 	if part.Last {
 		delete(e.repeating, part.Chunk)
 	}
+	if part.End != nil && e.rule.When != "" {
+		e.ends[clip(part.End.Run)] = *part.End
+	}
+	changed := e.samplesIn(part)
+	for sample := range changed {
+		e.noteChange(sample)
+	}
+	if err := e.judge(ctx, changed, part.At); err != nil {
+		return err
+	}
 	e.read = part.At
 	return nil
+}
+
+func (e *evaluator) noteChange(of tally.Sample) {
+	if e.rule.When == config.WhenCovered {
+		e.unjudged[topic{Run: of.Run, Sample: of.Name}] = true
+	}
 }
 
 func justBefore(part *bus.Part) bus.Position {
@@ -164,8 +186,10 @@ func (e *evaluator) observeHit(ctx context.Context, about topic, seen countedRea
 	if e.stateOf(about) == stateSettled {
 		return nil
 	}
-	if err := e.resolve(ctx, about, bus.Position{Sequence: at.Sequence - 1, Time: at.Time}); err != nil {
-		return err
+	if e.rule.Within > 0 {
+		if err := e.resolve(ctx, about, bus.Position{Sequence: at.Sequence - 1, Time: at.Time}); err != nil {
+			return err
+		}
 	}
 	held := e.counter.add(about, seen)
 	if _, tallied := e.rows[about.Motif]; tallied {
@@ -193,7 +217,7 @@ func (e *evaluator) fire(ctx context.Context, about topic, at bus.Position) erro
 		e.lose(has.reads)
 		return nil
 	}
-	alert := e.rule.newAlert(nats.AlertFiring, about, has, at)
+	alert := e.alert(nats.AlertFiring, about, has, at)
 	alert.Hits = e.support(ctx, e.counter.reads(about))
 	err := e.send(ctx, alert)
 	if e.stateOf(about) == stateSettled {
@@ -212,14 +236,34 @@ func (e *evaluator) lose(reads int) {
 
 // resolve ends a topic's alert if too little is left in the window.
 func (e *evaluator) resolve(ctx context.Context, about topic, at bus.Position) error {
-	if e.stateOf(about) != stateFiring || !e.history.due(nats.AlertResolved, about, at) || e.isMidway(at.Time) {
+	return e.resolveIf(ctx, about, at, condition.resolves)
+}
+
+func (e *evaluator) resolveIf(ctx context.Context, about topic, at bus.Position, resolves func(condition) bool) error {
+	if e.stateOf(about) != stateFiring || !e.history.due(nats.AlertResolved, about, at) || e.isMidway(at) {
+		return nil
+	}
+	// Reads that have expired, or that this panel has yet to search, are no evidence against an alert.
+	if e.rule.withdraws() && (!e.tally.Holds(about.Run, about.Sample) || e.tally.Outdated(about.sample())) {
 		return nil
 	}
 	has, condition := e.assess(about, at.Time)
-	if !condition.resolves() {
+	if !resolves(condition) {
 		return nil
 	}
-	return e.send(ctx, e.rule.newAlert(nats.AlertResolved, about, has, at))
+	return e.send(ctx, e.alert(nats.AlertResolved, about, has, at))
+}
+
+// alert adds to the evidence what the sheet says of its sample.
+func (e *evaluator) alert(state nats.AlertState, about topic, has evidence, at bus.Position) *nats.Alert {
+	if kind := e.sheet.TypeOf(about.Sample); kind.IsControl() {
+		has.control = kind
+	}
+	alert := e.rule.newAlert(state, about, has, at)
+	if alert.Result != nil {
+		shorten(alert.Result, min(resultBytes, bus.PayloadLimit(e.history.conn.NATS())/2))
+	}
+	return alert
 }
 
 // advance tells the rule that it has been shown every hit up to a point, and what the time is there.
@@ -230,6 +274,14 @@ func (e *evaluator) advance(ctx context.Context, reached bus.Position, now time.
 		if err := e.sweep(ctx, bus.Position{Sequence: reached.Sequence, Time: now}); err != nil {
 			return err
 		}
+	}
+	if len(e.ends) > 0 && !e.isMidway(bus.Position{Sequence: e.read.Sequence, Time: now}) {
+		if err := e.judge(ctx, nil, e.read); err != nil {
+			return err
+		}
+	}
+	if err := e.judgeCover(ctx); err != nil {
+		return err
 	}
 	e.shown.Store(e.progress())
 	return nil

@@ -16,6 +16,8 @@ import (
 type outcome struct {
 	// firing has the time of each alert that has not resolved, in Unix nanoseconds.
 	firing map[topic]int64
+	// told has what the firing alerts of findings and of ended runs said.
+	told map[topic]told
 	// evaluated is the furthest that any worker had read when it sent an alert. A worker sends its
 	// alerts in order, so all that were due before this point have been sent.
 	evaluated bus.Position
@@ -27,8 +29,15 @@ type outcome struct {
 	origins map[topic]*origin
 }
 
+// told is as much of an alert as decides on the next of its topic. Its JSON form is stored.
+type told struct {
+	// Reads is a target's, and Digest that of a run's result.
+	Reads  int    `json:"reads,omitempty"`
+	Digest string `json:"digest,omitempty"`
+}
+
 func newOutcome() outcome {
-	return outcome{firing: map[topic]int64{}, origins: map[topic]*origin{}}
+	return outcome{told: map[topic]told{}, firing: map[topic]int64{}, origins: map[topic]*origin{}}
 }
 
 func (l *outcome) isFiring(about topic) bool {
@@ -39,13 +48,26 @@ func (l *outcome) isFiring(about topic) bool {
 // due reports whether an alert would be news.
 func (l *outcome) due(state nats.AlertState, about topic, at bus.Position) bool {
 	if state == nats.AlertFiring {
-		// A part's receipt can decide several alerts, which share its position.
-		tied := !l.resolvedLast && at.Sequence == l.evaluated.Sequence && at.Time.Equal(l.evaluated.Time)
-		return !l.isFiring(about) && (tied || !l.evaluated.Covers(at))
+		return !l.isFiring(about) && l.mayFire(at)
 	}
 	// Time alone resolves alerts, so several may resolve at one sequence number.
 	at.Sequence++
 	return l.isFiring(about) && !l.evaluated.Covers(at)
+}
+
+func (l *outcome) mayFire(at bus.Position) bool {
+	// A part's receipt can decide several alerts, which share its position.
+	tied := !l.resolvedLast && at.Sequence == l.evaluated.Sequence && at.Time.Equal(l.evaluated.Time)
+	return tied || !l.evaluated.Covers(at)
+}
+
+// isNews is like [outcome.due]. The end of a run is news again when its result has changed.
+func (j *history) isNews(alert *nats.Alert) bool {
+	about, at := j.topicOf(alert), bus.Position{Sequence: alert.Sequence, Time: alert.Time}
+	if alert.Kind == nats.KindRunEnded {
+		return j.told[about].Digest != alert.Result.Digest && j.mayFire(at)
+	}
+	return j.due(alert.State, about, at)
 }
 
 func (j *history) topicOf(alert *nats.Alert) topic {
@@ -57,8 +79,14 @@ func (j *history) record(alert *nats.Alert) {
 	switch alert.State {
 	case nats.AlertFiring:
 		j.firing[about] = alert.Time.UnixNano()
+		if alert.Kind == nats.KindRunEnded && alert.Result != nil {
+			j.told[about] = told{Digest: alert.Result.Digest}
+		} else if alert.Kind == nats.KindFound && alert.Target != "" {
+			j.told[about] = told{Reads: alert.Reads}
+		}
 	case nats.AlertResolved:
 		delete(j.firing, about)
+		delete(j.told, about)
 	default:
 		return
 	}
@@ -82,7 +110,7 @@ func (j *history) append(ctx context.Context, alert *nats.Alert) (stored bool, e
 		return false, err
 	}
 	err = j.conn.Insist(ctx, "store an alert", func(ctx context.Context) error {
-		for j.due(alert.State, j.topicOf(alert), bus.Position{Sequence: alert.Sequence, Time: alert.Time}) {
+		for j.isNews(alert) {
 			ack, err := j.conn.JetStream().Publish(ctx, j.subject, data,
 				jetstream.WithExpectLastSequencePerSubject(j.last), jetstream.WithRetryAttempts(0))
 			if bus.Overtaken(err) {

@@ -11,6 +11,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
@@ -35,8 +36,16 @@ func NewMonitor(conn *bus.Conn, rules []Rule, panel tally.Panel, log *slog.Logge
 	return m
 }
 
+// UseSheet tells the rules which samples are controls. It must come before [Monitor.Run].
+func (m *Monitor) UseSheet(sheet *samplesheet.Sheet) {
+	for _, e := range m.evaluators {
+		e.sheet = sheet
+	}
+}
+
 func newEvaluator(rule Rule, panel tally.Panel, log *slog.Logger) *evaluator {
 	e := &evaluator{rule: rule, watched: rule.watch(panel), log: log, gained: map[topic]bool{}, repeating: map[string]time.Time{}}
+	e.unfinished, e.unjudged, e.ends = map[string]map[topic]int64{}, map[topic]bool{}, map[string]bus.RunEnd{}
 	e.counted = e.newCounted()
 	e.history = history{outcome: newOutcome(), rule: &e.rule, revision: rule.revision()}
 	e.shown.Store(e.progress())

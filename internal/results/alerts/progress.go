@@ -9,6 +9,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/results/report"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // A rule's progress names so many topics of each sort.
@@ -105,10 +106,12 @@ func (e *evaluator) progress() *Progress {
 func (e *evaluator) lacking(about topic) string {
 	// No read leaves the window at the earliest of times, so looking changes nothing.
 	has, condition := e.assess(about, time.Unix(0, 0))
-	switch condition {
-	case tooFewMotifs:
+	switch {
+	case has.row.Status == tally.Partial:
+		return "only " + report.Percent(has.row.Breadth) + " covered"
+	case condition == tooFewMotifs:
 		return fmt.Sprintf("%d / %d motifs", has.motifs, e.rule.MinMotifs)
-	case fractionInDoubt, fractionTooLow:
+	case has.reads >= e.rule.MinReads && has.siteReads > 0 && condition != met && condition != tooFewReads:
 		return "only " + report.Percent(has.fraction())
 	}
 	return ""

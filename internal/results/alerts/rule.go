@@ -14,17 +14,17 @@ import (
 	"github.com/motifwatch/motifwatch/internal/service/option"
 )
 
-// A Rule says when to alert.
+// A Rule says when to alert. One with When must be given the table's thresholds as its MinReads and MinFraction.
 type Rule config.Rule
 
 // Check reports a rule that could never do what it says with these motifs.
 func (r *Rule) Check(panel []tally.Motif) error {
-	if r.Stall > 0 {
+	if r.Stall > 0 || r.When != "" && r.Motif+r.Target == "" {
 		return nil
 	}
 	motifs, sizes := r.motifsIn(panel), map[string]int{}
 	for _, m := range motifs {
-		if r.MinFraction > 0 && !m.Competes {
+		if r.When == "" && r.MinFraction > 0 && !m.Competes {
 			return fmt.Errorf("min_fraction cannot apply to %q, which has no rivals to be a fraction of: narrow motif, or search with --variants or --best", m.Name)
 		}
 		sizes[m.Target]++
@@ -34,6 +34,8 @@ func (r *Rule) Check(panel []tally.Motif) error {
 		return fmt.Errorf("target %q matches that of none of the %d motifs searched for%s", r.Target, len(panel), r.narrowing())
 	case len(motifs) == 0:
 		return fmt.Errorf("motif %q matches none of the %d motifs searched for", r.Motif, len(panel))
+	case r.When != "" && !slices.ContainsFunc(motifs, func(m tally.Motif) bool { return !tally.IsReference(m.Name, m.Site) }):
+		return fmt.Errorf("motif %q matches only reference alleles, which are never findings", r.Motif)
 	case r.MinProb > 0 && !slices.ContainsFunc(motifs, func(m tally.Motif) bool { return !m.ByPValue }):
 		return option.Errorf("min_prob cannot apply to %q, whose hits have a p-value and no probability: remove it, or search with %v", cmp.Or(r.Target, r.Motif), option.Z)
 	}
@@ -43,6 +45,36 @@ func (r *Rule) Check(panel []tally.Motif) error {
 		}
 	}
 	return nil
+}
+
+// Doubt returns a warning, or "", if the rule's glob takes the first alt of sites and leaves out their others.
+func (r *Rule) Doubt(panel []tally.Motif) string {
+	if !strings.ContainsAny(r.Motif, "*?[") {
+		return ""
+	}
+	var leftOut []string
+	for _, m := range panel {
+		first := strings.TrimRight(m.Name, "0123456789")
+		if m.Allele && first == m.Site+"_alt" && globMatches(r.Motif, first) && !globMatches(r.Motif, m.Name) {
+			leftOut = append(leftOut, m.Name)
+		}
+	}
+	if len(leftOut) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("motif %q leaves out %s, so no alert is raised for them: write %q, or use when: found", r.Motif, listOf(leftOut, 3), r.Motif+"*")
+}
+
+func (r *Rule) thresholds() tally.Thresholds {
+	return tally.Thresholds{Reads: int64(r.MinReads), Fraction: r.MinFraction}
+}
+
+// withdraws reports whether further reads can resolve the rule's alerts. With a window, time does that.
+func (r *Rule) withdraws() bool {
+	if r.When != "" {
+		return r.When != config.WhenRunEnded
+	}
+	return r.MinFraction > 0 && r.Within == 0
 }
 
 func (r *Rule) narrowing() string {
@@ -103,7 +135,7 @@ func (r *Rule) revision() string {
 	if r.needsTally() {
 		text += fmt.Sprintf(" %g %q %d", r.MinFraction, r.Target, r.MinMotifs)
 	}
-	return digest(text)
+	return digest(text + r.When)
 }
 
 func digest(s string) string {

@@ -58,4 +58,5 @@ func (e *evaluator) forgetRun(run string) {
 	e.counter.forgetRun(run)
 	e.tally.DropRun(run)
 	maps.DeleteFunc(e.history.firing, func(about topic, _ int64) bool { return about.Run == run })
+	maps.DeleteFunc(e.history.told, func(about topic, _ told) bool { return about.Run == run })
 }

@@ -3,7 +3,6 @@ package alerts
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -99,23 +98,34 @@ func (s *sender) deliverNext(ctx context.Context, queue jetstream.Consumer) erro
 	if err != nil {
 		return err
 	}
-	var alert nats.Alert
-	// Whoever sends a test alert posts it too.
-	if json.Unmarshal(msg.Data(), &alert) == nil && alert.State != nats.AlertTest {
-		release := bus.Hold(msg, takeoverAfter)
-		err = s.deliver(ctx, &alert)
-		release()
-	}
-	if err != nil {
+	if err := s.deliverStored(ctx, msg); err != nil {
 		return errors.Join(err, msg.Nak())
 	}
 	return msg.Ack()
 }
 
-// deliver posts an alert until that works or there is no point in trying again. It fails only when ctx ends.
-func (s *sender) deliver(ctx context.Context, alert *nats.Alert) error {
+func (s *sender) deliverStored(ctx context.Context, msg jetstream.Msg) error {
+	alert := toPost(msg.Data())
+	if alert == nil {
+		return nil
+	}
+	defer bus.Hold(msg, takeoverAfter)()
+	service, isChat := chatOf(s.rule.WebhookFormat)
+	if !isChat {
+		return s.deliver(ctx, alert)
+	}
+	stored, err := msg.Metadata()
+	if err != nil {
+		return err
+	}
+	return s.deliverTogether(ctx, service, alert, bus.Position{Sequence: stored.Sequence.Stream, Time: stored.Timestamp})
+}
+
+// deliver makes one post until that works or there is no point in trying again. It fails only when ctx ends.
+func (s *sender) deliver(ctx context.Context, alerts ...*nats.Alert) error {
+	alert := alerts[len(alerts)-1]
 	for pause := firstRetry; ; pause = min(2*pause, longestRetry) {
-		err := s.rule.Post(ctx, alert)
+		err := s.rule.Post(ctx, alerts...)
 		if err != nil && ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -123,7 +133,7 @@ func (s *sender) deliver(ctx context.Context, alert *nats.Alert) error {
 		if refused, ok := errors.AsType[*refusal](err); ok {
 			wait, givingUp = max(wait, refused.retryAfter), givingUp || refused.final()
 		}
-		s.count(err, givingUp)
+		s.count(len(alerts), err, givingUp)
 		switch {
 		case err == nil:
 			return nil
@@ -135,21 +145,24 @@ func (s *sender) deliver(ctx context.Context, alert *nats.Alert) error {
 		if err := bus.Sleep(ctx, wait); err != nil {
 			return err
 		}
+		if err := s.awaitTurn(ctx); err != nil {
+			return err
+		}
 	}
 }
 
-func (s *sender) count(failure error, givingUp bool) {
+func (s *sender) count(alerts int, failure error, givingUp bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if failure == nil {
-		s.counts.Delivered++
+		s.counts.Delivered += alerts
 		s.counts.Error = ""
 		return
 	}
 	s.counts.Failed++
 	s.counts.Error = failure.Error()
 	if givingUp {
-		s.counts.Dropped++
+		s.counts.Dropped += alerts
 	}
 }
 

@@ -42,6 +42,7 @@ type snapshotTopic struct {
 	topic
 	// Fired is when its alert fired, in Unix nanoseconds.
 	Fired int64 `json:"fired,omitempty"`
+	Told  told  `json:"told,omitzero"`
 	// Reads has three little-endian 64-bit numbers for each: its id, sequence number and time.
 	Reads  []byte  `json:"reads,omitempty"`
 	Origin *origin `json:"origin,omitempty"`
@@ -55,14 +56,16 @@ func (e *evaluator) snapshot() checkpoint.Snapshot {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	current := [2]uint64{e.read.Sequence, e.history.last}
-	if e.isMidway(e.read.Time) || e.saved != nil && *e.saved == current {
+	// A part that a stop cut short is in the tally, but has not been judged.
+	unjudged := e.talliedTo.Sequence > e.read.Sequence || len(e.ends) > 0
+	if unjudged || e.isMidway(e.read) || e.saved != nil && *e.saved == current {
 		return nil
 	}
 	e.saved = &current
 
 	topics := make([]snapshotTopic, 0, len(e.history.firing)+len(e.counter.sets))
 	for about, fired := range e.history.firing {
-		topics = append(topics, snapshotTopic{topic: about, Fired: fired})
+		topics = append(topics, snapshotTopic{topic: about, Fired: fired, Told: e.history.told[about]})
 	}
 	for about, set := range e.counter.sets {
 		topics = append(topics, snapshotTopic{topic: about, Reads: set.pack()})
@@ -134,7 +137,7 @@ func (e *evaluator) restore(in *json.Decoder) error {
 			return err
 		}
 	}
-	anotherLayout := (head.Placed || e.tallied.Layout != nil) && head.Version > 2 && !e.tallied.Is(head.Panel)
+	anotherLayout := (head.Placed || e.tallied.Layout != nil || e.rule.When != "") && head.Version > 2 && !e.tallied.Is(head.Panel)
 	if anotherLayout {
 		e.log.Info("the panel has changed, and the rule counts the stored hits afresh")
 		e.history.outcome = o
@@ -151,6 +154,9 @@ func (e *evaluator) restore(in *json.Decoder) error {
 		}
 	}
 	e.counted, e.history.outcome = c, o
+	for _, sample := range e.tally.Samples() {
+		e.noteChange(sample)
+	}
 	return nil
 }
 
@@ -165,6 +171,9 @@ func (e *evaluator) restoreTopic(in *json.Decoder, version int, c *counted, o *o
 	next.Run = e.rule.scope(next.Run)
 	if next.Fired != 0 {
 		o.firing[next.topic] = next.Fired
+	}
+	if next.Told != (told{}) {
+		o.told[next.topic] = next.Told
 	}
 	for _, seen := range unpack(next.Reads) {
 		c.counter.add(next.topic, seen)

@@ -6,12 +6,14 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/runs"
 )
 
 // followStall evaluates a stall rule by when the reads stream last took a message. Silence from before
-// this worker started does not count, so a restart gives publishers the time to come back.
+// this worker started does not count, so a restart gives publishers the time to come back. Nor does that after the end of the last run.
 func (e *evaluator) followStall(ctx context.Context, conn *bus.Conn) error {
 	var started time.Time
+	var list runs.List
 	for {
 		reads, err := conn.Stream(ctx, conn.Layout().ReadsStream())
 		if err != nil {
@@ -22,7 +24,14 @@ func (e *evaluator) followStall(ctx context.Context, conn *bus.Conn) error {
 		if started.IsZero() {
 			started = now.Time
 		}
-		if err := e.evaluateStall(ctx, now, info.State.LastTime, started); err != nil {
+		if err := list.Refresh(ctx, conn); err != nil {
+			return err
+		}
+		if going := list.LastGoing(); going.After(started) {
+			started = going
+		}
+		over := list.AreOver(bus.Position{Sequence: info.State.LastSeq, Time: info.State.LastTime}, e.rule.Stall)
+		if err := e.evaluateStall(ctx, now, info.State.LastTime, started, over); err != nil {
 			return err
 		}
 		if err := bus.Sleep(ctx, sweepInterval); err != nil {
@@ -31,7 +40,7 @@ func (e *evaluator) followStall(ctx context.Context, conn *bus.Conn) error {
 	}
 }
 
-func (e *evaluator) evaluateStall(ctx context.Context, now bus.Position, lastRead, started time.Time) error {
+func (e *evaluator) evaluateStall(ctx context.Context, now bus.Position, lastRead, started time.Time, over bool) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if err := e.history.catchUp(ctx); err != nil {
@@ -42,6 +51,11 @@ func (e *evaluator) evaluateStall(ctx context.Context, now bus.Position, lastRea
 	fired := e.history.evaluated
 	readsCame := now.Sequence != fired.Sequence && lastRead.After(fired.Time.Add(-e.rule.Stall))
 	switch {
+	case over:
+		quiet = 0
+		if e.history.isFiring(topic{}) {
+			err = e.send(ctx, e.rule.newAlert(nats.AlertResolved, topic{}, evidence{runOver: true}, now))
+		}
 	case !e.history.isFiring(topic{}):
 		if quiet >= e.rule.Stall {
 			err = e.send(ctx, e.rule.newAlert(nats.AlertFiring, topic{}, evidence{}, now))

@@ -30,7 +30,7 @@ func (b *backlog) current(part *bus.Part) *bus.Part {
 	own := *part
 	own.Replaced = slices.DeleteFunc(slices.Clone(part.Replaced), b.passesOver)
 	if b.passesOver(part) {
-		own.Hits, own.Molecules = nil, nil
+		own.Samples, own.Hits, own.Molecules = nil, nil, nil
 	}
 	return &own
 }
@@ -40,9 +40,9 @@ const longestRepeat = 5 * time.Minute
 
 // isMidway reports whether the counts lack reads for now, because the search that replaces them is still to come.
 // No alert may resolve then, as it would fire again, and no checkpoint may be taken, as it could not say so.
-func (e *evaluator) isMidway(now time.Time) bool {
-	maps.DeleteFunc(e.repeating, func(_ string, began time.Time) bool { return now.Sub(began) > longestRepeat })
-	return e.read.Sequence < e.backlog.end || len(e.repeating) > 0
+func (e *evaluator) isMidway(at bus.Position) bool {
+	maps.DeleteFunc(e.repeating, func(_ string, began time.Time) bool { return at.Time.Sub(began) > longestRepeat })
+	return at.Sequence < e.backlog.end || len(e.repeating) > 0
 }
 
 // isOldNews reports whether a part searches a chunk again whose reads the rule has judged and cannot count afresh: it may

@@ -3,6 +3,7 @@ package alerts
 import (
 	"slices"
 
+	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
@@ -14,11 +15,19 @@ type watched struct {
 	// rows has the name of the row of each topic that is judged by the tally: for a fraction, a
 	// target or a placed allele. For any other it is enough to hold its latest reads.
 	rows map[string]string
+	// targets has those topics of a rule on findings that are targets.
+	targets map[string]bool
 	// tallied is the part of the panel that those rows need.
 	tallied tally.Panel
 }
 
 func (r *Rule) watch(panel tally.Panel) watched {
+	if r.When == config.WhenFound {
+		return r.watchFindings(panel)
+	}
+	if r.When != "" {
+		return watched{tallied: panel}
+	}
 	w := watched{topics: map[string]string{}, rows: map[string]string{}, tallied: panel}
 	placed, sites := map[string]bool{}, map[string]bool{}
 	if panel.Layout != nil {
@@ -58,7 +67,7 @@ func (r *Rule) watch(panel tally.Panel) watched {
 
 // tallyPart adds to the tally what the rule counts of a part, in place of the parts that it replaces.
 func (e *evaluator) tallyPart(part *bus.Part) {
-	if len(e.rows) == 0 || e.talliedTo.Covers(part.At) {
+	if len(e.rows) == 0 && e.rule.When == "" || e.talliedTo.Covers(part.At) {
 		return
 	}
 	e.talliedTo = part.At
@@ -74,7 +83,12 @@ func (e *evaluator) tallyPart(part *bus.Part) {
 // narrow leaves in a part what the rule counts, under the names by which it does.
 func (e *evaluator) narrow(part *tally.Part) {
 	r := &e.rule
-	part.Shares = nil
+	// Only the table's statuses depend on a sample's number of reads.
+	part.Shares = slices.DeleteFunc(part.Shares, func(s tally.Share) bool { return r.When == "" || !r.hasSample(s.Name) })
+	for i := range part.Shares {
+		share := &part.Shares[i]
+		share.Run, share.Name = r.scope(share.Run), clip(share.Name)
+	}
 	if e.tallied.Layout == nil || part.Panel != e.tallied.Fingerprint {
 		part.Molecules = nil
 	}
@@ -92,4 +106,17 @@ func (e *evaluator) narrow(part *tally.Part) {
 			m.Doubt(e.tallied.Layout, r.isProbable)
 		}
 	}
+}
+
+// samplesIn returns those of a part that the rule counts, by the names under which it does.
+func (e *evaluator) samplesIn(part *bus.Part) map[tally.Sample]bool {
+	samples := map[tally.Sample]bool{}
+	for _, each := range append([]*bus.Part{part}, part.Replaced...) {
+		for _, share := range each.Samples {
+			if e.rule.hasSample(share.Name) {
+				samples[tally.Sample{Run: e.rule.scope(share.Run), Name: clip(share.Name)}] = true
+			}
+		}
+	}
+	return samples
 }

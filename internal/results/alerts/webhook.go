@@ -3,12 +3,12 @@ package alerts
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -43,8 +43,15 @@ func (r *refusal) final() bool {
 }
 
 // Post makes one attempt to deliver an alert to the rule's webhook. Its errors leave out the URL.
-func (r *Rule) Post(ctx context.Context, alert *nats.Alert) error {
-	body, err := webhookBody(r.WebhookFormat, alert)
+// A chat may be given several, which go as one message.
+func (r *Rule) Post(ctx context.Context, alerts ...*nats.Alert) (err error) {
+	var body []byte
+	service, isChat := chatOf(r.WebhookFormat)
+	if isChat {
+		body = service.message(alerts)
+	} else {
+		body, err = json.Marshal(alerts[0])
+	}
 	if err != nil {
 		return err
 	}
@@ -57,9 +64,9 @@ func (r *Rule) Post(ctx context.Context, alert *nats.Alert) error {
 		query.Set("wait", "true") // Without it, Discord reports no error for a message that it did not save.
 		request.URL.RawQuery = query.Encode()
 	}
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("Idempotency-Key", alert.ID)
-	request.Header.Set("User-Agent", "motifwatch")
+	request.Header.Set("Content-Type", service.contentType)
+	request.Header.Set("Idempotency-Key", alerts[0].ID)
+	request.Header.Set("User-Agent", service.userAgent)
 	client := http.Client{
 		Timeout: webhookTimeout,
 		// Following a redirect could turn the POST into a GET, and its success would hide the loss.
@@ -73,8 +80,16 @@ func (r *Rule) Post(ctx context.Context, alert *nats.Alert) error {
 	if response.StatusCode/100 == 2 {
 		return nil
 	}
-	seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 12) // an hour or so at most
-	return &refusal{status: response.StatusCode, retryAfter: time.Duration(seconds) * time.Second, body: reasonIn(response.Body, request.URL)}
+	return &refusal{status: response.StatusCode, retryAfter: retryAfter(response.Header.Get("Retry-After")), body: reasonIn(response.Body, request.URL)}
+}
+
+// retryAfter reads seconds, which may have decimals, or a date. It returns an hour at most.
+func retryAfter(header string) time.Duration {
+	wait, _ := time.ParseDuration(header + "s") // Anything else asks for no wait.
+	if date, err := http.ParseTime(header); err == nil {
+		wait = time.Until(date)
+	}
+	return min(max(wait, 0), time.Hour)
 }
 
 // reasonIn returns the start of a refusal's body, without the parts of the URL that the server may have quoted, which are secret.
