@@ -204,7 +204,8 @@ func (s *service) startOthers(ctx context.Context) {
 		s.start(ctx, s.keepResults)
 	}
 	if s.page != nil {
-		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), s.matcher, s.Panel, s.Sheet, s.Monitor) })
+		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: report.DefaultThresholds(), Sheet: s.Sheet}
+		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), search, s.Monitor) })
 	}
 	if len(s.Watch.Folders) > 0 {
 		s.start(ctx, s.watch)

@@ -2,6 +2,7 @@ package page
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
 	"os"
 	"os/exec"
@@ -18,7 +19,9 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
 // A tab is a page in a real Chromium.
@@ -154,7 +157,11 @@ func (s *site) search(matcher *match.Matcher, run, sample string, reads map[stri
 	reader := stream.NewReader(strings.NewReader(fastq.String()), run+sample, stream.Options{})
 	defer reader.Close()
 	source := connectors.NewSource(window.NewChunker(reader, window.Options{Sample: sample, FixedSample: true, Overlap: matcher.Overlap()}))
-	if err := connectors.Run(s.Context(), source, matcher, bustest.Sink(s, s.conn, matcher.Fingerprint()), connectors.Options{}); err != nil {
+	sink, err := commit.NewSink(s.Context(), s.conn, commit.PanelOf(matcher, tally.KeepAll), func(*window.Chunk) string { return rand.Text() })
+	if err != nil {
+		s.Fatal(err)
+	}
+	if err := connectors.Run(s.Context(), source, matcher, sink, connectors.Options{}); err != nil {
 		s.Fatal(err)
 	}
 }
@@ -175,6 +182,8 @@ func TestSitesTargetsAndRunsInChromium(t *testing.T) {
 	b.do(chromedp.EmulateViewport(1280, 1400), chromedp.Navigate(s.url))
 	b.sees("#sites-grid tbody td", "alt25%10 of 40 reads|not covered0 reads")
 	b.sees("#targets-grid thead th, #targets-grid tbody td", "Sample|<b>virus|not found0 of 2 markers|found12 reads1 of 2 markers")
+
+	b.sees("#finding-list button", "crt_alt 25%|covered|<b>virus 12 reads|not covered: 1 site")
 
 	t.Log("a cell lists its hits, and a hit shows its rival")
 	b.do(chromedp.Click("#sites-grid td.found"))

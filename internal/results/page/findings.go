@@ -18,7 +18,7 @@ const (
 	// shownEntries is how many a sample has until it is opened.
 	shownEntries = 24
 	// Results are kept for restFactor times as long as they took, so that open pages cannot slow the counting.
-	restFactor = 9
+	restFactor = 4
 	// keptIdle is how long they are kept if no reads come, since the sample sheet may change.
 	keptIdle   = 20 * time.Second
 	cachedRuns = 4
@@ -56,8 +56,8 @@ func (w *workerState) resultsOf(run string) *runResults {
 	began, own := time.Now(), &runResults{end: end}
 	var r *report.Report
 	w.counts.View(&run, func(table *tally.Tally, samples []tally.Sample) {
-		r = newReport(table, samples, tally.ByMotif)
-		r.Sheet, own.key = w.sheet, r.Key()
+		r = w.newReport(table, samples, tally.ByMotif)
+		own.key = r.Key()
 	})
 	// Counting goes on between one sample and the next.
 	for _, sample := range r.Samples {
@@ -140,7 +140,7 @@ func (w *workerState) drawing(ctx context.Context, query url.Values) (view drawi
 		}
 	}
 	w.counts.ViewSample(sample, func(table *tally.Tally, sample tally.Sample) {
-		r := newReport(table, nil, kind)
+		r := w.newReport(table, nil, kind)
 		view.Drawing = r.Draw(sample, kind, name, hits)
 		view.Motif = cmp.Or(view.Motif, table.Find(sample, kind, name, r.Least).BestSequence)
 	})

@@ -38,7 +38,7 @@ func (w *workerState) rivals(ctx context.Context, query url.Values) (views []riv
 	if err != nil || hit.Confidence == 0 {
 		return nil, err
 	}
-	for _, rival := range likest(w.matcher, &hit) {
+	for _, rival := range likest(w.Matcher, &hit) {
 		views = append(views, rivalView{rival.Name, rival.Sequence, bestHit(ctx, rival, &hit)})
 	}
 	return views, nil

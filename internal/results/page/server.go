@@ -40,14 +40,22 @@ type Server struct {
 	worker  atomic.Pointer[workerState] // nil unless Show is running
 }
 
+// A Search is what a worker looks for, and how it judges that.
+type Search struct {
+	Matcher *match.Matcher
+	Panel   tally.Panel
+	Least   tally.Thresholds
+	// Sheet may be nil.
+	Sheet *samplesheet.Sheet
+}
+
 // A workerState is what the page shows.
 type workerState struct {
+	Search
 	conn       *bus.Conn
 	monitor    *alerts.Monitor
 	stalled    func() string
 	counts     *counts.Live
-	matcher    *match.Matcher
-	sheet      *samplesheet.Sheet
 	results    resultCache
 	alerts     latest[alertView]
 	rejections latest[rejectionView]
@@ -84,9 +92,9 @@ func (s *Server) URL() string { return s.url }
 // Close stops listening and drops every connection.
 func (s *Server) Close() error { return s.http.Close() }
 
-// Show makes the server ready, and has it show the hits of a search until ctx ends. The sheet may be nil.
-func (s *Server) Show(ctx context.Context, conn *bus.Conn, matcher *match.Matcher, panel tally.Panel, sheet *samplesheet.Sheet, monitor *alerts.Monitor) error {
-	w := &workerState{conn: conn, monitor: monitor, stalled: s.stalled, matcher: matcher, sheet: sheet, counts: counts.NewLive(panel)}
+// Show makes the server ready, and has it show the hits of a search until ctx ends.
+func (s *Server) Show(ctx context.Context, conn *bus.Conn, search Search, monitor *alerts.Monitor) error {
+	w := &workerState{Search: search, conn: conn, monitor: monitor, stalled: s.stalled, counts: counts.NewLive(search.Panel)}
 	w.alerts = latest[alertView]{conn: conn, stream: conn.Names().AlertsStream(), most: shownAlerts, view: viewAlert}
 	w.rejections = latest[rejectionView]{conn: conn, stream: conn.Names().RejectedStream(), most: shownRejections, view: w.viewRejection}
 	s.worker.Store(w)

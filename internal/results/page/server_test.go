@@ -18,6 +18,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
+	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/match"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -55,7 +56,7 @@ func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, s
 	monitor := alerts.NewMonitor(s.conn, rules, tally.PanelOf(matcher), slog.New(slog.DiscardHandler))
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
-		return page.Show(ctx, s.conn, matcher, tally.PanelOf(matcher), sheet, monitor)
+		return page.Show(ctx, s.conn, Search{matcher, tally.PanelOf(matcher), report.DefaultThresholds(), sheet}, monitor)
 	})
 	s.await("readyz", 200, "ready")
 	return s

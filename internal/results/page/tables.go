@@ -15,8 +15,8 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
-func newReport(table *tally.Tally, samples []tally.Sample, by tally.Kind) *report.Report {
-	return &report.Report{Table: table, Samples: samples, By: by, Least: report.DefaultThresholds()}
+func (w *workerState) newReport(table *tally.Tally, samples []tally.Sample, by tally.Kind) *report.Report {
+	return &report.Report{Table: table, Samples: samples, By: by, Least: w.Least, Sheet: w.Sheet}
 }
 
 // view calls look with the samples and the page of columns that a query asks for.
@@ -24,7 +24,7 @@ func (w *workerState) view(query url.Values, by tally.Kind, look func(r *report.
 	offset, limit := number(query, "offset", uint64(1)<<30), cmp.Or(number(query, "limit", mostColumns), mostColumns)
 	w.counts.View(runIn(query), func(table *tally.Tally, samples []tally.Sample) {
 		samples = slices.DeleteFunc(samples, func(s tally.Sample) bool { return !counts.Has(s.Name, query.Get("sample")) })
-		look(newReport(table, samples, by), int(offset), int(limit))
+		look(w.newReport(table, samples, by), int(offset), int(limit))
 	})
 }
 
@@ -77,11 +77,12 @@ func (w *workerState) heatmap(_ context.Context, query url.Values) (view heatmap
 
 // download sends a run's counts as "motifwatch count" prints them. It writes from a copy, so a slow client holds up nothing.
 func (s *Server) download(w http.ResponseWriter, r *http.Request) {
-	var table *tally.Tally
+	var own *report.Report
 	var summary counts.Summary
 	ok := s.ask(w, r, func(_ context.Context, at *workerState) error {
 		summary = at.counts.Summary(runIn(r.URL.Query()), time.Now())
-		table = at.counts.Copy(summary.Run)
+		table := at.counts.Copy(summary.Run)
+		own = at.newReport(table, table.Samples(), tally.ByMotif)
 		return nil
 	})
 	if !ok {
@@ -93,5 +94,5 @@ func (s *Server) download(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "text/tab-separated-values; charset=utf-8")
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
-	_ = newReport(table, table.Samples(), tally.ByMotif).Write(w, report.TSV) // It fails only if the browser has gone.
+	_ = own.Write(w, report.TSV) // It fails only if the browser has gone.
 }

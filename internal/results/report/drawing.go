@@ -62,5 +62,5 @@ func plotOf(p tally.Profile) *Plot {
 	if along == "" {
 		along = fmt.Sprintf("its %d sequences, end to end", p.Sequences)
 	}
-	return &Plot{path.String(), len(p.Depths), plotHeight, p.Length, fmt.Sprintf("Depth along %s; the top is %s", along, depth(peak))}
+	return &Plot{path.String(), len(p.Depths), plotHeight, p.Length, fmt.Sprintf("Depth along %s, up to %s", along, depth(peak))}
 }

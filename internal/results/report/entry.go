@@ -49,7 +49,7 @@ func entryOf(f *tally.Finding) Entry {
 		e.Where = v.String()
 	}
 	if f.BestSequence != "" && f.Motifs > 1 {
-		e.Where = "best: " + f.BestSequence
+		e.Where = fmt.Sprintf("best of %d sequences: %s", f.Motifs, f.BestSequence)
 	}
 	if f.Status == tally.Partial {
 		e.Why = whyPartial(&f.Row)

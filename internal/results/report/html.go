@@ -19,8 +19,8 @@ const (
 	pageMotifs  = 48
 	pageGroups  = 40
 	// pageEntries is shared among the samples, and so is pageDrawings, for the entries that get a plot or reads.
-	pageEntries  = 4000
-	pageDrawings = 600
+	pageEntries  = 10_000
+	pageDrawings = 2000
 )
 
 //go:embed report.html
@@ -59,6 +59,8 @@ type section struct {
 	Result
 	Title    string
 	Drawings []Drawing
+	// Drawn is how many entries had room for one.
+	Drawn int
 }
 
 // WriteHTML writes one page with no scripts, which loads nothing from elsewhere.
@@ -104,7 +106,8 @@ func (p *page) addResults(r *Report, support Support) {
 	for i, sample := range p.Samples {
 		own := section{Result: results[i].Cut(pageEntries / max(withEntries, 1)), Title: p.Titles[i]}
 		own.Drawings = make([]Drawing, len(own.Entries))
-		for k := range min(len(own.Entries), pageDrawings/max(withEntries, 1)) {
+		own.Drawn = min(len(own.Entries), pageDrawings/max(withEntries, 1))
+		for k := range own.Drawn {
 			entry := &own.Entries[k]
 			var hits []match.Hit
 			if support != nil && entry.HasReadsToAlign() {

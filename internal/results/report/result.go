@@ -118,6 +118,8 @@ func (s *Result) nothing() string {
 	switch {
 	case s.Found > 0:
 		return ""
+	case s.Partial+s.Hints > 0:
+		return "Nothing found for certain."
 	case s.kind.IsNegative():
 		return "Nothing found, as expected of this control."
 	case s.Reads == 0:
@@ -151,27 +153,4 @@ func (s Result) Cut(most int) Result {
 	s.LeftOut += len(s.Entries) - most
 	s.Entries = s.Entries[:most]
 	return s
-}
-
-// A Term is a word of the results, and what it means.
-type Term struct {
-	Word    tally.Status `json:"word"`
-	Meaning string       `json:"meaning"`
-}
-
-// Key explains the words that the report's results can have.
-func (r *Report) Key() []Term {
-	enough, share := counted(r.Least.Reads, "read"), ""
-	if r.Table.Columns(tally.BySite) > 0 {
-		share = fmt.Sprintf(", and for an allele at least %.4g%% of the reads at its site. The range in brackets is the 95%% interval of that share", 100*r.Least.Fraction)
-	}
-	key := []Term{{tally.Found, "It is in at least " + enough + share + "."}}
-	if _, placed := r.Table.Places(); placed {
-		key = append(key, Term{tally.Partial, "It has enough reads, but they lie on too little of it or are too unlike it. A fragment or a relative can explain that, so it is not a finding."})
-	}
-	return append(key,
-		Term{TooFew, "It is in fewer than " + enough + ", so it is not a finding. More reads may make it one."},
-		Term{tally.Trace, "It is in so few of the reads that miscalls or a neighbouring barcode can explain it."},
-		Term{tally.NotCovered, "There are fewer than " + enough + " to judge it by, so it is not ruled out."},
-	)
 }

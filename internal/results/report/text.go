@@ -76,8 +76,8 @@ func (s *Result) writeText(out io.Writer) {
 // writeKey explains those words that the results have.
 func (r *Report) writeKey(out io.Writer, results []Result) {
 	for _, term := range r.Key() {
-		if slices.ContainsFunc(results, func(s Result) bool { return s.has(term.Word) }) {
-			writeWrapped(out, string(term.Word)+": ", "  ", strings.ToLower(term.Meaning[:1])+term.Meaning[1:])
+		if slices.ContainsFunc(results, func(s Result) bool { return s.has(tally.Status(term.Word)) }) {
+			writeWrapped(out, term.Word+": ", "  ", strings.ToLower(term.Meaning[:1])+term.Meaning[1:])
 		}
 	}
 }

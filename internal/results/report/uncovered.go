@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/results/tally"
@@ -61,8 +62,16 @@ func gapLines(gaps []tally.Gap) (lines []string) {
 			lines = append(lines, lead+listed(names, len(names), namedGaps))
 		}
 	}
-	add("Every site of ", whole)
-	add("Some sites of ", part)
-	add("", named)
+	// A reader looks a gene up by its name.
+	for _, genes := range [...][]string{whole, part} {
+		slices.SortFunc(genes, func(a, b string) int { return strings.Compare(strings.ToLower(a), strings.ToLower(b)) })
+	}
+	add("All of: ", whole)
+	add("Part of: ", part)
+	if len(lines) > 0 {
+		add("Also: ", named)
+	} else {
+		add("", named)
+	}
 	return lines
 }

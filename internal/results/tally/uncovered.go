@@ -101,8 +101,21 @@ func (t *Tally) covers(s *sample, number int32, least Thresholds) bool {
 		return true
 	}
 	return !slices.ContainsFunc(c.motifs, func(motif int32) bool {
-		return !t.columns.isReference(&t.columns.all[motif]) && t.row(s, motif, least).Status == NotCovered
+		own := &t.columns.all[motif]
+		if t.columns.isReference(own) || own.role == placedAlt && s.outdated <= 0 && s.calledAt(own.place) >= least.Reads {
+			return false
+		}
+		return t.row(s, motif, least).Status == NotCovered
 	})
+}
+
+// calledAt returns no more than an alt's [Row.SiteReads], and is much quicker than its row.
+func (s *sample) calledAt(alt int32) (reads int64) {
+	for pileup := range s.pileups {
+		counts := pileup.Alt(alt)
+		reads += counts.Reads + counts.Ref + counts.Other
+	}
+	return reads
 }
 
 // Uncovered sums up what is not covered in a sample. Its Count is 0 just if the sample is [Tally.Covered].

@@ -43,7 +43,7 @@ function button(choice, className, ...children) {
  */
 function chip(sample, { kind, name, status, brief, suspicion }) {
   const found = status === "found";
-  const parts = [make("b", "", name), ` ${found ? brief : `${status}: ${brief}`}`, suspicion ? make("i", "", " also in a control") : ""];
+  const parts = [make("b", "", name), ` ${found ? brief : `${status}: ${brief}`}`, suspicion ? make("i", "", " also in a negative control") : ""];
   return button({ sample, kind, name }, found ? "chip found" : "chip doubtful", ...parts);
 }
 
@@ -108,8 +108,8 @@ function render() {
   results.forEach((result, i) => fill(list.children[i], result));
   if (focused) [...list.querySelectorAll("button")].find((own) => own.dataset.choice === focused)?.focus({ preventScroll: true });
 
-  const amounts = `${whole(latest.with_findings)} of ${counted(latest.samples, "sample")} with findings · ${whole(latest.covered)} fully covered`;
-  setText(byId("findings-about"), latest.with_findings ? `${amounts}. Choose a finding to see its reads.` : amounts);
+  const amounts = `${counted(latest.samples, "sample")}, ${whole(latest.with_findings)} with findings, ${whole(latest.covered)} fully covered.`;
+  setText(byId("findings-about"), latest.with_findings ? `${amounts} Choose a finding to see its reads.` : amounts);
   byId("findings-empty").hidden = results.length > 0 || latest.samples === 0;
   setChildren(byId("warnings"), (latest.warnings ?? []).map((warning) => make("p", "", warning)));
   setChildren(byId("key-list"), latest.key.flatMap(({ word, meaning }) => [make("dt", "", word), make("dd", "", meaning)]));
@@ -144,6 +144,7 @@ export function startFindings(listHits) {
     chosen = choice;
     drawing = null;
     render();
+    list.querySelector(".detail:not(:empty)")?.scrollIntoView({ block: "nearest" });
     refresh();
     redraw();
   }
