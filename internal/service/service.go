@@ -204,7 +204,7 @@ func (s *service) startOthers(ctx context.Context) {
 		s.start(ctx, s.keepResults)
 	}
 	if s.page != nil {
-		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: report.DefaultThresholds(), Sheet: s.Sheet}
+		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: s.Least, Sheet: s.Sheet}
 		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), search, s.Monitor) })
 	}
 	if len(s.Watch.Folders) > 0 {

@@ -50,6 +50,8 @@ type history struct {
 	Incomplete bool `json:"incomplete,omitempty"`
 	// FromHits says that some of the reads are numbers of hits, from a checkpoint of version 1.
 	FromHits bool `json:"from_hits,omitempty"`
+	// End is set from the receipt that ends the run, until late reads come.
+	End *bus.RunEnd `json:"end,omitempty"`
 }
 
 // state is all that the parts add up to.
@@ -127,6 +129,12 @@ func (l *Live) add(part *bus.Part) {
 		if !part.Again {
 			l.totals.add(Counts{Reads: sum.Reads, Bases: sum.Bases})
 		}
+		if !part.Again && sum.Bases > 0 {
+			h.End = nil
+		}
+	}
+	if part.End != nil && l.history(part.End.Run) != nil {
+		l.history(part.End.Run).End = part.End
 	}
 	l.totals.Hits += int64(part.Stored())
 	l.admit(counted)

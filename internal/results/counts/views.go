@@ -22,6 +22,7 @@ type Rates struct {
 type RunName struct {
 	Name  string    `json:"name"`
 	Began time.Time `json:"began"`
+	Ended bool      `json:"ended"`
 }
 
 // A Summary is one run as a whole.
@@ -39,6 +40,8 @@ type Summary struct {
 	Idle   float64 `json:"idle"`
 	Whole  Curve   `json:"whole"`
 	Recent Curve   `json:"recent"`
+	// Ended says that the run is over, and that all its reads are in these counts.
+	Ended bool `json:"ended"`
 	// Caveat says why the counts of reads are not to be relied on, if so.
 	Caveat     string `json:"caveat"`
 	Incomplete bool   `json:"-"`
@@ -65,6 +68,13 @@ func (l *Live) chosen(run *string) *history {
 }
 
 func (l *Live) caveat(h *history) string {
+	if h.End != nil && len(h.End.Faults) > 0 {
+		return strings.TrimSpace("Some of the run's reads are missing: " + strings.Join(h.End.Faults, "; ") + ". " + l.caveatOfCounts(h))
+	}
+	return l.caveatOfCounts(h)
+}
+
+func (l *Live) caveatOfCounts(h *history) string {
 	switch {
 	case slices.ContainsFunc(l.table.SamplesOf(h.Name), l.table.Outdated):
 		return "Some of these reads have been searched only with earlier motifs or thresholds, so a zero proves nothing until they are published again."
@@ -83,11 +93,11 @@ func (l *Live) Summary(run *string, now time.Time) Summary {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	h := l.chosen(run)
-	summary := Summary{Run: h.Name, Totals: h.Totals, Caveat: l.caveat(h), Incomplete: h.Incomplete}
+	summary := Summary{Run: h.Name, Totals: h.Totals, Ended: h.End != nil, Caveat: l.caveat(h), Incomplete: h.Incomplete}
 	summary.Motifs, summary.Sites, summary.Targets = l.table.Columns(tally.ByMotif), l.table.Columns(tally.BySite), l.table.Columns(tally.ByTarget)
 	summary.Samples = l.table.SamplesIn(h.Name)
 	for _, other := range slices.Backward(l.histories) {
-		summary.Runs = append(summary.Runs, RunName{other.Name, time.Unix(other.Whole.Start, 0).UTC()})
+		summary.Runs = append(summary.Runs, RunName{other.Name, time.Unix(other.Whole.Start, 0).UTC(), other.End != nil})
 	}
 	second := now.Unix()
 	var lately Counts
@@ -111,6 +121,13 @@ func (l *Live) End(run string) uint64 {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.chosen(&run).Last.Sequence
+}
+
+// HasEnded reports what [Summary.Ended] would.
+func (l *Live) HasEnded(run string) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.chosen(&run).End != nil
 }
 
 // View calls look with the table and the samples of a run, or for nil of the latest. Counting waits meanwhile.

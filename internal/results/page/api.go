@@ -70,10 +70,12 @@ type rejectionView struct {
 }
 
 type alertView struct {
-	State nats.AlertState `json:"state"`
-	Time  time.Time       `json:"time"`
-	Text  string          `json:"text"`
-	Run   string          `json:"run"`
+	State         nats.AlertState `json:"state"`
+	Time          time.Time       `json:"time"`
+	Text          string          `json:"text"`
+	Run           string          `json:"run"`
+	Kind          nats.AlertKind  `json:"kind"`
+	Contamination bool            `json:"contamination"`
 }
 
 func (w *workerState) run(ctx context.Context, query url.Values) (view runView, err error) {

@@ -40,9 +40,10 @@ type runResults struct {
 	cost time.Duration
 }
 
-func (r *runResults) isFresh(end uint64) bool {
+// isFresh lets no earlier results pass for those of an ended run.
+func (r *runResults) isFresh(end uint64, ended bool) bool {
 	age := time.Since(r.made)
-	return age < restFactor*r.cost || end == r.end && age < keptIdle
+	return !ended && age < restFactor*r.cost || end == r.end && age < keptIdle
 }
 
 func (w *workerState) resultsOf(run string) *runResults {
@@ -50,7 +51,7 @@ func (w *workerState) resultsOf(run string) *runResults {
 	defer w.results.mu.Unlock()
 	end := w.counts.End(run)
 	kept := w.results.runs[run]
-	if kept != nil && kept.isFresh(end) {
+	if kept != nil && kept.isFresh(end, w.counts.HasEnded(run)) {
 		return kept
 	}
 	began, own := time.Now(), &runResults{end: end}

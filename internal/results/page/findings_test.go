@@ -11,8 +11,11 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/bus/commit"
 	"github.com/motifwatch/motifwatch/internal/input/samplesheet"
+	"github.com/motifwatch/motifwatch/internal/results/alerts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/service/panel"
 )
@@ -47,7 +50,9 @@ func TestFindingsInChromium(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := startSiteOf(t, bustest.Start(t), matcher, sheet, "")
+	s := startSiteOf(t, bustest.Start(t), matcher, sheet, "",
+		alerts.Rule{Name: "hit", When: config.WhenFound, MinReads: 10}, alerts.Rule{Name: "enough", When: config.WhenCovered, MinReads: 10},
+		alerts.Rule{Name: "done", When: config.WhenRunEnded, MinReads: 10})
 	s.search(matcher, "monday", "patient", map[string]int{left + "C" + right: 12, virus[:200]: 20})
 	b.do(chromedp.EmulateViewport(360, 700), chromedp.Navigate(s.url))
 	b.sees("#finding-list button, #warnings p, #purpose", report.Purpose+"|crt_K76T_alt 100%|<b>virus partial: 20 reads|not covered: 1 of 2 sites")
@@ -75,4 +80,15 @@ func TestFindingsInChromium(t *testing.T) {
 
 	b.do(chromedp.Focus("#findings-text"), chromedp.KeyEvent("VIR"))
 	b.sees(".who b, .what b", "patient|<b>virus")
+
+	t.Log("the run ends, and late reads open it again")
+	if err := commit.StoreEnd(t.Context(), s.conn, "end", bus.RunEnd{Run: "monday", Faults: []string{"a.fq is cut short"}}); err != nil {
+		t.Fatal(err)
+	}
+	b.sees("#status, #caveat, #rules .badge", "Run ended|Some of the run's reads are missing: a.fq is cut short.|2 found|Ended|Watching")
+	if got := b.evaluate(`document.title + document.querySelectorAll("#alert-list .contamination").length`); got != "(2) motifwatch2" {
+		t.Errorf("the title and the number of alerts about contamination are %q", got)
+	}
+	s.search(matcher, "monday", "late", map[string]int{virus: 1})
+	b.sees("#findings-title, #caveat", "What is in each sample so far")
 }

@@ -54,6 +54,7 @@ func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, s
 	s.await("healthz", 200, "ok")
 	s.await("readyz", 503, "waiting for NATS")
 	monitor := alerts.NewMonitor(s.conn, rules, tally.PanelOf(matcher), slog.New(slog.DiscardHandler))
+	monitor.UseSheet(sheet)
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
 		return page.Show(ctx, s.conn, Search{matcher, tally.PanelOf(matcher), report.DefaultThresholds(), sheet}, monitor)

@@ -42,8 +42,8 @@ func entryOf(f *tally.Finding) Entry {
 		}
 	case f.BestSequence != "":
 		e.Evidence += fmt.Sprintf(", covering %s, depth %s, identity %s", Percent(f.Breadth), depth(f.Depth), identity(f.Identity))
-	case f.Kind == tally.ByTarget:
-		e.Evidence += fmt.Sprintf(", with %d of its %s", f.MotifsSeen, counted(f.Motifs, "motif"))
+	case f.Motifs > 1:
+		e.Evidence += fmt.Sprintf(", with %d of its %d motifs", f.MotifsSeen, f.Motifs)
 	}
 	if v := variantOf(&f.Row); v != nil {
 		e.Where = v.String()

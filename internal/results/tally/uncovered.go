@@ -3,11 +3,8 @@ package tally
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/motifwatch/motifwatch/internal/results/calls"
 )
 
 // UnnamedSite stands for the site of all motifs that name none.
@@ -168,59 +165,4 @@ func (t *Tally) appendGaps(gaps []Gap, s *sample, g *gene, least Thresholds) []G
 		}
 	}
 	return gaps
-}
-
-// A gene is the placed sites on one sequence whose names begin alike, in order. One without a name has those whose names tell none.
-type gene struct {
-	name, chrom string
-	sites       []siteAt
-}
-
-type siteAt struct {
-	number int32
-	pos    int64
-}
-
-// genesOf puts each placed site in one gene, by its first record.
-func (c *columns) genesOf(layout *calls.Layout) (genes []gene) {
-	if layout == nil {
-		return nil
-	}
-	d, places := layout.Description(), map[[2]string]int{}
-	seen, change := make([]bool, len(d.Sites)), regexp.MustCompile(`_[cgmnpr]\.`)
-	add := func(site int32, chrom string, pos int64) {
-		number, known := c.numbers[BySite][d.Sites[site]]
-		if seen[site] || !known {
-			return
-		}
-		seen[site] = true
-		key := [2]string{geneOf(d.Sites[site], chrom, change), chrom}
-		place, known := places[key]
-		if !known {
-			place, places[key] = len(genes), len(genes)
-			genes = append(genes, gene{name: key[0], chrom: chrom})
-		}
-		genes[place].sites = append(genes[place].sites, siteAt{number, pos})
-	}
-	for i := range d.Records {
-		add(d.Records[i].Site, d.Records[i].Chrom, d.Records[i].Pos)
-	}
-	for site := range seen {
-		add(int32(site), "", 0)
-	}
-	return genes
-}
-
-// geneOf returns what stands before the change in a name such as PE_PGRS3_p.Gly7Asp or dhfr_N51I. A name made of the position has none.
-func geneOf(site, chrom string, change *regexp.Regexp) string {
-	if at := change.FindStringIndex(site); at != nil {
-		return site[:at[0]]
-	}
-	if rest, _ := strings.CutPrefix(site, chrom); len(rest) > 1 && rest != site && '0' <= rest[1] && rest[1] <= '9' {
-		return ""
-	}
-	if name, _, parted := strings.Cut(site, "_"); parted {
-		return name
-	}
-	return ""
 }

@@ -4,12 +4,13 @@
  * @typedef {{reads: number, bases: number, hits: number}} Counts
  * @typedef {{start: number, step: number, rates: number[]}} Curve Hits a second, in steps from a Unix time.
  * @typedef {{sample: string, motif: string, reads: number, firing: boolean, lacking?: string}} Topic
- * @typedef {{state: string, time: string, text: string, run: string}} Alert
+ * @typedef {{state: string, time: string, text: string, run: string, kind: Kind, contamination: boolean}} Alert
+ * @typedef {"reads" | "stall" | "found" | "covered" | "run_ended"} Kind
  * @typedef {{time: string, sample: string, cause: string}} Rejection
  *
  * @typedef {object} Rule
  * @property {string} name
- * @property {"reads" | "stall"} kind
+ * @property {Kind} kind
  * @property {string} condition
  * @property {number} threshold In reads, or in seconds for a stall rule.
  * @property {number} quiet Seconds without reads.
@@ -21,7 +22,8 @@
  * @typedef {object} Run
  * @property {string} subject
  * @property {string} run
- * @property {{name: string, began: string}[] | null} runs The latest first.
+ * @property {{name: string, began: string, ended: boolean}[] | null} runs The latest first.
+ * @property {boolean} ended
  * @property {string} caveat
  * @property {string} stalled Why nothing is being stored, if so.
  * @property {number} motifs

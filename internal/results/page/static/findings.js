@@ -119,6 +119,7 @@ function render() {
 /** @param {import("./api.js").Run} run */
 export function showFindings(run) {
   byId("findings").hidden = run.samples === 0;
+  setText(byId("findings-title"), run.ended ? "What is in each sample, now that the run has ended" : "What is in each sample so far");
 }
 
 /** @param {(sample: string, motif: string) => void} listHits */

@@ -17,7 +17,7 @@ const IDLE_AFTER_SECONDS = 15;
 let updatedAt = 0;
 
 /**
- * @param {"live" | "idle" | "stalled" | "outage"} state
+ * @param {"live" | "ended" | "idle" | "stalled" | "outage"} state
  * @param {string} text
  */
 function showState(state, text) {
@@ -32,6 +32,7 @@ function showRun(run) {
   setText(byId("outage"), run.stalled);
   if (run.stalled) showState("stalled", "Stalled");
   else if (run.samples === 0) showState("idle", "Waiting for reads");
+  else if (run.ended) showState("ended", "Run ended");
   else if (run.idle > IDLE_AFTER_SECONDS) showState("idle", "Idle");
   else showState("live", "Live");
   showFindings(run);

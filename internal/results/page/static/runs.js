@@ -27,8 +27,8 @@ export const onRunChange = (listener) => listeners.push(listener);
 /** @param {import("./api.js").Run} run */
 export function showRuns(run) {
   const runs = run.runs ?? [];
-  const options = runs.map(({ name, began }, i) => {
-    const option = make("option", "", `${runName(name)} · began ${clock(began)}${i === 0 && runs.length > 1 ? " · latest" : ""}`);
+  const options = runs.map(({ name, began, ended }, i) => {
+    const option = make("option", "", `${runName(name)} · began ${clock(began)}${ended ? " · ended" : ""}${i === 0 && runs.length > 1 ? " · latest" : ""}`);
     option.value = name;
     return option;
   });
