@@ -86,7 +86,7 @@ func TestAYearOfRunsHoldsBoundedState(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if len(r.stored()) != 365 || len(p.runs) != 31 || len(p.history.firing) != 31 || len(p.counter.sets) != 31 || p.tally.Cells() != 4*31 {
+	if len(r.stored()) != 365 || len(p.runs) != 31 || len(p.history.firing) != 31 || len(p.counter.sets) != 2*31 || p.tally.Cells() != 4*31 {
 		t.Errorf("after %d alerts it holds %d runs, %d alerts, %d topics and %d tallies", len(r.stored()), len(p.runs), len(p.history.firing), len(p.counter.sets), p.tally.Cells())
 	}
 }

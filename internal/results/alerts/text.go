@@ -3,6 +3,7 @@ package alerts
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 	"unicode"
@@ -30,7 +31,7 @@ func (r *Rule) sentence(a *nats.Alert, has evidence) string {
 	case a.Kind == nats.KindCovered:
 		return r.coverSentence(a, has)
 	case !firing && a.Kind == nats.KindFound:
-		return fmt.Sprintf("withdrawn, %s no longer counts as found in %s. It is in %s%s.", sanitize(a.Motif+a.Target), r.place(a, has), has, r.shortfall(has))
+		return fmt.Sprintf("withdrawn, %s no longer counts as found in %s. It is in %s.", sanitize(a.Motif+a.Target), r.place(a, has), r.shortfall(has))
 	case !firing:
 		return fmt.Sprintf("resolved, %s is down to %s of %s.", sanitize(a.Motif+a.Target), has, r.place(a, has))
 	}
@@ -60,15 +61,17 @@ func (r *Rule) place(a *nats.Alert, has evidence) string {
 	return where
 }
 
-// shortfall says why some reads make no finding.
+// shortfall gives some reads, and says why they make no finding.
 func (r *Rule) shortfall(has evidence) string {
 	switch {
 	case has.reads < r.MinReads:
-		return fmt.Sprintf(", and a finding needs %d", r.MinReads)
+		return fmt.Sprintf("%s, and a finding needs %d", has, r.MinReads)
 	case has.row.Status == tally.Partial:
-		return fmt.Sprintf(", which look like a fragment or a relative: they cover %s of it, at %.1f%% identity", report.Percent(has.row.Breadth), 100*has.row.Identity)
+		return fmt.Sprintf("%s, which look like a fragment or a relative: they cover %s of it, at %.1f%% identity", has, report.Percent(has.row.Breadth), 100*has.row.Identity)
 	}
-	return fmt.Sprintf(", and a finding needs %.4g%%", 100*r.MinFraction)
+	// The share is rounded down, or it could seem to be enough.
+	share := math.Floor(1000*has.fraction()) / 10
+	return fmt.Sprintf("%d of %s (%g%%), and a finding needs %.4g%%", has.reads, countOfReads(has.siteReads), share, 100*r.MinFraction)
 }
 
 func (r *Rule) coverSentence(a *nats.Alert, has evidence) string {
