@@ -115,9 +115,9 @@ func TestARunIsToldOnceThroughTwoWorkersAndKills(t *testing.T) {
 	other.kill()
 	watcher.kill()
 	s.writeBatch("monday", "barcode01", "late", s.amplified(0, 0, 300))
-	s.publisher("--sample-sheet", "sheet.csv", "data").wait()
+	s.publisher("--sample-sheet", "sheet.csv", "data/monday/fastq_pass/barcode01/late.fq").wait()
 	other.again()
-	watcher.again()
+	other.again()
 	s.awaitResults("monday", flags)
 	if ends := s.alertsOf("done", 2); len(ends) != 2 || !strings.Contains(ends[1].Text, "has changed") || !strings.Contains(ends[1].Text, "patient has virus.") {
 		t.Errorf("the ends are %+v", ends)
@@ -167,5 +167,34 @@ func TestOnlyARunWithoutItsSummaryStalls(t *testing.T) {
 	s.await("the silence is long enough", func(status bus.Status) bool { return status.Now.Sub(began) > 4*stall })
 	if _, err := os.Stat(filepath.Join(s.dir, "results/monday.tsv")); err == nil || len(s.alertsOf("stalled", 0)) != stalls || len(s.alertsOf("done", 0)) != ends {
 		t.Errorf("a restart repeated something: %v", s.alertsInBrief())
+	}
+}
+
+func TestAPublishedFolderEndsItsRunAndOneFileDoesNot(t *testing.T) {
+	t.Parallel()
+	s := newPlacedLab(newLab(t, 1))
+	s.writeBatch("monday", "barcode01", "a", s.amplified(0, 1, 20))
+	s.write("data/monday/final_summary_x.txt", nil)
+	s.serve(append(variantFlags, "--results", "results")...)
+	s.publisher("data/monday/fastq_pass/barcode01/a.fq").wait()
+	if run, err := runs.Get(t.Context(), s.conn, "monday"); err != nil || run.State != runs.Going {
+		t.Fatalf("the run is %+v (%v)", run, err)
+	}
+	s.publisher("data/monday/fastq_pass").wait()
+	s.awaitResults("monday", append(variantFlags, "-f", "panel.fa"))
+}
+
+func TestARuleWithWhenIsRefusedWhatItCannotHonour(t *testing.T) {
+	t.Parallel()
+	s := newPlacedLab(newLab(t, 1))
+	for rule, want := range map[string]string{
+		"when: seen":                  "when must be found, covered or run_ended",
+		"when: found, min_reads: 5":   "set them with --min-reads",
+		"when: found, within: 1h":     "takes only name, motif, target, sample",
+		"when: covered, motif: BC01":  "takes only name, sample",
+		"when: found, motif: '*_ref'": "only reference alleles",
+	} {
+		s.write("rules.yaml", []byte("alerts: [{name: r, "+rule+"}]"))
+		s.start("motifwatch", append([]string{"serve", "--listen", s.url, "--config", "rules.yaml"}, variantFlags...)...).wantExit(exitUsage, want)
 	}
 }

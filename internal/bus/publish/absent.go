@@ -43,7 +43,10 @@ func (p *publisher) announce(ctx context.Context, empty window.Chunk) error {
 	if err := p.fit(&empty); err != nil {
 		return err
 	}
-	p.noteGoing(empty.Origin.Run)
+	// A run without reads has no files by which it could end.
+	if _, hasReads := p.going[empty.Origin.Run]; hasReads {
+		p.noteGoing(empty.Origin.Run)
+	}
 	p.send(&empty, next.header(), &next)
 	return nil
 }

@@ -69,6 +69,7 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 	err = p.cutter.run(p.sending, c, source)
 	if err == nil && !o.Following {
 		err = p.announceExpected(p.sending, func(string) bool { return true })
+		p.endReopened()
 	}
 	err = cmp.Or(p.sender.Wait(), err)
 	return p.published, err
@@ -119,7 +120,7 @@ type publisher struct {
 	published Totals
 	// expected has the samples that wait to be announced.
 	expected []window.Chunk
-	// runsIn has the runs of each file, and going the time at which each run that has not ended was last noted.
+	// runsIn has the runs of each file, and going has each of them, with when it was last noted as such since it ended.
 	runsIn map[string][]string
 	going  map[string]time.Time
 }

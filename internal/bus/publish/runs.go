@@ -18,6 +18,11 @@ func (p *publisher) runsOf(chunk *window.Chunk) (names []string) {
 		}
 	}
 	names = distinct(names)
+	for _, run := range names {
+		if _, known := p.going[run]; !known {
+			p.going[run] = time.Time{}
+		}
+	}
 	p.runsIn[chunk.Source] = distinct(append(p.runsIn[chunk.Source], names...))
 	return names
 }
@@ -51,8 +56,17 @@ func (p *publisher) end(ctx context.Context, ending *watch.Ending) error {
 		}
 	}
 	for _, run := range names {
-		delete(p.going, run)
+		p.going[run] = time.Time{}
 		p.sender.Go(func() error { return runs.NoteSent(p.sending, p.conn, run, ending.Faults) })
 	}
 	return nil
+}
+
+// endReopened is called when the source is at its end.
+func (p *publisher) endReopened() {
+	for run, noted := range p.going {
+		if !noted.IsZero() {
+			p.sender.Go(func() error { return runs.NoteSentAgain(p.sending, p.conn, run) })
+		}
+	}
 }

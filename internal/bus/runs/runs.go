@@ -41,6 +41,8 @@ type Run struct {
 	Began time.Time `json:"began,omitzero"`
 	// Time is when reads were sent, or for the later states when the last was. It tells one end of a run from the next.
 	Time time.Time `json:"time"`
+	// Reopened says of a run that is going that it has been sent before.
+	Reopened bool `json:"reopened,omitempty"`
 	// Reads is the last message that the reads stream had taken when the run was sent.
 	Reads uint64 `json:"reads,omitempty"`
 	// Faults name the first few files that could not be read to their ends.
@@ -72,7 +74,8 @@ func NoteGoing(ctx context.Context, c *bus.Conn, name string) error {
 		return err
 	}
 	now := time.Now().UTC()
-	return kind.Put(ctx, c, name, Run{Name: name, State: Going, Began: cmp.Or(known.Began, now), Time: now})
+	reopened := known.Reopened || known.State == Sent || known.State == Ended
+	return kind.Put(ctx, c, name, Run{Name: name, State: Going, Began: cmp.Or(known.Began, now), Time: now, Reopened: reopened, Faults: known.Faults})
 }
 
 // NoteSent says that the reads stream has all of a run. It changes nothing if that is known, as after a restart.
@@ -89,6 +92,15 @@ func NoteSent(ctx context.Context, c *bus.Conn, name string, faults []string) er
 		return err
 	}
 	return kind.Put(ctx, c, name, Run{Name: name, State: Sent, Began: known.Began, Time: time.Now().UTC(), Reads: reads.CachedInfo().State.LastSeq, Faults: faults})
+}
+
+// NoteSentAgain is for late reads that were published without their folder. It leaves a run going that has never had a summary.
+func NoteSentAgain(ctx context.Context, c *bus.Conn, name string) error {
+	known, err := Get(ctx, c, name)
+	if err != nil || !known.Reopened {
+		return err
+	}
+	return NoteSent(ctx, c, name, known.Faults)
 }
 
 // A List follows the notes of all runs. Its zero value is empty, and it is not safe for concurrent use.

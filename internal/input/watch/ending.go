@@ -151,6 +151,10 @@ func WithEndings(source connectors.Source, paths []string) connectors.Source {
 	// The summaries are looked for first, since files may come while the others are read.
 	s := &endingSource{source: source, summarised: summaryFolders{}, endings: map[string]*Ending{}}
 	for _, root := range paths {
+		root = filelist.Absolute(root)
+		if _, _, holdsAll := filelist.RunFolder(filepath.Base(root)); holdsAll && hasSummary(filepath.Dir(root)) {
+			s.summarised[filepath.Dir(root)] = time.Now()
+		}
 		// What cannot be read is the source's to report.
 		_ = fs.WalkDir(os.DirFS(root), ".", func(path string, entry fs.DirEntry, err error) error {
 			if err == nil && isSummary(entry.Name()) {

@@ -67,10 +67,14 @@ func (t *tree) scan() {
 
 // findSummaryAbove serves a root that is only a part of its run.
 func (t *tree) findSummaryAbove(run string) {
-	entries, _ := os.ReadDir(run) // a folder that was not named need not be readable
-	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return isSummary(e.Name()) }) {
+	if hasSummary(run) {
 		t.summaries.folders = append(t.summaries.folders, run)
 	}
+}
+
+func hasSummary(folder string) bool {
+	entries, _ := os.ReadDir(folder) // a folder that was not named need not be readable
+	return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return isSummary(e.Name()) })
 }
 
 // visitNotified visits the paths that notifications named, and reports whether a scan is called for.
