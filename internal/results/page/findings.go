@@ -16,7 +16,7 @@ import (
 
 const (
 	// shownEntries is how many a sample has until it is opened.
-	shownEntries = 24
+	shownEntries = 48
 	// Results are kept for restFactor times as long as they took, so that open pages cannot slow the counting.
 	restFactor = 4
 	// keptIdle is how long they are kept if no reads come, since the sample sheet may change.

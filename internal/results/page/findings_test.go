@@ -55,7 +55,7 @@ func TestFindingsInChromium(t *testing.T) {
 		alerts.Rule{Name: "done", When: config.WhenRunEnded, MinReads: 10})
 	s.search(matcher, "monday", "patient", map[string]int{left + "C" + right: 12, virus[:200]: 20})
 	b.do(chromedp.EmulateViewport(360, 700), chromedp.Navigate(s.url))
-	b.sees("#finding-list button, #warnings p, #purpose", report.Purpose+"|crt_K76T_alt 100%|<b>virus partial: 20 reads|not covered: 1 of 2 sites")
+	b.sees("#finding-list button, #warnings p, #purpose", report.Purpose+"|crt_K76T_alt 100%|<b>virus (partial: 20 reads)|not covered: 1 of 2 sites")
 
 	t.Log("an allele shows its reads, a target its depth, and the gaps their names")
 	b.do(chromedp.Click(".chip.found"))
@@ -65,7 +65,7 @@ func TestFindingsInChromium(t *testing.T) {
 		t.Error("the page is wider than the phone")
 	}
 	b.do(chromedp.KeyEvent(kb.Tab + kb.Enter))
-	b.sees(".detail .warning, .detail figcaption span", "If all of it were there, these reads would cover about 99% of it. "+
+	b.sees(".detail .warning, .detail figcaption span", "If all of it were there, these reads would cover nearly all of it. "+
 		"They may come from a fragment or a look-alike.|1|Depth along genome, up to 20|1,000")
 	if width := b.evaluate(`document.querySelector(".depth path").getAttribute("d")`); width != "M0 50H0V0H40V50H200V50Z" {
 		t.Errorf("the plot is %s, want the first fifth filled", width)

@@ -58,12 +58,15 @@ func entryOf(f *tally.Finding) Entry {
 }
 
 func whyPartial(row *tally.Row) string {
+	const piece = " They may come from a fragment or a look-alike."
 	expected := -math.Expm1(-row.Depth)
 	switch {
 	case row.Relative:
 		return "Most reads that resemble it differ too much to be it, so they may come from a relative."
+	case row.Breadth < expected/2 && expected > 0.95:
+		return "If all of it were there, these reads would cover nearly all of it." + piece
 	case row.Breadth < expected/2:
-		return fmt.Sprintf("If all of it were there, these reads would cover about %.0f%% of it. They may come from a fragment or a look-alike.", math.Ceil(100*expected))
+		return fmt.Sprintf("If all of it were there, these reads would cover about %.0f%% of it.", math.Ceil(100*expected)) + piece
 	}
 	return "Most of its reads lie on one small sequence, which another organism may have too."
 }

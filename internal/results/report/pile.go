@@ -14,6 +14,7 @@ const (
 	alleleFlank = 15
 	pileReads   = 12
 	pileWidth   = 2000
+	mostDeleted = 60
 	// sureQuality is the least Phred quality that is not drawn faint.
 	sureQuality = 20
 )
@@ -50,6 +51,18 @@ func (l *Line) add(base byte, looks ...string) {
 type frame struct {
 	pattern, reference string
 	begin, end         int
+	// deleted has the bases that the reference has before begin, if they are known and few.
+	deleted string
+}
+
+// open appends a line's columns for the deleted bases, if they come before some column.
+func (f *frame) open(line *Line, column int, bases, look string) {
+	if column != f.begin {
+		return
+	}
+	for i := range len(f.deleted) {
+		line.add(bases[i%len(bases)], look)
+	}
 }
 
 func (f *frame) mark(column int) string {
@@ -66,20 +79,21 @@ func pileOf(hits []match.Hit, record *calls.Record) *Pile {
 		return nil
 	}
 	f, p := frameOf(hits, record), new(Pile)
-	heading := func(label, bases string) {
+	heading := func(label, bases, deleted string) {
 		line := Line{Label: label}
 		for column := range len(bases) {
+			f.open(&line, column, deleted, "mark")
 			line.add(bases[column], f.mark(column))
 		}
 		p.Lines = append(p.Lines, line)
 	}
 	if f.reference != "" {
-		heading("reference", f.reference)
+		heading("reference", f.reference, f.deleted)
 	}
 	if record != nil {
-		heading("allele", f.pattern)
+		heading("allele", f.pattern, "-")
 	} else {
-		heading("motif", f.pattern)
+		heading("motif", f.pattern, "-")
 	}
 	seen := map[string]bool{}
 	for i := range hits {
@@ -99,7 +113,7 @@ func pileOf(hits []match.Hit, record *calls.Record) *Pile {
 func (p *Pile) caption() string {
 	caption := "+ and - are the strands."
 	for _, look := range [...][2]string{
-		{"mark", "Red marks the variant."},
+		{"mark", "Red marks where the variant lies."},
 		{"doubt", fmt.Sprintf("Faint bases have a quality under %d.", sureQuality)},
 		{"differs", "Orange bases differ or are missing."},
 		{"after-insertion", "A purple line stands for extra bases."},
@@ -145,10 +159,18 @@ func frameOf(hits []match.Hit, record *calls.Record) (f frame) {
 	case ref == "":
 		f.begin, f.end = alleleFlank, alleleFlank+len(alt)
 		f.reference = f.pattern[:f.begin] + strings.Repeat("-", len(alt)) + f.pattern[f.end:]
+	case len(ref) <= mostDeleted && isLeftmostDeletion(record, f.pattern[alleleFlank-1]):
+		f.begin, f.end, f.reference, f.deleted = alleleFlank, alleleFlank, f.pattern, ref
 	default:
 		f.begin, f.end = alleleFlank-1, alleleFlank+inner+1
 	}
 	return f
+}
+
+// isLeftmostDeletion reports whether a record deletes what follows some base, and cannot be moved left. A hit's deletion lies there too.
+func isLeftmostDeletion(record *calls.Record, before byte) bool {
+	ref := strings.ToUpper(record.RefBases)
+	return strings.EqualFold(record.AltBases, string(before)) && len(ref) > 1 && ref[0] == before && ref[len(ref)-1] != before
 }
 
 // trimmed leaves out the bases with which two alleles both end or begin.
@@ -165,7 +187,8 @@ func trimmed(ref, alt string) (string, string) {
 // lineOf lays a hit under the frame, in which its own pattern has some offset.
 func (f *frame) lineOf(hit *match.Hit, offset int) Line {
 	line := Line{Title: fmt.Sprintf("%s, %d to %d", hit.Record, hit.Start, hit.End)}
-	for range offset {
+	for column := range offset {
+		f.open(&line, column, " ", "")
 		line.add(' ')
 	}
 	column, inRead, inserted := offset, 0, ""
@@ -173,14 +196,15 @@ func (f *frame) lineOf(hit *match.Hit, offset int) Line {
 		if column >= len(f.pattern) || operation != 'D' && inRead >= len(hit.Matched) {
 			break
 		}
-		switch operation {
-		case 'I':
+		if operation == 'I' {
 			inserted = "after-insertion"
 			inRead++
 			continue
-		case 'D':
+		}
+		f.open(&line, column, "-", "mark")
+		if operation == 'D' {
 			line.add('-', "differs", inserted)
-		default:
+		} else {
 			base, look, doubt := hit.Matched[inRead], f.mark(column), ""
 			if wanted := f.pattern[column]; base != wanted && strings.IndexByte("ACGT", wanted) >= 0 {
 				look = "differs"

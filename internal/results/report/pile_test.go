@@ -38,7 +38,12 @@ func TestPile(t *testing.T) {
 			[]string{left + "[mark --]" + right, left + "[mark CC]" + right, left + "[mark CC]" + right},
 		},
 		"a deletion": {
-			&calls.Record{RefBases: "TCC", AltBases: "T"},
+			&calls.Record{RefBases: "TCA", AltBases: "T"},
+			[]match.Hit{exact("a", left+right), exact("a", left+right)},
+			[]string{left + "[mark CA]" + right, left + "[mark --]" + right, left + "[mark --]" + right},
+		},
+		"a deletion whose bases are in doubt, as its record may lie elsewhere in a repeat": {
+			&calls.Record{RefBases: "TCT", AltBases: "T"},
 			[]match.Hit{exact("a", left+right), exact("a", left+right)},
 			[]string{left[:14] + "[mark TG]" + right[1:], left[:14] + "[mark TG]" + right[1:]},
 		},

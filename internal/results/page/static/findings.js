@@ -43,7 +43,7 @@ function button(choice, className, ...children) {
  */
 function chip(sample, { kind, name, status, brief, suspicion }) {
   const found = status === "found";
-  const parts = [make("b", "", name), ` ${found ? brief : `${status}: ${brief}`}`, suspicion ? make("i", "", " also in a negative control") : ""];
+  const parts = [make("b", "", name), ` ${found ? brief : `(${status}: ${brief})`}`, suspicion ? make("i", "", " also in a negative control") : ""];
   return button({ sample, kind, name }, found ? "chip found" : "chip doubtful", ...parts);
 }
 
@@ -52,7 +52,7 @@ function chip(sample, { kind, name, status, brief, suspicion }) {
  * @param {Entry} entry
  */
 function entryDetail(sample, { name, status, evidence, where, why, suspicion }) {
-  const meaning = latest?.key.find((term) => term.word === status)?.meaning ?? "";
+  const meaning = why ? "It is not a finding." : (latest?.key.find((term) => term.word === status)?.meaning ?? "");
   const notes = [why, suspicion].flatMap((note) => (note ? [make("p", "warning", note)] : []));
   const words = make("div", "", make("h3", "", `${name}: ${status}`), make("p", "", evidence), make("p", "muted", where ?? ""), ...notes);
   words.append(make("p", "muted", meaning), button({ sample, kind: "hits", name: drawing?.motif ?? "" }, "", "List its hits"));

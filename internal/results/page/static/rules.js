@@ -5,6 +5,8 @@ import { clock, counted, duration, whole } from "./format.js";
 
 /** @typedef {import("./api.js").Rule} Rule */
 
+const LATEST_FOUND = 5;
+
 /**
  * @param {string} name
  * @param {number} share
@@ -34,7 +36,9 @@ function progressRows(rule) {
   const outOf = (/** @type {number} */ reads) => `${whole(reads)} / ${whole(rule.threshold)}`;
   const fired = rule.kind === "found" ? "found" : "fired";
   if (!rule.leaders) return [progress("No such reads", 0, outOf(0), false)];
-  return rule.leaders.map(({ sample, motif, reads, firing, lacking }) =>
+  // The findings are all at the top of the page.
+  const leaders = rule.leaders.filter((leader, i) => rule.kind !== "found" || !leader.firing || i < LATEST_FOUND);
+  return leaders.map(({ sample, motif, reads, firing, lacking }) =>
     progress(`${sample} · ${motif}`, reads / rule.threshold, firing ? fired : (lacking ?? outOf(reads)), firing),
   );
 }
