@@ -38,6 +38,8 @@ type Index struct {
 	entries     []entry
 	// alone has a bit for each position of Text, which is set if a fragment begins there and no other is the same.
 	alone []uint64
+	// cells has the cell of each step of Text, and cellSequences the sequence of each cell.
+	cells, cellSequences []int32
 }
 
 // An entry is a fragment. A k-mer and its reverse complement go by the smaller of the two.
@@ -68,6 +70,7 @@ func NewIndex(sequences []string) *Index {
 	x.fillBuckets(packed)
 	beside.Wait()
 	x.findCopies()
+	x.mapCells()
 	return x
 }
 
@@ -199,10 +202,10 @@ func (x *Index) SequenceAt(position int) int {
 	return sort.Search(len(x.starts), func(i int) bool { return int(x.starts[i]) > position }) - 1
 }
 
-// Guarantee returns the length of an exact match that always gives a chain, unless it is a simple repeat or has over [MaxCopies].
+// Guarantee returns the length of an exact match that always gives a chain, unless it is a simple repeat or has over [ManyCopies].
 func (x *Index) Guarantee() int { return max(x.k+x.stride-1, int(x.leastChain)) }
 
 // Bytes returns the memory that the index takes.
 func (x *Index) Bytes() int {
-	return len(x.Text) + 4*len(x.filter.words) + 4*len(x.buckets) + 8*len(x.entries) + 8*len(x.alone)
+	return len(x.Text) + 4*len(x.filter.words) + 4*len(x.buckets) + 8*len(x.entries) + 8*len(x.alone) + 4*len(x.cells)
 }

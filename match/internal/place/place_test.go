@@ -103,7 +103,7 @@ func plainFragments(x *Index) (positions []int) {
 func TestAnchorsAreTheMatchesThatHoldAFragment(t *testing.T) {
 	eachSeed(t, func(t *testing.T, random *rand.Rand) {
 		gene := randomBases(random, 40+random.IntN(400))
-		repeat := strings.Repeat(randomBases(random, 1+random.IntN(6)), 12)
+		repeat := strings.Repeat(randomBases(random, 1+random.IntN(6)), 7)
 		sequences := []string{gene + repeat + "N" + gene[:30], strings.ToLower(simulate.ReverseComplement(mutated(random, gene, 30))), "ACG"}
 		read := randomBases(random, random.IntN(600)) + mutated(random, gene+repeat, 25) + "N" + strings.ToLower(gene[:random.IntN(40)])
 		// Unknown bases make a panel large, and so its stride long, without making this test slow.
@@ -288,6 +288,29 @@ func TestAssembliesAreToldFromAlternatives(t *testing.T) {
 	} {
 		if got := IsAssembly(c.sequences); got != c.want {
 			t.Errorf("%s: got %t", name, got)
+		}
+	}
+}
+
+func TestTheRightOneOfManyAllelesWins(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	gene := randomBases(random, 800)
+	var alleles []string
+	var owners, oneOther []int32
+	for i := range int32(1500) {
+		alleles, owners, oneOther = append(alleles, mutated(random, gene, 80)), append(owners, i), append(oneOther, i/1499)
+	}
+	alleles[1499] = alleles[0]
+	x := NewIndex(alleles)
+	each, grouped := NewPlacer(x, testRules(owners...)), NewPlacer(x, testRules(oneOther...))
+	for i := 100; i < 1499; i += 50 {
+		if placed := each.Place([]byte(mutated(random, alleles[i], 100)), nil); len(placed) != 1 || placed[0].Sequence != i {
+			t.Errorf("a read of allele %d has %d placements, or the wrong one", i, len(placed))
+		}
+	}
+	for at := 0; at < 700; at += 50 {
+		if placed := grouped.Place([]byte(alleles[0][at:at+60]), nil); len(placed) > 0 {
+			t.Errorf("the bases from %d are placed, though the last allele has them too and is of another target", at)
 		}
 	}
 }

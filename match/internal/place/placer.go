@@ -21,6 +21,7 @@ type Placer struct {
 	strands            [2]Strand
 
 	seeder
+	ballot
 	chainer
 	extender          extender
 	realigner         Realigner
@@ -100,7 +101,7 @@ func (p *Placer) alignChains(letters, qualities []byte, prune bool) {
 
 // isHopeless reports whether better chains over the same stretch of the read leave one no chance.
 func (p *Placer) isHopeless(c chain) bool {
-	const mostRivals, mostOfOneOwner = 8, 2
+	const mostRivals, mostOfOneOwner, mostIfSampled = 8, 2, 16
 	first, last := p.anchors[c.first], p.anchors[c.last]
 	begin, end := int(first.q), int(last.q+last.length)
 	if first.minus {
@@ -111,18 +112,19 @@ func (p *Placer) isHopeless(c chain) bool {
 		if 2*path.covered(begin, end) <= end-begin {
 			continue
 		}
-		// One difference can cost a chain two anchors' worth.
-		if 5*(c.score+2*int32(p.index.k)) < 4*path.chainScore {
+		rivals++
+		isOwn := p.rules.Owners != nil && p.rules.Owners[path.Sequence] == p.rules.Owners[p.links[c.last].sequence]
+		if isOwn {
+			own++
+		}
+		// One difference can cost a chain two anchors' worth, and an equal chain is most likely on an equal copy.
+		isFarBehind, isCopy := 5*(c.score+2*int32(p.index.k)) < 4*path.chainScore, isOwn && c.score == path.chainScore
+		if !p.sampled && (isFarBehind || isCopy) {
 			return true
 		}
-		rivals++
-		if p.rules.Owners != nil && p.rules.Owners[path.Sequence] == p.rules.Owners[p.links[c.last].sequence] {
-			own++
-			// An equal chain is most likely on an equal copy.
-			if c.score == path.chainScore {
-				return true
-			}
-		}
+	}
+	if p.sampled {
+		return own >= mostIfSampled || rivals >= 2*mostIfSampled
 	}
 	return rivals >= mostRivals || own >= mostOfOneOwner
 }

@@ -7,14 +7,6 @@ import (
 	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
-const (
-	// MaxCopies is the most places that one fragment leads to. They are the first in the panel.
-	MaxCopies = 2000
-	// maxAnchors bounds the memory and time of one read. Past it, only fragments with few copies count.
-	maxAnchors = 1 << 17
-	fewCopies  = 8
-)
-
 // An anchor is an exact match that cannot be made longer.
 type anchor struct {
 	// t is a position in the text, and q one in the strand.
@@ -39,6 +31,7 @@ type seeder struct {
 func (p *Placer) findAnchors() {
 	x := p.index
 	p.anchors, p.until = p.anchors[:0], -1
+	p.common, p.sampled = p.common[:0], false
 	positions := len(p.letters) - x.k + 1
 	if positions <= 0 {
 		return
@@ -49,6 +42,10 @@ func (p *Placer) findAnchors() {
 	p.passed[len(p.passed)-1] &= 1<<(positions-group*(len(p.passed)-1)) - 1
 	p.lookUpPassed()
 	p.sortAnchors()
+	if len(p.common) > 0 {
+		p.lookUpCommon()
+		p.sortAnchors()
+	}
 }
 
 // sortAnchors sorts them as numbers, which is quicker. From the top these have a bit for the strand, 29 for t, and 17 each for q and the length.
@@ -126,43 +123,40 @@ func (p *Placer) lookUpAll(batch []lookup) {
 		}
 	}
 	for i := range batch {
-		p.lookUp(&batch[i])
+		l := &batch[i]
+		if len(l.entries) > ManyCopies {
+			p.common = append(p.common, *l)
+			continue
+		}
+		check := uint32(l.hash())
+		for _, e := range l.entries {
+			if e.check == check {
+				p.anchorAt(l.fragment, e)
+			}
+		}
 	}
 }
 
-// lookUp adds the anchors through a k-mer of the read.
-func (p *Placer) lookUp(l *lookup) {
-	x, hash, position, reversed, entries := p.index, l.hash(), int(l.position), l.reversed(), l.entries
-	if len(p.anchors) > maxAnchors && len(entries) > fewCopies {
-		return
+// anchorAt adds the anchor through a k-mer of the read and a fragment, unless that is known or the two differ after all.
+func (p *Placer) anchorAt(f fragment, e entry) {
+	x := p.index
+	t, q, minus := int32(e.place>>1), int32(f.position), e.place&1 != f.reversed()
+	if minus {
+		q = int32(len(p.letters)-x.k) - q
 	}
-	copies := 0
-	for _, e := range entries {
-		if e.check != uint32(hash) {
-			continue
-		}
-		copies++
-		if copies > MaxCopies {
+	recent := &p.recent[uint32(t-q)*(hashFactor>>32)>>20]
+	if int(*recent) < len(p.anchors) {
+		if a := &p.anchors[*recent]; a.t-a.q == t-q && a.minus == minus && a.q <= q && q < a.q+a.length {
 			return
 		}
-		t, q, minus := int32(e.place>>1), int32(position), e.place&1 != reversed
-		if minus {
-			q = int32(len(p.letters) - x.k - position)
-		}
-		recent := &p.recent[uint32(t-q)*(hashFactor>>32)>>20]
-		if int(*recent) < len(p.anchors) {
-			if a := &p.anchors[*recent]; a.t-a.q == t-q && a.minus == minus && a.q <= q && q < a.q+a.length {
-				continue
-			}
-		}
-		strand := p.strand(minus)
-		after := int32(strand.matchAfter(int(q), x.Text, int(t)))
-		if int(after) >= x.k {
-			before := int32(strand.matchBefore(int(q), x.Text, int(t)))
-			*recent = int32(len(p.anchors))
-			p.anchors = append(p.anchors, anchor{t - before, q - before, before + after, minus})
-			p.follow(p.anchors[*recent])
-		}
+	}
+	strand := p.strand(minus)
+	after := int32(strand.matchAfter(int(q), x.Text, int(t)))
+	if int(after) >= x.k {
+		before := int32(strand.matchBefore(int(q), x.Text, int(t)))
+		*recent = int32(len(p.anchors))
+		p.anchors = append(p.anchors, anchor{t - before, q - before, before + after, minus})
+		p.follow(p.anchors[*recent])
 	}
 }
 
