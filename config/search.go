@@ -52,7 +52,7 @@ func (s *Search) bind(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&s.targets, "target", nil, "`FILE` of genomes, genes or markers to find, or NAME=FILE if they are all one thing; repeatable")
 	flags.StringVar(&s.TargetTable, "target-table", "", "`FILE` with two columns, which give sequences their targets")
 	flags.Var(numberIn(&o.MinIdentity, func(i float64) bool { return 0 < i && i <= 1 }, "above 0 and at most 1, such as 0.95"),
-		"min-identity", "least `IDENTITY` of a placed read, net of its qualities (default 0.9 for targets, 0.8 for variants)")
+		"min-identity", "least `IDENTITY` of a placed read, net of its qualities (default 0.9)")
 	flags.StringVar(&s.Variants, "variants", "", "`FILE` of variants to call: a VCF, a table, or lines such as C241T or S:N501Y; needs --reference")
 	flags.StringVar(&s.NameField, "name-field", "", "INFO `KEY` or column that names the variants; those with one name are one row")
 	flags.StringVar(&s.Annotation, "annotation", "", "`GFF3` with the genes that changes such as S:N501Y refer to")

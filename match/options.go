@@ -57,8 +57,7 @@ type Options struct {
 	Best bool
 	// MinConfidence is the least confidence at which a competing hit is reported. A negative value reports all.
 	MinConfidence float64
-	// MinIdentity is the least [Hit.Identity] of a read that is placed on a locus. If it is set,
-	// it also applies to the reads that variants are called from, which otherwise need 0.8.
+	// MinIdentity is the least [Hit.Identity] of a read that is placed on a locus, or that variants are called from.
 	MinIdentity float64
 	// Ends limits the search to the ends of each record. It does not apply to alleles or loci.
 	Ends Ends

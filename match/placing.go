@@ -115,6 +115,7 @@ func (m *Matcher) place(ctx context.Context, chunk *window.Chunk, emit func([]Hi
 			}
 		}
 	}
+	m.variants.note(b.caller)
 	return calls.NewChunk(slices.Clone(b.reads)), b.flush(emit, 1)
 }
 

@@ -22,7 +22,7 @@ func (m *Matcher) WarningFor(chunk *window.Chunk, gapsAsked bool) string {
 		ofText = cmp.Or(ofText, g.warningFor(chunk, gapsAsked))
 		ofReads = append(ofReads, g.warnOfTies(), g.warnOfWrongFlanks())
 	}
-	all := slices.Concat([]string{ofText}, ofReads, []string{m.targets.warnOfTies(m.options.Wording)})
+	all := slices.Concat([]string{ofText}, ofReads, []string{cmp.Or(m.targets.warnOfTies(m.options.Wording), m.variants.warnOfDistance(m.options.Wording))})
 	return strings.Join(slices.DeleteFunc(all, func(warning string) bool { return warning == "" }), "; also, ")
 }
 

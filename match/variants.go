@@ -4,17 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
+	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/call"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/explain"
 	"github.com/motifwatch/motifwatch/match/internal/place"
 	"github.com/motifwatch/motifwatch/match/motif"
 )
-
-// variantIdentity is low, since a sample of a virus can be a tenth away from the reference that its mutations are listed on.
-const variantIdentity = 0.8
 
 // variants are a panel's catalogue. Its alleles are the panel's first motifs: each site's reference, and then its alts.
 type variants struct {
@@ -24,11 +23,13 @@ type variants struct {
 	minIdentity, minConfidence float64
 	// refMotifs has the place in the panel of each site's reference.
 	refMotifs []int32
+	// called and distant add up those of the callers.
+	called, distant atomic.Int64
 }
 
 func newVariants(c *catalogue.Catalogue, o *Options) (*variants, error) {
 	panel, err := call.NewPanel(c)
-	v := &variants{Panel: panel, source: c, minIdentity: cmp.Or(o.MinIdentity, variantIdentity), minConfidence: max(o.MinConfidence, 0.5)}
+	v := &variants{Panel: panel, source: c, minIdentity: cmp.Or(o.MinIdentity, DefaultMinIdentity), minConfidence: max(o.MinConfidence, 0.5)}
 	v.settings = call.NewSettings(v.minIdentity, v.minConfidence)
 	return v, err
 }
@@ -152,6 +153,25 @@ func (v *variants) isDisputed(at calls.Call, judge *calls.Judge, verdicts *calls
 		return judge.AtSite(record.Site) != calls.HasRef
 	}
 	return false
+}
+
+// note takes a caller's counts of reads.
+func (v *variants) note(c *call.Caller) {
+	if v != nil {
+		v.called.Add(c.Called)
+		v.distant.Add(c.Distant)
+		c.Called, c.Distant = 0, 0
+	}
+}
+
+// warnOfDistance tells of reads that are passed over as a relative's, if they are most of those so far.
+func (v *variants) warnOfDistance(wording option.Wording) string {
+	const least = 20
+	if v == nil || v.distant.Load() < max(least, v.called.Load()) {
+		return ""
+	}
+	return wording.Sprintf("most reads at the variants have an identity of under %g to the reference, and are not called; if the sample really is that far from it, lower %v",
+		v.minIdentity, option.MinIdentity)
 }
 
 func (v *variants) explain() string {

@@ -26,6 +26,7 @@ var (
 	Hits              = Name{"Options.SkipReference", "--hits"}
 	IncludeFailed     = Name{"Options.IncludeFailed", "--include-failed"}
 	Interleaved       = Name{"Options.Interleaved", "--interleaved"}
+	MinIdentity       = Name{"Options.MinIdentity", "--min-identity"}
 	Mismatches        = Name{"Options.Mismatches", "-m"}
 	NameField         = Name{"Files.NameField", "--name-field"}
 	Overlap           = Name{"PublishOptions.Overlap", "--overlap"}

@@ -73,6 +73,9 @@ func appendFile(motifs []motif.Motif, path string, reading motif.Options) ([]mot
 		read = appendWorkbook
 	}
 	motifs, err = read(motifs, text, path, reading)
+	if errors.Is(err, motif.ErrLimit) && !reading.Loci {
+		return nil, fmt.Errorf("%w; a file of genomes goes with --target, and without -z or -m", err)
+	}
 	return motifs, withAdvice(err)
 }
 

@@ -88,11 +88,11 @@ func (c *Caller) examineJunction(side int, j *junction) (k candidate) {
 	}
 	without := c.score(&v)
 	k = candidate{allele: j.allele, fit: spells, lead: c.score(&v, standIn) - without, shown: standIn, view: v, block: c.entered}
-	const close = 6
+	const reach = 6
 	runs := c.runs(&v)
 	for i := 1; i < len(runs); i++ {
 		g := place.Between(runs[i-1], runs[i])
-		if g.T > point+close || g.T+g.InText < point-close {
+		if g.T > point+reach || g.T+g.InText < point-reach {
 			continue
 		}
 		// A difference here is the mark of another allele, with nearly the same ends.

@@ -3,7 +3,7 @@ package place
 import "slices"
 
 const (
-	// A fragment is common if its bucket has more than ManyCopies entries. It then leads only to its likeliest copies.
+	// ManyCopies is the size of a bucket past which its fragments are common. Such a one leads only to its likeliest copies.
 	ManyCopies = 48
 	// likeliestCopies is how many those are, and likeliestRivals how many more come from other owners than that of the first.
 	likeliestCopies, likeliestRivals = 10, 4

@@ -227,7 +227,7 @@ func TestAPathHasAboutTheFewestEdits(t *testing.T) {
 
 // The rule, plainly: align the read to every target in full, and take the best if it leads the others.
 func TestTheWinnerIsTheBestOfFullAlignments(t *testing.T) {
-	clear, ties := 0, 0
+	wins, ties := 0, 0
 	eachSeed(t, func(t *testing.T, random *rand.Rand) {
 		before, core, after := randomBases(random, 25), randomBases(random, 70), randomBases(random, 25)
 		var sequences []string
@@ -251,13 +251,13 @@ func TestTheWinnerIsTheBestOfFullAlignments(t *testing.T) {
 		case lead < 3*Nat/2 && (len(placed) > 0 || len(p.Ties) != 1):
 			t.Errorf("%d placements and the ties %v, but the scores are %v", len(placed), p.Ties, scores)
 		case len(placed) > 0:
-			clear++
+			wins++
 		default:
 			ties++
 		}
 	})
-	if min(clear, ties) < *trials/20 {
-		t.Errorf("%d clear cases and %d ties are too few to show anything", clear, ties)
+	if min(wins, ties) < *trials/20 {
+		t.Errorf("%d clear cases and %d ties are too few to show anything", wins, ties)
 	}
 }
 
