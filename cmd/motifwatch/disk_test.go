@@ -3,12 +3,10 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -91,22 +89,9 @@ func TestAFullDiskIsToldAndOutlived(t *testing.T) {
 	for _, filler := range []string{"the hits", "another program"} {
 		t.Run(filler, func(t *testing.T) {
 			t.Parallel()
-			s, page, alerts := newLab(t, 12), bustest.FreeAddress(t), make(chan mwnats.Alert, 100)
+			s, page, hook := newLab(t, 12), bustest.FreeAddress(t), newWebhook(t)
 			s.smallDisk(16)
-			webhook := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-				var alert mwnats.Alert
-				if json.NewDecoder(r.Body).Decode(&alert) == nil {
-					alerts <- alert
-				}
-			}))
-			defer webhook.Close()
-			wantAlert := func(state mwnats.AlertState, text string) {
-				bustest.Await(t, "the webhook is told", func() bool { return len(alerts) > 0 })
-				if alert := <-alerts; alert.State != state || !strings.Contains(alert.Text, text) {
-					t.Fatalf("the webhook got %+v", alert)
-				}
-			}
-			s.write("rules.yaml", []byte("alerts: [{name: stalled, stall: 90m, webhook: '"+webhook.URL+"'}]"))
+			s.write("rules.yaml", []byte("alerts: [{name: stalled, stall: 90m, webhook: '"+hook.url+"'}]"))
 			s.write("a.fq", s.reads(40_000))
 			serve := s.serve("--config", "rules.yaml", "--http", page)
 			if layout := s.conn.Layout(); layout.Hits.Config.MaxBytes+layout.Reads.Config.MaxBytes > 13<<20 {
@@ -124,19 +109,19 @@ func TestAFullDiskIsToldAndOutlived(t *testing.T) {
 				t.Error("the disk was filled")
 			}
 			serve.kill()
-			for len(alerts) > 0 {
-				<-alerts
+			for len(hook.alerts) > 0 {
+				<-hook.alerts
 			}
 			serve.again()
 			s.awaitPage(page, "/readyz", 503, "The search has stalled")
-			wantAlert(mwnats.AlertFiring, "stalled: the search has stalled")
+			hook.wantNext(mwnats.AlertFiring, "stalled: the search has stalled")
 
 			empty()
 			s.must(mountSmall(s.store(), 128, true))
 			publisher.wait()
 			s.wantNoStrayHits(s.wantHitsOfScan("a.fq"))
 			s.awaitPage(page, "/readyz", 200, "ready")
-			wantAlert(mwnats.AlertResolved, "the search is going on")
+			hook.wantNext(mwnats.AlertResolved, "the search is going on")
 		})
 	}
 }

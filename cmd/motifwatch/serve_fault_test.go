@@ -25,6 +25,8 @@ import (
 var (
 	faultCount = flag.Int("faults", 0, "faults that TestFaults causes in all (default: each kind once)")
 	faultSeed  = flag.Uint64("fault-seed", 1, "seed of TestFaults")
+
+	serverProgram = flag.String("nats-server", "test-nats-server", "the program of the servers that tests kill (default: the embedded version)")
 )
 
 // trialFaults bounds the faults of one trial, since each change of the panel searches all its files again.
@@ -109,21 +111,27 @@ func newTrial(t *testing.T, nodes int, number uint64) *trial {
 		tr.workers = []*process{tr.serve(flags...), tr.worker(flags...)}
 		return tr
 	}
+	tr.servers = tr.startNodes(nodes)
+	tr.conn = bustest.ConnectWith(t, tr.url, options)
+	tr.workers = []*process{tr.worker(flags...), tr.worker(flags...)}
+	return tr
+}
+
+// startNodes starts a server, or a cluster of several, and points the lab at it.
+func (s *lab) startNodes(nodes int) (servers []*process) {
 	var clients, routes []string
 	for range nodes {
-		clients, routes = append(clients, bustest.FreeAddress(t)), append(routes, bustest.FreeAddress(t))
+		clients, routes = append(clients, bustest.FreeAddress(s)), append(routes, bustest.FreeAddress(s))
 	}
 	for i := range nodes {
 		config := fmt.Sprintf("server_name: n%d\nlisten: %s\njetstream { store_dir: store%d, sync_interval: always }\n", i, clients[i], i)
 		if nodes > 1 {
 			config += fmt.Sprintf("cluster { name: trial, listen: %s, routes: [nats://%s] }\n", routes[i], strings.Join(routes, ", nats://"))
 		}
-		tr.servers = append(tr.servers, tr.start("test-nats-server", "-c", tr.write(fmt.Sprintf("n%d.conf", i), []byte(config))))
+		servers = append(servers, s.start(*serverProgram, "-c", s.write(fmt.Sprintf("n%d.conf", i), []byte(config))))
 	}
-	tr.url = strings.Join(clients, ",")
-	tr.conn = bustest.ConnectWith(t, tr.url, options)
-	tr.workers = []*process{tr.worker(flags...), tr.worker(flags...)}
-	return tr
+	s.url = strings.Join(clients, ",")
+	return servers
 }
 
 func (tr *trial) writePanel() {

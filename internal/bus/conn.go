@@ -106,6 +106,9 @@ func (c *Conn) Counters() *Counters { return &c.counters }
 // Stores reports whether the server has JetStream.
 func (c *Conn) Stores() bool { return c.Layout() != nil }
 
+// Relay returns [Options.Relay].
+func (c *Conn) Relay() string { return c.options.Relay }
+
 // Awaited returns [Options.Awaited].
 func (c *Conn) Awaited() bool { return c.options.Awaited }
 

@@ -1,7 +1,7 @@
 package bus_test
 
 import (
-	"context"
+	"bytes"
 	"fmt"
 	"slices"
 	"testing"
@@ -17,7 +17,7 @@ import (
 )
 
 func (r *rig) relay() (stop func()) {
-	return bustest.Background(r, func(ctx context.Context) error { return relay.Run(ctx, r.conn, "lab.hits") })
+	return bustest.Background(r, relay.New(r.conn, "lab.hits").Run)
 }
 
 func (r *rig) awaitArchived(hits int) {
@@ -111,6 +111,86 @@ func TestARelayFillsAUsersStreamOnceBeyondItsWindowForIDs(t *testing.T) {
 	if pending(plain) > 0 {
 		t.Error("a plain subscriber got hits twice")
 	}
+}
+
+func (r *rig) awaitRelay(want relay.Status) {
+	r.Helper()
+	bustest.Await(r, fmt.Sprintf("the relay's status is %+v", want), func() bool {
+		status, err := relay.StatusOf(r.ctx, r.conn, "lab.hits")
+		return err == nil && status == want
+	})
+}
+
+func TestARelayTellsOfItsLagAndOfHitsThatWerePurgedBeforeTheirTurn(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		purged string
+		gone   uint64
+	}{"the hits": {"motifwatch.stored.hits.>", 50}, "their receipts too": {"motifwatch.>", 52}} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			config := jetstream.StreamConfig{Name: "ARCHIVE", Subjects: []string{"lab.hits.>"}, MaxMsgs: 10, Discard: jetstream.DiscardNew}
+			_, err := r.conn.JetStream().CreateStream(r.ctx, config)
+			r.must(err)
+			r.work()
+			stop := r.relay()
+			r.publish(0, r.file("a.fa", r.chromosome(10)))
+			r.awaitArchived(10)
+			r.awaitRelay(relay.Status{})
+			r.publish(0, r.file("b.fa", r.chromosome(20)), r.file("c.fa", r.chromosome(30)))
+			r.awaitRelay(relay.Status{Lag: 50})
+			stop()
+
+			r.must(r.stream(r.conn.Names().HitsStream()).Purge(r.ctx, jetstream.WithPurgeSubject(c.purged)))
+			config.MaxMsgs = -1
+			_, err = r.conn.JetStream().UpdateStream(r.ctx, config)
+			r.must(err)
+			r.relay()
+			r.relay()
+			r.awaitRelay(relay.Status{Gone: c.gone})
+			r.awaitLog("hits were purged or expired before the relay could deliver them to lab.hits")
+			r.publish(0, r.file("d.fa", r.chromosome(5)))
+			r.awaitArchived(15)
+			r.awaitRelay(relay.Status{Gone: c.gone})
+		})
+	}
+}
+
+func TestARelayLeavesOutOnlyTheHitsThatAreTooLarge(t *testing.T) {
+	r := newRig(t)
+	_, err := r.conn.JetStream().CreateStream(r.ctx, jetstream.StreamConfig{Name: "ARCHIVE", Subjects: []string{"lab.hits.>"}, MaxMsgSize: 1000})
+	r.must(err)
+	r.work()
+	r.relay()
+	small := r.chromosome(7)
+	r.send("motifwatch.reads.large", slices.Concat([]byte(">"), bytes.Repeat([]byte("n"), 900), r.chromosome(3)[1:]), nil)
+	r.awaitRelay(relay.Status{Refused: 3})
+	r.awaitLog("3 hits that are too large")
+	r.send("motifwatch.reads.small", small, nil)
+	r.awaitArchived(7)
+	r.wantSame(r.archived(), r.scan("small", small))
+}
+
+func TestARelayWaitsOutAnyOtherRefusal(t *testing.T) {
+	r := newRig(t)
+	js, config := r.conn.JetStream(), jetstream.StreamConfig{Name: "ARCHIVE", Subjects: []string{"lab.hits.>"}}
+	_, err := js.CreateStream(r.ctx, config)
+	r.must(err)
+	sealed := config
+	sealed.Sealed = true
+	_, err = js.UpdateStream(r.ctx, sealed)
+	r.must(err)
+	r.work()
+	r.relay()
+	data := r.chromosome(7)
+	r.publish(0, r.file("s.fa", data))
+	r.awaitLog("the relay is held up")
+	r.must(js.DeleteStream(r.ctx, config.Name))
+	_, err = js.CreateStream(r.ctx, config)
+	r.must(err)
+	r.awaitArchived(7)
+	r.wantSame(r.archived(), r.scan("s", data))
+	r.awaitRelay(relay.Status{})
 }
 
 func pending(subscription *nats.Subscription) int {

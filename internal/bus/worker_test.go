@@ -3,6 +3,7 @@ package bus_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -21,7 +22,7 @@ import (
 
 func onEachServer(t *testing.T, o bus.Options, test func(*rig)) {
 	t.Parallel()
-	for name, start := range map[string]func(testing.TB) *bustest.Server{"new": bustest.Start, "old": bustest.StartOld} {
+	for name, start := range bustest.Versions(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			test(rigOn(t, start(t), o))
@@ -44,6 +45,35 @@ func TestAPlainSubscriberGetsEachHitOnce(t *testing.T) {
 		r.send("motifwatch.reads.end", end, nil)
 		want := slices.Concat(r.scan("s", data), r.scan("end", end))
 		r.wantSame(r.receive(subscription, len(want)), want)
+	})
+}
+
+func TestEveryServerFromNATS212StoresAndRelaysEachHitOnce(t *testing.T) {
+	onEachServer(t, bus.Options{}, func(r *rig) {
+		var minor int
+		_, err := fmt.Sscanf(r.conn.NATS().ConnectedServerVersion(), "2.%d", &minor)
+		r.must(err)
+		if atomic := r.conn.Layout().Atomic(); atomic != (minor >= 12) {
+			r.Fatalf("atomic is %v", atomic)
+		}
+		if minor < 12 {
+			return
+		}
+		_, err = r.conn.JetStream().CreateStream(r.ctx, jetstream.StreamConfig{Name: "ARCHIVE", Subjects: []string{"lab.hits.>"}})
+		r.must(err)
+		r.work()
+		r.relay()
+		data := r.chromosome(300)
+		path := r.file("s.fa", data)
+		r.publish(2000, path)
+		r.wantStored(r.scan("s", data))
+		r.publishWith(window.Options{Size: 2000}, publish.Options{Overlap: 100, Resend: true}, path)
+		r.wantStored(r.scan("s", data))
+		r.awaitArchived(300)
+		r.wantSame(r.archived(), r.scan("s", data))
+		if strings.Contains(r.log.String(), "relay could") {
+			r.Errorf("the log says: %s", r.log)
+		}
 	})
 }
 

@@ -3,7 +3,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -117,9 +116,7 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 		s.Notices.Info("the live page is at " + s.PageURL)
 	}
 	s.tasks, ctx = errgroup.WithContext(ctx)
-	for _, rule := range s.rules {
-		s.start(ctx, func(ctx context.Context) error { return rule.Alarm(ctx, s.trouble, s.Log) })
-	}
+	s.alarm(ctx, alerts.Stalled(s.trouble))
 	var closers []func()
 	s.start(ctx, func(ctx context.Context) error {
 		if err := s.connect(ctx, own, func(closer func()) { closers = append(closers, closer) }); err != nil {
@@ -154,34 +151,25 @@ func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func
 		connection.InProcess, connection.Room, s.ServerURL = server, disk.Room, server.URL()
 		s.Notices.Info("the NATS server is listening", "url", s.ServerURL, "store", own.Store)
 	}
+	var presence bus.Presence
+	presence.Expect()
+	s.watchFor(presence.Trouble)
 	var disconnect func()
 	s.Bus, disconnect, err = Connect(ctx, &s.NATS, connection, s.Log)
 	if err != nil {
 		return err
 	}
 	atEnd(disconnect)
+	if s.conn().Stores() {
+		s.start(ctx, func(ctx context.Context) error { return presence.Watch(ctx, s.conn()) })
+		s.warnOf(ctx, presence.Weakness, "the NATS cluster has all its servers")
+	}
 	// The guard comes after the streams, whose limits cannot be changed while it refuses writes.
 	s.watchFor(s.conn().Trouble)
 	if server != nil {
 		s.start(ctx, server.Guard)
 	}
 	return nil
-}
-
-func (s *service) watchFor(trouble func() string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.troubles = append(s.troubles, trouble)
-}
-
-// trouble returns the deepest reason why nothing is being stored, or "".
-func (s *service) trouble() (text string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, trouble := range s.troubles {
-		text = cmp.Or(text, trouble())
-	}
-	return text
 }
 
 func (s *service) start(ctx context.Context, task func(context.Context) error) {
@@ -211,7 +199,10 @@ func (s *service) startOthers(ctx context.Context) {
 		s.start(ctx, s.watch)
 	}
 	if s.Serve.Relay != "" {
-		s.start(ctx, func(ctx context.Context) error { return relay.Run(ctx, s.conn(), s.Serve.Relay) })
+		copier := relay.New(s.conn(), s.Serve.Relay)
+		s.start(ctx, copier.Run)
+		s.warnOf(ctx, copier.HeldUp, "the relay is going on")
+		s.warnOf(ctx, copier.GivenUp, "the relay has given up no more hits for a minute")
 	}
 	if s.Beside != nil {
 		s.start(ctx, func(ctx context.Context) error { return s.Beside(ctx, s.Running) })

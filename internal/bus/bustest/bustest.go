@@ -6,7 +6,9 @@ import (
 	"flag"
 	"net"
 	"net/netip"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"strconv"
 	"strings"
@@ -100,6 +102,30 @@ func StartOld(t testing.TB) *Server {
 	if version, err := exec.Command(program, "--version").Output(); err != nil || !strings.Contains(string(version), "v2.9.") {
 		t.Skip("needs nats-server 2.9 at " + program + ", as Debian 12 packages it")
 	}
+	return startProgram(t, program)
+}
+
+// Versions returns how to start each server that is at hand: the embedded one, Debian's,
+// and the nats-server in each folder below the one that TEST_NATS_SERVERS names.
+func Versions(t testing.TB) map[string]func(testing.TB) *Server {
+	t.Helper()
+	versions := map[string]func(testing.TB) *Server{"embedded": Start, "old": StartOld}
+	folder := os.Getenv("TEST_NATS_SERVERS")
+	if folder == "" {
+		return versions
+	}
+	programs, err := filepath.Glob(filepath.Join(folder, "*", "nats-server"))
+	if len(programs) == 0 {
+		t.Fatalf("TEST_NATS_SERVERS: no folder in %s has a nats-server: %v", folder, err)
+	}
+	for _, program := range programs {
+		versions[filepath.Base(filepath.Dir(program))] = func(t testing.TB) *Server { return startProgram(t, program) }
+	}
+	return versions
+}
+
+func startProgram(t testing.TB, program string) *Server {
+	t.Helper()
 	return newServer(t, func(address, store string) func() {
 		cmd := exec.Command(program, "-js", "-a", "127.0.0.1", "-p", strconv.Itoa(port(address)), "-sd", store)
 		if err := cmd.Start(); err != nil {

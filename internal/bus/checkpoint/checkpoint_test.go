@@ -40,7 +40,7 @@ func save(t *testing.T, slot *Slot, value []byte) {
 }
 
 func TestLargeSnapshotsReplaceEachOther(t *testing.T) {
-	for name, start := range map[string]func(testing.TB) *bustest.Server{"embedded": bustest.Start, "old": bustest.StartOld} {
+	for name, start := range bustest.Versions(t) {
 		t.Run(name, func(t *testing.T) {
 			conn := bustest.Connect(t, start(t).URL())
 			slot, neighbour := New(conn, "a", slog.New(slog.DiscardHandler)), New(conn, "b", slog.New(slog.DiscardHandler))

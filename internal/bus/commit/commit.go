@@ -33,6 +33,8 @@ type store struct {
 	// sound says that no batch has failed since the last look for a torn one, at which the connection had been remade so often.
 	sound      bool
 	reconnects uint64
+	// checksEarly has a batch's first hit demand that its receipt is new. Each part then goes alone.
+	checksEarly bool
 }
 
 func newStore(c *bus.Conn) *store { return &store{conn: c, batch: batchMessages} }
@@ -55,7 +57,7 @@ func (s *store) commitAll(ctx context.Context, parts []*part) error {
 			pieces = append(pieces, p.first)
 		}
 	}
-	together := len(parts) > 1 && len(pieces) == len(parts) && s.conn.Layout().Atomic() && s.conn.Writable() == nil
+	together := len(parts) > 1 && len(pieces) == len(parts) && !s.checksEarly && s.conn.Layout().Atomic() && s.conn.Writable() == nil
 	if together && s.conn.Attempt(ctx, func(ctx context.Context) error { return s.send(ctx, pieces...) }) == nil {
 		return nil
 	}
@@ -111,6 +113,8 @@ func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Receipt, error) {
 		return s.storeOnce(ctx, p)
 	case bus.Full(err):
 		return nil, err
+	case s.learnToCheckEarly(ctx):
+		return s.storeOnce(ctx, p)
 	}
 	return nil, errors.Join(errors.New("another worker is storing the same hits"), lookErr)
 }
@@ -121,7 +125,7 @@ func (s *store) send(ctx context.Context, pieces ...*piece) error {
 	switch {
 	case err != nil:
 	case s.conn.Layout().Atomic() && len(pieces)+len(first.hits) > 1:
-		err = sendBatch(ctx, s.conn, pieces)
+		err = s.sendBatch(ctx, pieces)
 	default:
 		err = storeSingly(ctx, s.conn, first.hits, first.id)
 		if err == nil {
@@ -139,7 +143,8 @@ func (s *store) send(ctx context.Context, pieces ...*piece) error {
 }
 
 // sendBatch stores all of the pieces or none: the server holds their messages back until it has accepted every receipt.
-func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
+func (s *store) sendBatch(ctx context.Context, pieces []*piece) error {
+	c := s.conn
 	// Each attempt has its own id, or the server would take it for the rest of an earlier one.
 	id, sequence, count := []string{rand.Text()[:13]}, []string{""}, 0
 	numbered := func(msg *nats.Msg) *nats.Msg {
@@ -149,6 +154,10 @@ func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
 		return msg
 	}
 	hit := &nats.Msg{Header: nats.Header{}}
+	if s.checksEarly {
+		hit.Header.Set(jetstream.ExpectedLastSubjSeqHeader, "0")
+		hit.Header.Set(jetstream.ExpectedLastSubjSeqSubjHeader, c.Names().Receipt(pieces[0].id))
+	}
 	var receipt *nats.Msg
 	for _, p := range pieces {
 		if receipt != nil {
@@ -161,8 +170,14 @@ func sendBatch(ctx context.Context, c *bus.Conn, pieces []*piece) error {
 			if err := c.NATS().PublishMsg(numbered(hit)); err != nil {
 				return err
 			}
+			if count == 1 {
+				clear(hit.Header)
+			}
 		}
 		receipt = numbered(receiptMessage(c, p))
+	}
+	if s.checksEarly {
+		receipt.Header.Del(jetstream.ExpectedLastSubjSeqHeader)
 	}
 	receipt.Header.Set(headerBatchCommit, "1")
 	_, err := bus.Send(ctx, c.JetStream(), receipt)

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -23,42 +24,71 @@ import (
 // Another worker takes over a part whose relay has been silent for this long.
 const takeoverAfter = 5 * time.Second
 
-type relay struct {
+// A Relay is one worker's. The relays of all workers share a durable consumer of the receipts, which lets one out at a time.
+type Relay struct {
 	conn    *bus.Conn
 	subject string
 	hits    jetstream.Stream
+	// passed is the number of the last receipt that this worker dealt with.
+	passed uint64
+	// failure is nil unless the latest attempt failed, and loss is the latest.
+	failure, loss atomic.Pointer[trouble]
 }
 
-// Run publishes every hit, from the first that is stored, on subject.<sample>.<motif> until ctx ends.
-// The relays of all workers share a durable consumer of the receipts, which lets one out at a time.
-func Run(ctx context.Context, c *bus.Conn, subject string) (err error) {
+// New returns a relay to subject.<sample>.<motif>.
+func New(c *bus.Conn, subject string) *Relay { return &Relay{conn: c, subject: subject} }
+
+// Run publishes every hit, from the first that is stored, until ctx ends. It fails only
+// for a server or permissions that can never do, since the search matters more than the copy.
+func (r *Relay) Run(ctx context.Context) error {
+	c := r.conn
 	if !c.Layout().Atomic() {
 		return errors.New("a relay needs NATS 2.12; on this server a stream can take " + c.Names().All("hits") + " itself")
 	}
-	r := &relay{conn: c, subject: subject}
-	if r.hits, err = c.Stream(ctx, c.Names().HitsStream()); err != nil {
-		return err
-	}
 	for {
-		var queue jetstream.Consumer
-		err := c.Retry(ctx, "open the relay's queue", func(ctx context.Context) (err error) {
-			queue, err = r.hits.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-				Durable: "RELAY_" + naming.Digest(subject)[:12], Description: subject, FilterSubject: c.Names().Receipts(),
-				AckPolicy: jetstream.AckExplicitPolicy, AckWait: takeoverAfter, MaxAckPending: 1,
-			})
-			return err
-		})
+		pause := 100 * time.Millisecond
+		queue, err := r.open(ctx)
 		if err == nil {
 			err = r.drain(ctx, queue)
 		}
-		if err = cmp.Or(err, bus.Sleep(ctx, 100*time.Millisecond)); err != nil {
+		if final := cmp.Or(c.Denied(), ctx.Err()); final != nil {
+			return final
+		}
+		if err == nil {
+			r.failure.Store(nil)
+		} else {
+			pause = time.Second
+			if r.fail(err) {
+				c.Log().Error("the relay is held up; trying again", "error", err)
+			}
+		}
+		if err := bus.Sleep(ctx, pause); err != nil {
 			return err
 		}
 	}
 }
 
+func (r *Relay) open(ctx context.Context) (queue jetstream.Consumer, err error) {
+	c := r.conn
+	err = c.Retry(ctx, "open the relay's queue", func(ctx context.Context) (err error) {
+		r.hits, err = c.JetStream().Stream(ctx, c.Names().HitsStream())
+		if err != nil {
+			return err
+		}
+		queue, err = r.hits.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+			Durable: queueName(r.subject), Description: r.subject, FilterSubject: c.Names().Receipts(),
+			AckPolicy: jetstream.AckExplicitPolicy, AckWait: takeoverAfter, MaxAckPending: 1,
+		})
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return queue, r.review(ctx, r.hits.CachedInfo(), queue.CachedInfo())
+}
+
 // drain returns nil after any silence, which leads back to a look at whether the queue is still there.
-func (r *relay) drain(ctx context.Context, queue jetstream.Consumer) error {
+func (r *Relay) drain(ctx context.Context, queue jetstream.Consumer) error {
 	for r.conn.Denied() == nil {
 		wait, cancel := context.WithTimeout(ctx, takeoverAfter)
 		msg, err := queue.Next(jetstream.FetchContext(wait))
@@ -78,7 +108,7 @@ func (r *relay) drain(ctx context.Context, queue jetstream.Consumer) error {
 	return nil
 }
 
-func (r *relay) pass(ctx context.Context, msg jetstream.Msg) error {
+func (r *Relay) pass(ctx context.Context, msg jetstream.Msg) error {
 	meta, err := msg.Metadata()
 	if err != nil {
 		return err
@@ -88,21 +118,58 @@ func (r *relay) pass(ctx context.Context, msg jetstream.Msg) error {
 		return err
 	}
 	hits, err := r.conn.Messages(ctx, r.hits, bus.Before(meta.Sequence.Stream, receipt.Stored()))
-	if err != nil || len(hits) == 0 {
+	if err != nil {
 		return err
 	}
-	return r.conn.Retry(ctx, "relay hits to "+r.subject, func(ctx context.Context) error {
-		stream, err := r.usersStream(ctx)
+	part := &delivery{unsent: hits}
+	if receipt.Stored() > 0 {
+		err = r.conn.Retry(ctx, "relay hits to "+r.subject, func(ctx context.Context) error {
+			left := len(part.unsent)
+			err := r.deliver(ctx, part)
+			if err == nil || len(part.unsent) < left {
+				r.failure.Store(nil)
+			} else {
+				r.fail(err)
+			}
+			return err
+		})
+	}
+	if err != nil {
+		return err
+	}
+	// If the receipt before the part is still there, it has had its turn, even with a relay that kept no ledger.
+	before := meta.Sequence.Stream - receipt.Stored() - 1
+	if before > 0 && before != r.passed {
+		stored, err := r.conn.Messages(ctx, r.hits, []uint64{before})
 		if err != nil {
 			return err
 		}
-		hits, err = r.unsent(ctx, stream, hits)
-		if err != nil {
-			return err
+		if len(stored) > 0 {
+			part.arrived = max(part.arrived, before)
 		}
-		takesAll := slices.Contains(stream.CachedInfo().Config.Subjects, r.subject+".>")
-		return r.send(ctx, hits, takesAll)
-	})
+	}
+	r.passed = meta.Sequence.Stream
+	at := bus.Position{Sequence: r.passed, Time: meta.Timestamp.UTC()}
+	return r.enter(ctx, func(l *ledger) { l.account(at, hits, part.arrived, part.refused) })
+}
+
+// A delivery is a part on its way to the user's stream.
+type delivery struct {
+	unsent  []*jetstream.RawStreamMsg
+	refused int
+	// arrived is the number of the last hit that was found in the user's stream.
+	arrived uint64
+}
+
+func (r *Relay) deliver(ctx context.Context, part *delivery) error {
+	stream, err := r.usersStream(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.skipArrived(ctx, stream, part); err != nil {
+		return err
+	}
+	return r.send(ctx, part, slices.Contains(stream.CachedInfo().Config.Subjects, r.subject+".>"))
 }
 
 // idOf takes in the time, since the numbers of a stream that is made anew start again.
@@ -110,7 +177,7 @@ func idOf(hit *jetstream.RawStreamMsg) string {
 	return strconv.FormatUint(hit.Sequence, 10) + "-" + strconv.FormatInt(hit.Time.UnixNano(), 10)
 }
 
-func (r *relay) usersStream(ctx context.Context) (jetstream.Stream, error) {
+func (r *Relay) usersStream(ctx context.Context) (jetstream.Stream, error) {
 	name, err := r.conn.JetStream().StreamNameBySubject(ctx, r.subject+".>")
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return nil, fmt.Errorf("no stream takes %s.>", r.subject)
@@ -121,23 +188,32 @@ func (r *relay) usersStream(ctx context.Context) (jetstream.Stream, error) {
 	return r.conn.JetStream().Stream(ctx, name)
 }
 
-// unsent leaves out the hits up to the last that the user's stream has. The server forgets a message id after two minutes.
-func (r *relay) unsent(ctx context.Context, stream jetstream.Stream, hits []*jetstream.RawStreamMsg) ([]*jetstream.RawStreamMsg, error) {
+// skipArrived leaves out the hits up to the last that the user's stream has. The server forgets a message id after two minutes.
+func (r *Relay) skipArrived(ctx context.Context, stream jetstream.Stream, part *delivery) error {
 	last, err := stream.GetLastMsgForSubject(ctx, r.subject+".>")
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return hits, nil
+		return nil
 	}
 	if err != nil {
-		return hits, err
+		return err
 	}
-	at := slices.IndexFunc(hits, func(hit *jetstream.RawStreamMsg) bool { return idOf(hit) == last.Header.Get(jetstream.MsgIDHeader) })
-	return hits[at+1:], nil
+	id := last.Header.Get(jetstream.MsgIDHeader)
+	at := slices.IndexFunc(part.unsent, func(hit *jetstream.RawStreamMsg) bool { return idOf(hit) == id })
+	part.unsent = part.unsent[at+1:]
+	// That hit may have been purged since, and is then not among the part's.
+	var sequence uint64
+	var stored int64
+	if _, err := fmt.Sscanf(id, "%d-%d", &sequence, &stored); err == nil && time.Unix(0, stored).After(r.hits.CachedInfo().Created) {
+		part.arrived = sequence
+	}
+	return nil
 }
 
 // send waits for each hit before the next, so that the last in the user's stream has no gap before it.
-func (r *relay) send(ctx context.Context, hits []*jetstream.RawStreamMsg, takesAll bool) error {
+func (r *Relay) send(ctx context.Context, part *delivery, takesAll bool) error {
 	taken := map[string]bool{}
-	for _, hit := range hits {
+	for ; len(part.unsent) > 0; part.unsent = part.unsent[1:] {
+		hit := part.unsent[0]
 		sample, motif := naming.HitTokens(hit.Subject)
 		subject := r.subject + "." + sample + "." + motif
 		// A stream may take only some samples or motifs. Ask first: a hit that only a plain subscriber takes would never be answered.
@@ -152,7 +228,11 @@ func (r *relay) send(ctx context.Context, hits []*jetstream.RawStreamMsg, takesA
 			continue
 		}
 		msg := &nats.Msg{Subject: subject, Data: hit.Data, Header: nats.Header{jetstream.MsgIDHeader: {idOf(hit)}}}
-		if _, err := bus.Send(ctx, r.conn.JetStream(), msg); err != nil {
+		switch _, err := bus.Send(ctx, r.conn.JetStream(), msg); {
+		case bus.TooLarge(err):
+			// To wait would hold back every later hit. Any other refusal is of them all.
+			part.refused++
+		case err != nil:
 			return err
 		}
 	}

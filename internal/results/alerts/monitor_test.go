@@ -17,7 +17,7 @@ var three = Rule{Name: "three reads", Motif: "*", MinReads: 3}
 
 func onBothServers(t *testing.T, test func(*testing.T, *rig)) {
 	t.Parallel()
-	for name, start := range map[string]func(testing.TB) *bustest.Server{"embedded": bustest.Start, "old": bustest.StartOld} {
+	for name, start := range bustest.Versions(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			test(t, newRig(t, start(t)))

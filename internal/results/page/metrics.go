@@ -7,6 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/motifwatch/motifwatch/internal/bus/relay"
 )
 
 func (s *Server) metrics() http.Handler {
@@ -74,7 +76,21 @@ func (w *workerState) emitStatus(m emitter) bool {
 	if !status.LastRead.IsZero() {
 		m.gauge("last_read_timestamp_seconds", "When reads last came.", float64(status.LastRead.UnixMilli())/1000, nil)
 	}
+	w.emitRelay(ctx, m)
 	return true
+}
+
+func (w *workerState) emitRelay(ctx context.Context, m emitter) {
+	if w.conn.Relay() == "" {
+		return
+	}
+	status, err := relay.StatusOf(ctx, w.conn, w.conn.Relay())
+	if err != nil {
+		return
+	}
+	m.gauge("relay_lag_hits", "Hits that the relay has yet to deal with.", float64(status.Lag), nil)
+	m.counter("relay_lost_total", "Hits that were removed before they were relayed, with any receipts among them.", float64(status.Gone), nil)
+	m.counter("relay_refused_total", "Hits that were too large for the relay's stream.", float64(status.Refused), nil)
 }
 
 type emitter chan<- prometheus.Metric

@@ -167,7 +167,7 @@ func TestHealthAndMetricsFollowTheServer(t *testing.T) {
 
 func TestHitsAreTheLatestThatPassTheFilter(t *testing.T) {
 	t.Parallel()
-	for name, start := range map[string]func(testing.TB) *bustest.Server{"embedded": bustest.Start, "old": bustest.StartOld} {
+	for name, start := range bustest.Versions(t) {
 		t.Run(name, func(t *testing.T) { testHits(startSite(t, start(t), "")) })
 	}
 }
