@@ -21,12 +21,14 @@ func (a *app) testAlertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "test-alert [RULE]...",
 		Short: "Send a test alert",
-		Long: `Send a test alert for the named rules of the configuration file, or for all of them.
-
-It is posted once to each rule's webhook. With --nats it also goes to the rule's subject
-and to the live page. Its state is "test", and it changes no rule's counts.`,
-		Example: `  motifwatch test-alert --config run.yaml
-  motifwatch test-alert --config run.yaml --nats nats://127.0.0.1:4222 bc05-present`,
+		Long: `The alert is posted once to the webhook of each named rule of the configuration file, or of all
+its rules. With --nats it also goes to the rule's subject and to the live page. Its state is
+"test", and it changes no rule's counts.`,
+		Example: `  # Try every rule's webhook
+  motifwatch test-alert --config run.yaml
+  # Try one rule, on the live page too
+  motifwatch test-alert --config run.yaml --nats nats://127.0.0.1:4222 finding`,
+		Annotations: commonFlags("config", "nats"),
 	}
 	return a.command(cmd, func(ctx context.Context, names []string) error {
 		chosen, err := chooseRules(rules.Rules, names, server.URL != "")

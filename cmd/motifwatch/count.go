@@ -37,26 +37,21 @@ func (a *app) countCommand() *cobra.Command {
 	var s countSettings
 	cmd := &cobra.Command{
 		Use:   "count [FILE|DIR|-]...",
-		Short: "Count the reads of each motif in each sample",
-		Long: `Count the reads of each motif, site or target in each sample of each run.
-
-It searches files as scan does. With --nats and no files it counts the stored hits, which gives
-the same numbers and needs no motifs; --run and --sample then choose what to print.
-A read counts once however many hits it has, and so does a pair.`,
-		Example: `  # Allele fractions, and a page to send on
+		Short: "Say which alleles, targets and motifs each sample has",
+		Long: `It searches files as scan does, and counts the reads of each sample in each run. With --nats and
+no files it counts the stored hits, which gives the same numbers and needs no motifs; --run and
+--sample then choose what to print. A read counts once however many hits it has, and so does a pair.`,
+		Example: `  # Which mutations of a list each sample has, and a page to send on
   motifwatch count --variants sites.vcf --reference genes.fa --report run7.html run7/
-
-  # Only what a catalogue finds
-  motifwatch count --variants who.vcf --reference h37rv.fa --status found run7/
-
-  # Which pathogens are there
-  motifwatch count --target SARS-CoV-2=genome.fa --by target run7/
-
+  # Which pathogens or resistance genes are there
+  motifwatch count --target genomes.fa --by target run7/
+  # Only what a catalogue finds, for a spreadsheet
+  motifwatch count --variants who.vcf --reference h37rv.fa --status found run7/ > found.tsv
   # A guide library, for MAGeCK
   motifwatch count -f library.txt --best --format matrix day0.fq.gz day14.fq.gz > counts.txt
-
   # What a service has stored
   motifwatch count --nats nats://hub:4222 --run faab8cf9`,
+		Annotations: commonFlags("variants", "reference", "target", "motif-file", "best", "sample-sheet", "by", "status", "all", "format", "report", "min-reads", "min-fraction"),
 	}
 	run := func(ctx context.Context, paths []string) error { return a.count(ctx, &s, paths, cmd.Flags()) }
 	return a.command(cmd, run, &s.search, &s.input, &s.count, &s.follow, &s.nats, &s.threads)

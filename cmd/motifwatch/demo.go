@@ -1,24 +1,18 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"log/slog"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/motifwatch/motifwatch/config"
-	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/service"
-	"github.com/motifwatch/motifwatch/internal/simulate"
-	"github.com/motifwatch/motifwatch/match"
-	"github.com/motifwatch/motifwatch/match/motif"
-	"github.com/motifwatch/motifwatch/stream"
-	"github.com/motifwatch/motifwatch/window"
 )
 
 // demoKeep bounds the disk that a demo takes when it is left running.
@@ -29,16 +23,18 @@ func (a *app) demoCommand() *cobra.Command {
 	var page config.Page
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Run simulated reads through all of it",
-		Long: `Run simulated reads through all of it.
-
-The demo starts a NATS server on a free port, publishes four nanopore samples to it, and prints
-the resistance alerts and the table of what each sample has. With --live it keeps a run going
-for the live page. Either way it leaves nothing behind. --write gives you its files to try.`,
-		Example: `  motifwatch demo
+		Short: "Show findings and alerts on a simulated run",
+		Long: `The demo starts a NATS server on a free port, and searches four nanopore samples for a list of
+mutations and three genomes. It prints the alerts and each sample's findings. With --live it keeps
+a run going for the live page. Either way it leaves nothing behind.`,
+		Example: `  # See the alerts and findings of a short run
+  motifwatch demo
+  # Watch a run on the live page
   motifwatch demo --live
+  # Get the files, to follow docs/tutorial.md
   motifwatch demo --write tutorial`,
-		Args: cobra.NoArgs,
+		Annotations: commonFlags("live", "write", "http"),
+		Args:        cobra.NoArgs,
 	}
 	return a.command(cmd, func(ctx context.Context, _ []string) error {
 		if which.Write != "" {
@@ -51,23 +47,33 @@ for the live page. Either way it leaves nothing behind. --write gives you its fi
 	}, &which, &page)
 }
 
-// serveDemo runs the service on a free port and a temporary store for as long as demo takes.
-func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, o match.Options, s service.Settings, log *slog.Logger, demo func(context.Context, service.Running) error) error {
-	matcher, err := match.Compile(motifs, o)
+// serveDemo runs the service for as long as demo takes. It listens on a free port, and keeps its store in a
+// temporary folder, beside the run's files. If those include reads, it watches them.
+func (a *app) serveDemo(ctx context.Context, files demoFiles, s service.Settings, log *slog.Logger, demo func(context.Context, service.Running) error) error {
+	folder, err := os.MkdirTemp("", "motifwatch-demo-")
 	if err != nil {
 		return err
 	}
-	store, err := os.MkdirTemp("", "motifwatch-demo-")
+	defer os.RemoveAll(folder)
+	if err := files.write(folder); err != nil {
+		return err
+	}
+	in := func(name string) string { return filepath.Join(folder, name) }
+	search := config.Search{Variants: in(demoVariants), Reference: in(demoReference), Targets: []config.Target{{File: in(demoGenomes)}}}
+	matcher, err := a.compile(ctx, &search, &s.Input)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(store)
-	s.Serve, s.Streams.Keep = config.Serve{Listen: "127.0.0.1:0", Store: store}, demoKeep
+	s.Serve = config.Serve{Listen: "127.0.0.1:0", Store: in("store"), MinReads: config.DefaultMinReads, MinFraction: config.DefaultMinFraction}
+	s.Streams.Keep = demoKeep
+	s.Input.SampleSheet = in(demoSheet)
+	if _, hasReads := files[demoSummary]; hasReads {
+		s.Watch.Folders = []string{in(demoFolder)}
+	}
 
 	serving, stop := context.WithCancel(ctx)
 	defer stop()
-	hooks := a.hooks()
-	hooks.Log, hooks.Notices = log, slog.New(slog.DiscardHandler)
+	hooks := service.Hooks{Log: log, Notices: slog.New(slog.DiscardHandler), Watched: func(nats.Published, int64) {}}
 	hooks.Beside = func(ctx context.Context, running service.Running) error {
 		err := demo(ctx, running)
 		if err == nil {
@@ -76,15 +82,4 @@ func (a *app) serveDemo(ctx context.Context, motifs []motif.Motif, o match.Optio
 		return err
 	}
 	return cmp.Or(service.Run(serving, matcher, &s, hooks), ctx.Err())
-}
-
-// publishDemo feeds the worker a gzipped FASTQ file that exists only in memory.
-func publishDemo(ctx context.Context, b *nats.Bus, sample, name string, reads []simulate.Read) error {
-	file := stream.NewReader(bytes.NewReader(simulate.Gzip(simulate.FASTQ(reads...))), name, stream.Options{})
-	defer file.Close()
-	var o nats.PublishOptions
-	cut := o.Window()
-	cut.Sample, cut.Repeatable = sample, true
-	_, err := b.Publish(ctx, connectors.NewSource(window.NewChunker(file, cut)), o)
-	return err
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -9,8 +10,12 @@ import (
 	"time"
 
 	"github.com/motifwatch/motifwatch/config"
+	"github.com/motifwatch/motifwatch/connectors"
+	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/service"
-	"github.com/motifwatch/motifwatch/match"
+	"github.com/motifwatch/motifwatch/internal/simulate"
+	"github.com/motifwatch/motifwatch/stream"
+	"github.com/motifwatch/motifwatch/window"
 )
 
 const (
@@ -25,12 +30,12 @@ var (
 	liveSamples = []demoSample{
 		{name: "resistant", resistant: []float64{1, 1, 0, 1, 0, 0}},
 		{name: "mixed", resistant: []float64{0.4, 0, 0, 0.4, 0, 0}, virus: true},
-		{name: "sensitive", resistant: []float64{0, 0, 0, 0, 0, 0}},
+		{name: "sensitive", resistant: []float64{0, 0, 0, 0, 0, 0}, fragment: true},
 		{name: "blank"},
 	}
 	liveRules = []config.Rule{
-		demoRule,
-		{Name: "pathogen", Target: "virus", MinReads: 10, MinMotifs: 5},
+		demoFinding,
+		{Name: "enough", When: "covered"},
 		{Name: "run-stalled", Stall: 30 * time.Second},
 	}
 )
@@ -40,9 +45,7 @@ func (a *app) liveDemo(ctx context.Context, page *config.Page) error {
 		return config.Usage(errors.New("--live shows the page, so --http cannot be off"))
 	}
 	run, settings := newDemoRun(liveSites), service.Settings{Page: *page, Alerts: config.Alerts{Rules: liveRules}}
-	// At the alleles' own z, chance hits of the markers would add up to a false alert.
-	search := match.Options{Z: 1e7, Gaps: true}
-	return a.serveDemo(ctx, slices.Concat(run.alleles(), run.markers()), search, settings, a.log, func(ctx context.Context, s service.Running) error {
+	return a.serveDemo(ctx, run.panelFiles(), settings, a.log, func(ctx context.Context, s service.Running) error {
 		fmt.Fprintf(a.results(ctx), `The live page is at %s
 
 A simulated run has a resistant sample, a mixed one that also has a virus, a sensitive one and a blank. The first alerts come within seconds.
@@ -67,4 +70,15 @@ Press Ctrl-C to stop.
 			}
 		}
 	})
+}
+
+// publishDemo feeds the worker a gzipped FASTQ file that exists only in memory.
+func publishDemo(ctx context.Context, b *nats.Bus, sample, name string, reads []simulate.Read) error {
+	file := stream.NewReader(bytes.NewReader(simulate.Gzip(simulate.FASTQ(reads...))), name, stream.Options{})
+	defer file.Close()
+	var o nats.PublishOptions
+	cut := o.Window()
+	cut.Sample, cut.Repeatable = sample, true
+	_, err := b.Publish(ctx, connectors.NewSource(window.NewChunker(file, cut)), o)
+	return err
 }

@@ -15,41 +15,47 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
-	"github.com/motifwatch/motifwatch/match"
 )
 
-// demoDepth is the reads of each site in a sample.
-const demoDepth = 200
+var demoDone = config.Rule{Name: "done", When: "run_ended"}
+
+// errDemoDone stops following a stream that has brought all that the demo waits for.
+var errDemoDone = errors.New("the demo has what it waited for")
 
 func (a *app) shortDemo(ctx context.Context) error {
 	run, out := newDemoRun(demoSites), a.results(ctx)
-	settings := service.Settings{Alerts: config.Alerts{Rules: []config.Rule{demoRule}}}
+	files := run.panelFiles()
+	reads := run.addReads(files)
+	settings := service.Settings{Alerts: config.Alerts{Rules: []config.Rule{demoFinding, demoDone}}}
 	// The alerts are printed below, and need not be logged too.
-	return a.serveDemo(ctx, run.alleles(), match.Options{}, settings, slog.New(slog.DiscardHandler), func(ctx context.Context, s service.Running) error {
-		fmt.Fprintf(out, `Four simulated nanopore samples go through a NATS server at %s, and are searched at two sites.
-One is resistant to both drugs, one is a mixture with 40%% resistant to drug A, one is sensitive, and one is a blank.
-The rule: alert when a resistance allele (_alt) is in %d reads, and in %s of those at its site.
+	return a.serveDemo(ctx, files, settings, slog.New(slog.DiscardHandler), func(ctx context.Context, s service.Running) error {
+		fmt.Fprint(out, `A simulated nanopore run is searched for two resistance mutations and the genomes of three viruses.
+Of its four samples, one resists both drugs, one is 40% resistant to drug A and also has virus A,
+one is sensitive and has a mere fragment of virus B, and one is a blank.
 
-`, s.ServerURL, demoRule.MinReads, report.Percent(demoRule.MinFraction))
-		published := 0
-		for _, sample := range demoSamples {
-			reads := run.reads(sample, demoDepth)
-			if err := publishDemo(ctx, s.Bus, sample.name, sample.name+".fastq.gz", reads); err != nil {
-				return err
-			}
-			published += len(reads)
-		}
+`)
 		table := tally.New(s.Panel)
-		if err := awaitDemo(ctx, s, table, int64(published)); err != nil {
+		if err := awaitDemo(ctx, s, table, reads); err != nil {
 			return err
 		}
-		return printDemo(ctx, out, s.Bus, table)
+		if err := printDemoAlerts(ctx, out, s.Bus); err != nil {
+			return err
+		}
+		r := report.Report{Table: table, Samples: table.Samples(), By: tally.ByMotif, Least: s.Least, Sheet: s.Sheet}
+		if err := r.Write(out, report.Table); err != nil {
+			return err
+		}
+		_, err := fmt.Fprint(out, `
+Your own reads:  motifwatch count --variants sites.vcf --reference genes.fa --target genomes.fa run/
+The live page:   motifwatch demo --live
+These files:     motifwatch demo --write tutorial
+`)
+		return err
 	})
 }
 
-// awaitDemo counts the stored parts until they account for every read, and the rule has judged them.
+// awaitDemo counts the stored parts until they account for every read, and the rules have judged them.
 func awaitDemo(ctx context.Context, s service.Running, table *tally.Tally, reads int64) error {
-	errDone := errors.New("all reads are searched")
 	var end bus.Position
 	err := follow.Parts(ctx, (*bus.Conn)(s.Bus), bus.Position{}, func(part *bus.Part) error {
 		table.Add(part.Counted())
@@ -60,9 +66,9 @@ func awaitDemo(ctx context.Context, s service.Running, table *tally.Tally, reads
 		if reads > 0 {
 			return nil
 		}
-		return errDone
+		return errDemoDone
 	})
-	if !errors.Is(err, errDone) {
+	if !errors.Is(err, errDemoDone) {
 		return err
 	}
 	for !s.Monitor.HasJudged(end) {
@@ -73,22 +79,27 @@ func awaitDemo(ctx context.Context, s service.Running, table *tally.Tally, reads
 	return nil
 }
 
-func printDemo(ctx context.Context, out io.Writer, b *nats.Bus, table *tally.Tally) error {
+// printDemoAlerts prints the alerts on findings, which are all stored by now, and then waits for the run's end.
+func printDemoAlerts(ctx context.Context, out io.Writer, b *nats.Bus) error {
 	err := b.FollowAlerts(ctx, nats.FollowOptions{All: true, Idle: 50 * time.Millisecond}, func(alert nats.Alert) error {
+		if alert.Rule != demoFinding.Name {
+			return nil
+		}
 		_, err := fmt.Fprintln(out, "ALERT", alert.Text)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(out)
-	r := report.Report{Table: table, Samples: table.Samples(), By: tally.ByMotif, Least: report.DefaultThresholds(), AllRows: true}
-	if err := r.Write(out, report.Table); err != nil {
-		return err
+	err = b.FollowAlerts(ctx, nats.FollowOptions{All: true}, func(alert nats.Alert) error {
+		if alert.Rule != demoDone.Name {
+			return nil
+		}
+		fmt.Fprintf(out, "ALERT %s\n\n", alert.Text)
+		return errDemoDone
+	})
+	if errors.Is(err, errDemoDone) {
+		return nil
 	}
-	_, err = fmt.Fprint(out, `
-Your own reads:  motifwatch count --variants sites.vcf --reference genes.fa run/
-The live page:   motifwatch demo --live
-`)
 	return err
 }

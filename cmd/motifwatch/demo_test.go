@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -21,7 +22,7 @@ func demoIn(t *testing.T, args ...string) (cmd *exec.Cmd, checkTidy func()) {
 	}
 }
 
-func TestDemoAlertsOnTheResistantSamplesOnly(t *testing.T) {
+func TestDemoFindsWhatWasPlanted(t *testing.T) {
 	t.Parallel()
 	cmd, checkTidy := demoIn(t)
 	out, err := cmd.CombinedOutput()
@@ -30,16 +31,26 @@ func TestDemoAlertsOnTheResistantSamplesOnly(t *testing.T) {
 	}
 	checkTidy()
 	var alerted []string
-	for _, alert := range regexp.MustCompile(`(?m)^ALERT resistance: (\w+) is in .* of sample (\w+)`).FindAllStringSubmatch(string(out), -1) {
+	for _, alert := range regexp.MustCompile(`(?m)^ALERT finding: (\w+) is in .* of sample (\w+)`).FindAllStringSubmatch(string(out), -1) {
 		alerted = append(alerted, alert[2]+" "+alert[1])
 	}
 	slices.Sort(alerted)
-	if !slices.Equal(alerted, []string{"mixed drugA_alt", "resistant drugA_alt", "resistant drugB_alt"}) {
+	if !slices.Equal(alerted, []string{"mixed drugA_alt", "mixed virusA", "resistant drugA_alt", "resistant drugB_alt"}) {
 		t.Errorf("the alerts are %q in\n%s", alerted, out)
 	}
-	for _, row := range []string{`blank.*\n.*\n  drugA_ref +0 +0 +not covered`, `mixed.*\n.*\n.*\n  drugA_alt +\d+ +\d+ +(3[3-9]|4[0-7])% .* found`} {
+	for _, row := range []string{`ALERT done: run \w+ has ended`, `blank.*negative control\n.*\n  not covered`, `sensitive.*\n.*\n  partial +virusB`} {
 		if !regexp.MustCompile(row).Match(out) {
 			t.Errorf("want %s in\n%s", row, out)
+		}
+	}
+	_, excerpt, hasExcerpt := strings.Cut(readPage(t, repository+"/README.md"), "```text\n")
+	if !hasExcerpt {
+		t.Fatal("the README does not show the demo")
+	}
+	excerpt, _, _ = strings.Cut(excerpt, "```")
+	for line := range strings.Lines(excerpt) {
+		if !strings.Contains(string(out), line) {
+			t.Errorf("the README shows %q, which is not in\n%s", line, out)
 		}
 	}
 }
@@ -51,7 +62,7 @@ func TestLiveDemoAlertsAndTidiesUp(t *testing.T) {
 	t.Parallel()
 	cmd, checkTidy := demoIn(t, "--live", "--http", "127.0.0.1:0")
 	demo := startPage(t, cmd)
-	demo.await(t, "api/run", "with 5 of the 5 motifs needed")
+	demo.await(t, "api/run", "finding: virusA is in")
 	if err := cmd.Process.Signal(os.Interrupt); err != nil {
 		t.Fatal(err)
 	}

@@ -33,6 +33,7 @@ func readmeFiles(t *testing.T) string {
 	vcf, genes := simulate.Variants(simulator.Amplicons("crt"))
 	for name, content := range map[string]string{
 		"sites.vcf": string(vcf), "genes.fa": string(genes),
+		"genomes.fa":                       ">virus\n" + string(simulator.Genome(1000)) + "\n",
 		"reads.fq.gz":                      string(reads),
 		"run/fastq_pass/barcode01/0.fq.gz": string(reads),
 		"barcodes.fa":                      string(simulate.FASTA(panel...)),
@@ -57,7 +58,8 @@ func TestReadmeCommands(t *testing.T) {
 	t.Parallel()
 	// What each must print. The test command is left out, since this is part of it.
 	wants := map[string]string{
-		"go run ./cmd/motifwatch demo":                                            "drugA_alt  65     170  38%       31% to 46%    found",
+		"go run ./cmd/motifwatch demo":                                            "ALERT done:",
+		"motifwatch count --target genomes.fa --by target run/":                   "\tvirus\t",
 		"motifwatch count --variants sites.vcf --reference genes.fa run/":         "\tbarcode01\tcrt_alt\t",
 		"motifwatch scan -p GAATTC reads.fq.gz":                                   "GAATTC\tGAATTC\t+",
 		"go install ./cmd/motifwatch":                                             "",
@@ -88,38 +90,6 @@ func TestReadmeCommands(t *testing.T) {
 			cmd.Env = append(os.Environ(), "GOBIN="+installed, "MOTIFWATCH_LISTEN=127.0.0.1:0", "MOTIFWATCH_HTTP=127.0.0.1:0")
 			runUntil(t, cmd, want, strings.Contains(comment, "Ctrl-C"))
 		}
-	}
-}
-
-func TestTutorial(t *testing.T) {
-	if testing.Short() || runtime.GOOS == "windows" {
-		t.Skip("sends a signal")
-	}
-	t.Parallel()
-	wants := []string{"Wrote", "mixed\tdrugA_alt", "alert resistant", "mixed\tvirus", "\tgene1\t"}
-	folder := t.TempDir()
-	for _, block := range regexp.MustCompile("(?s)```(sh|yaml)\n(.*?)```").FindAllStringSubmatch(readPage(t, repository+"/docs/tutorial.md"), -1) {
-		if block[1] == "yaml" {
-			if err := os.WriteFile(filepath.Join(folder, "run.yaml"), []byte(block[2]), 0o600); err != nil {
-				t.Fatal(err)
-			}
-			continue
-		}
-		for line := range strings.Lines(block[2]) {
-			command, comment, _ := strings.Cut(line, "#")
-			words := strings.Fields(command)
-			if words[0] == "cd" {
-				folder = filepath.Join(folder, words[1])
-				continue
-			}
-			cmd := exec.Command(words[0], words[1:]...)
-			cmd.Dir, cmd.Env = folder, append(os.Environ(), "MOTIFWATCH_LISTEN=127.0.0.1:0", "MOTIFWATCH_HTTP=127.0.0.1:0")
-			runUntil(t, cmd, wants[0], strings.Contains(comment, "Ctrl-C"))
-			wants = wants[1:]
-		}
-	}
-	if len(wants) > 0 {
-		t.Errorf("no command printed %q", wants)
 	}
 }
 

@@ -29,12 +29,16 @@ func (a *app) explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain [FILE|DIR|-]",
 		Short: "Say what these motifs and this threshold will do",
-		Long: `Say what the threshold tolerates, which engine will search for each motif, roughly how
-many hits to expect by chance, and how fast the search is here. Given reads, it goes by their first chunk.`,
-		Example: `  motifwatch explain -p GTGYCAGCMGCCGCGGTAA -z 1000
-  motifwatch explain -f barcodes.fa --best reads.fq.gz
-  motifwatch explain -f order.xlsx --list`,
-		Args: cobra.MaximumNArgs(1),
+		Long: `It says what the threshold tolerates, which engine will search for each motif, roughly how many
+hits to expect by chance, and how fast the search is here. Given reads, it goes by their first chunk.`,
+		Example: `  # Check that a file of motifs was read as you meant it
+  motifwatch explain -f order.xlsx --list
+  # See what a threshold tolerates
+  motifwatch explain -p GTGYCAGCMGCCGCGGTAA -z 1000
+  # See whether a search will keep up with reads like these
+  motifwatch explain --variants sites.vcf --reference genes.fa reads.fq.gz`,
+		Annotations: commonFlags("pattern", "motif-file", "variants", "reference", "target", "best", "z", "list", "config"),
+		Args:        cobra.MaximumNArgs(1),
 	}
 	run := func(ctx context.Context, paths []string) error {
 		matcher, err := a.compile(ctx, &search, &input)

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
@@ -14,7 +13,18 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 )
 
-// addFlags gives a command its groups' flags, their completions, and help with a heading for each group.
+const (
+	helpAllFlag = "help-all"
+	// commonKey is the annotation that lists the flags of a command's short help.
+	commonKey = "common flags"
+)
+
+// commonFlags returns the annotations of a command whose --help shows these flags, in this order.
+func commonFlags(names ...string) map[string]string {
+	return map[string]string{commonKey: strings.Join(names, " ")}
+}
+
+// addFlags gives a command its groups' flags, their completions, and its short and full help.
 func addFlags(cmd *cobra.Command, groups []config.Group) {
 	headings := config.Bind(groups)
 	for _, heading := range headings {
@@ -25,10 +35,19 @@ func addFlags(cmd *cobra.Command, groups []config.Group) {
 			cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(value.Choices(), cobra.ShellCompDirectiveNoFileComp)))
 		}
 	})
-	cmd.SetUsageFunc(func(cmd *cobra.Command) error {
-		_, err := io.WriteString(cmd.OutOrStderr(), usage(cmd, headings))
-		return err
+	cmd.Flags().Bool(helpAllFlag, false, "show every flag")
+	cmd.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
+		if wantsAllHelp(cmd) || cmd.Annotations[commonKey] == "" {
+			fmt.Fprint(cmd.OutOrStdout(), fullHelp(cmd, headings))
+		} else {
+			fmt.Fprint(cmd.OutOrStdout(), shortHelp(cmd))
+		}
 	})
+}
+
+func wantsAllHelp(cmd *cobra.Command) bool {
+	all, err := cmd.Flags().GetBool(helpAllFlag)
+	return err == nil && all
 }
 
 // addBuiltins adds cobra's help and completion commands, made to refuse what they do not know.
@@ -53,9 +72,31 @@ func addBuiltins(root *cobra.Command) {
 	}
 }
 
-func usage(cmd *cobra.Command, headings []config.Heading) string {
+// opening is how both forms of help start.
+func opening(cmd *cobra.Command) string {
+	usage := cmd.UseLine()
+	for _, sub := range cmd.Commands() {
+		usage += "\n  " + sub.UseLine()
+	}
+	return fmt.Sprintf("%s.\n\nCommon jobs:\n%s\n\nUsage:\n  %s\n", cmd.Short, strings.Trim(cmd.Example, "\n"), usage)
+}
+
+func shortHelp(cmd *cobra.Command) string {
+	common := pflag.NewFlagSet("", pflag.ContinueOnError)
+	common.SortFlags = false
+	for name := range strings.FieldsSeq(cmd.Annotations[commonKey]) {
+		common.AddFlag(cmd.Flags().Lookup(name))
+	}
+	return fmt.Sprintf("%s\nCommon flags:\n%s\nFor every flag, and more on what it does: %s --%s\n",
+		opening(cmd), common.FlagUsagesWrapped(helpWidth()), cmd.CommandPath(), helpAllFlag)
+}
+
+func fullHelp(cmd *cobra.Command, headings []config.Heading) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "Usage:\n  %s\n\nExamples:\n%s\n", cmd.UseLine(), strings.Trim(cmd.Example, "\n"))
+	text.WriteString(opening(cmd))
+	if cmd.Long != "" {
+		fmt.Fprintf(&text, "\n%s\n", cmd.Long)
+	}
 	// Flags that belong to no group, --help among them, join the last.
 	last := headings[len(headings)-1].Flags
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {

@@ -24,14 +24,16 @@ func (a *app) publishCommand() *cobra.Command {
 	var s publishSettings
 	cmd := &cobra.Command{
 		Use:   "publish [FILE|DIR|-]...",
-		Short: "Feed reads to NATS",
-		Long: `Feed reads to NATS, for serve to search.
-
-Publish passes over what it has published before, so it is safe to run again: after a crash,
+		Short: "Feed reads to NATS, for serve to search",
+		Long: `Publish passes over what it has published before, so it is safe to run again: after a crash,
 or on a file that has grown. It waits while the queue is full or the server is away.`,
-		Example: `  motifwatch publish reads.fq.gz
+		Example: `  # To a serve on this machine
+  motifwatch publish reads.fq.gz
+  # From the sequencer's computer, as the files are written
   motifwatch publish --follow --nats nats://hub:4222 /data/run7
-  samtools fastq reads.bam | motifwatch publish --sample patient12`,
+  # From a pipe
+  samtools fastq reads.cram | motifwatch publish --sample patient12`,
+		Annotations: commonFlags("nats", "follow", "stop-at-summary", "sample", "sample-sheet", "run", "paired", "resend", "config"),
 	}
 	run := func(ctx context.Context, paths []string) error {
 		if s.follow.Enabled {

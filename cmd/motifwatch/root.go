@@ -33,9 +33,9 @@ type app struct {
 // commands lists the commands in the order of the help.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
-		a.scanCommand(),
 		a.countCommand(),
 		a.serveCommand(),
+		a.scanCommand(),
 		a.publishCommand(),
 		a.tailCommand(),
 		a.explainCommand(),
@@ -48,15 +48,21 @@ func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use: "motifwatch",
-		Long: `motifwatch finds motifs in sequencing reads, weighing each base by its quality,
-and prints the hits or publishes them to NATS.`,
-		Example: `  motifwatch demo
-  motifwatch scan -p GAATTC reads.fq.gz
-  motifwatch explain -f barcodes.fa -z 1000`,
+		Long: `motifwatch says which samples carry a mutation or a pathogen, while the sequencer is still running.
+It also finds any motif in reads or genomes. Each base is weighed by its quality.`,
+		Example: `  # See it work on simulated reads
+  motifwatch demo
+  # Which mutations and genomes each sample has
+  motifwatch count --variants sites.vcf --reference genes.fa --target genomes.fa run/
+  # The same during the run, with a live page
+  motifwatch serve --variants sites.vcf --reference genes.fa --target genomes.fa --watch run/
+  # Every place where a read has a motif
+  motifwatch scan -p GAATTC reads.fq.gz`,
 		Version:       versionText(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "Examples:", "Common jobs:", 1))
 	root.SetVersionTemplate("motifwatch {{.Version}}\n")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return config.FlagError(cmd.Flags(), err) })
 	root.AddCommand(a.commands()...)
@@ -87,6 +93,9 @@ func (a *app) command(cmd *cobra.Command, run func(ctx context.Context, args []s
 	groups = append(groups, &a.general)
 	addFlags(cmd, groups)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if wantsAllHelp(cmd) {
+			return cmd.Help()
+		}
 		warnings, err := config.Load(cmd.Flags(), os.Environ(), groups...)
 		if err != nil {
 			return err

@@ -38,31 +38,21 @@ func (a *app) scanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "scan [FILE|DIR|-]...",
 		Short: "Search reads for motifs and print the hits",
-		Long: `Search reads for motifs and print the hits, in input order. With --nats, publish them too.
-
-Reads are FASTQ, FASTA, BAM or matrix text, plain or compressed, from files, folders or
+		Long: `Reads are FASTQ, FASTA, BAM or matrix text, plain or compressed, from files, folders or
 standard input. A hit is a place where the motif's probability, given the qualities of the
-bases, is at least 1/z. Positions are 1-based and inclusive, on the forward strand.`,
-		Example: `  # One site, on both strands
+bases, is at least 1/z, or where a read has an allele or lies on a target. Hits are printed in
+input order, and with --nats published too. Positions are 1-based and inclusive, on the forward strand.`,
+		Example: `  # Every place where a read has a motif, on both strands
   motifwatch scan -p GAATTC reads.fq.gz
-
   # Which allele each read has
   motifwatch scan --variants sites.vcf --reference genes.fa run/
-
   # Which barcode each read has
   motifwatch scan -f barcodes.fa --best --ends 150 run/
-
-  # A run in progress, published to NATS as well
-  motifwatch scan -f barcodes.fa --follow --nats nats://hub:4222 run/
-
   # Matrices in a genome, as BED
   motifwatch scan -f motifs.jaspar --pvalue 1e-5 --format bed genome.fa.gz
-
   # Keep the reads that have a primer
-  motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz
-
-  # Drop the pairs in which either mate has an adapter
-  motifwatch scan -p AGATCGGAAGAGC --paired --invert --format fastq --out1 a.fq.gz --out2 b.fq.gz R1.fq.gz R2.fq.gz`,
+  motifwatch scan -p GTGYCAGCMGCCGCGGTAA --format fastq reads.bam | gzip > kept.fq.gz`,
+		Annotations: commonFlags("pattern", "motif-file", "variants", "reference", "target", "best", "ends", "z", "mismatches", "pvalue", "format", "follow"),
 	}
 	run := func(ctx context.Context, paths []string) error { return a.scan(ctx, &s, paths) }
 	return a.command(cmd, run, &s.search, &s.input, &s.output, &s.hits, &s.follow, &s.nats, &s.threads)

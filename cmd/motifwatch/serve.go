@@ -19,17 +19,18 @@ func (a *app) serveCommand() *cobra.Command {
 	var s service.Settings
 	cmd := &cobra.Command{
 		Use:   "serve",
-		Short: "Search reads from NATS, and publish hits and alerts",
-		Long: `Search reads from NATS, and publish hits and alerts.
-
+		Short: "Search reads as they come, with alerts and a live page",
+		Long: `It takes reads from the folders of --watch and from NATS, and stores hits and alerts in NATS.
 Without --nats, serve runs a NATS server of its own. With it, any number of workers share the
 reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chunks are done.`,
-		Example: `  # One machine: a server, a worker and a watch on the sequencer's folder
-  motifwatch serve -f barcodes.fa --watch /data/run7
-
+		Example: `  # Follow a sequencer's folder for mutations and pathogens, and keep each run's table and report
+  motifwatch serve --variants sites.vcf --reference genes.fa --target genomes.fa --watch /data --results out
+  # With alerts, which need a file that has, say: alerts: [{name: finding, when: found}]
+  motifwatch serve --config run.yaml
   # One of several workers on a cluster
   motifwatch serve -f barcodes.fa --nats nats://a:4222,nats://b:4222,nats://c:4222 --replicas 3`,
-		Args: cobra.NoArgs,
+		Annotations: commonFlags("watch", "variants", "reference", "target", "motif-file", "sample-sheet", "config", "results", "min-reads", "min-fraction", "http", "store", "nats"),
+		Args:        cobra.NoArgs,
 	}
 	return a.command(cmd, func(ctx context.Context, _ []string) error {
 		matcher, err := a.compile(ctx, &search, &s.Input)

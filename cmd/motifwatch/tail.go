@@ -29,12 +29,16 @@ func (a *app) tailCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "tail",
 		Short: "Print hits or alerts from NATS",
-		Long: `Tail prints hits as workers store them, each once, and carries on where it was after a lost connection.
+		Long: `Hits are printed as workers store them, each once, also across a lost connection.
 Alerts are printed as JSON lines, or as their text in the table format.`,
-		Example: `  motifwatch tail
-  motifwatch tail --all --idle 3s --format jsonl > hits.jsonl
-  motifwatch tail --alerts --nats nats://hub:4222`,
-		Args: cobra.NoArgs,
+		Example: `  # Every alert so far, and each new one
+  motifwatch tail --alerts --all
+  # Hits from now on, from another machine
+  motifwatch tail --nats nats://hub:4222
+  # Save all stored hits
+  motifwatch tail --all --idle 3s --format jsonl > hits.jsonl`,
+		Annotations: commonFlags("alerts", "all", "idle", "format", "nats", "config"),
+		Args:        cobra.NoArgs,
 	}
 	return a.command(cmd, func(ctx context.Context, _ []string) error {
 		return untilStopped(ctx, a.tail(ctx, &s))
