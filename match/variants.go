@@ -23,8 +23,8 @@ type variants struct {
 	minIdentity, minConfidence float64
 	// refMotifs has the place in the panel of each site's reference.
 	refMotifs []int32
-	// called and distant add up those of the callers.
-	called, distant atomic.Int64
+	// placed and distant add up those of the callers.
+	placed, distant atomic.Int64
 }
 
 func newVariants(c *catalogue.Catalogue, o *Options) (*variants, error) {
@@ -158,19 +158,19 @@ func (v *variants) isDisputed(at calls.Call, judge *calls.Judge, verdicts *calls
 // note takes a caller's counts of reads.
 func (v *variants) note(c *call.Caller) {
 	if v != nil {
-		v.called.Add(c.Called)
+		v.placed.Add(c.Placed)
 		v.distant.Add(c.Distant)
-		c.Called, c.Distant = 0, 0
+		c.Placed, c.Distant = 0, 0
 	}
 }
 
 // warnOfDistance tells of reads that are passed over as a relative's, if they are most of those so far.
 func (v *variants) warnOfDistance(wording option.Wording) string {
 	const least = 20
-	if v == nil || v.distant.Load() < max(least, v.called.Load()) {
+	if v == nil || v.distant.Load() < max(least, v.placed.Load()) {
 		return ""
 	}
-	return wording.Sprintf("most reads at the variants have an identity of under %g to the reference, and are not called; if the sample really is that far from it, lower %v",
+	return wording.Sprintf("most reads near the variants have an identity of under %g to the reference, and are not called; if the sample really is that far from it, lower %v",
 		v.minIdentity, option.MinIdentity)
 }
 

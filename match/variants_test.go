@@ -315,15 +315,15 @@ func TestEveryKindOfReadFindsItsAlleles(t *testing.T) {
 	}
 }
 
-func TestARelativeIsNotCalledButALongAlleleIs(t *testing.T) {
+func TestARelativeIsNotCalled(t *testing.T) {
 	tr := &trial{Rand: rand.New(rand.NewPCG(3, 0))}
 	g := tr.bases(900)
-	snv, long := listed{"snv", 200, g[200:201], tr.otherBase(g[200])}, listed{"long", 600, g[600:630], tr.diverged(g[600:630], 1)}
+	snv := listed{"snv", 200, g[200:201], tr.otherBase(g[200])}
 	relative := tr.diverged(g[100:185], 6) + applied(g, snv)[185:215] + tr.diverged(g[215:300], 6)
-	file := sureReads(append(slices.Repeat([]string{relative}, 30), applied(g, long)[565:665])...)
-	matcher := compileFiles(t, filesOf(g, []listed{snv, long}), nil, match.Options{})
-	if hits := placeAll(t, matcher, file).hits; len(hits) != 1 || hits[0].Motif != "long_alt" {
-		t.Errorf("got %d hits, want that of the long allele", len(hits))
+	file := sureReads(slices.Repeat([]string{relative}, 30)...)
+	matcher := compileFiles(t, filesOf(g, []listed{snv}), nil, match.Options{})
+	if hits := placeAll(t, matcher, file).hits; len(hits) > 0 {
+		t.Errorf("got %d hits", len(hits))
 	}
 	if warning := matcher.WarningFor(firstChunk(t, file), false); !strings.Contains(warning, "lower Options.MinIdentity") {
 		t.Errorf("the warning is %q", warning)

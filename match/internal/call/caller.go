@@ -19,9 +19,7 @@ const (
 
 // Settings are the thresholds of a [Caller]. They are safe for concurrent use.
 type Settings struct {
-	// The rules let through reads somewhat short of minIdentity, which a long allele of theirs may explain.
-	rules       place.Rules
-	minIdentity float64
+	rules place.Rules
 	// margin is the lead that makes a call sure, and otherCost the cost of miscalls from which a difference is surely true.
 	margin, otherCost int32
 	// goodQuality is the least quality byte at which a base that agrees is sure.
@@ -37,8 +35,7 @@ func NewSettings(minIdentity, minConfidence float64) *Settings {
 	s.otherCost = s.margin + int32(place.Nat*math.Log(unlistedOdds))
 	// One base in a thousand is a variant, but a listed one must be able to reach the margin.
 	model := place.NewModel(max(7*place.Nat, s.margin+2*place.Nat))
-	s.rules = place.Rules{Model: model, Sure: sureScore, MinIdentity: minIdentity - 0.25, MinConfidence: confidence}
-	s.minIdentity = minIdentity
+	s.rules = place.Rules{Model: model, Sure: sureScore, MinIdentity: minIdentity, MinConfidence: confidence}
 	for quality := place.Certain; quality > '!'+1; quality-- {
 		if model.Miscall[quality] >= s.margin {
 			s.goodQuality = byte(quality)
@@ -55,8 +52,8 @@ func NewSettings(minIdentity, minConfidence float64) *Settings {
 type Caller struct {
 	*Panel
 	*Settings
-	// Called and Distant count the placements near records that were called, and those that fell short of the least identity.
-	Called, Distant int64
+	// Placed and Distant count the placements so far, and the paths that fell short of the least identity.
+	Placed, Distant int64
 
 	placer    *place.Placer
 	realigner place.Realigner
@@ -89,7 +86,10 @@ func NewCaller(p *Panel, s *Settings) *Caller {
 
 // Place returns a read's placements, which last until the next call.
 func (c *Caller) Place(letters, qualities []byte) []*place.Path {
-	return c.placer.Place(letters, qualities)
+	paths := c.placer.Place(letters, qualities)
+	c.Placed += int64(len(paths))
+	c.Distant += int64(len(c.placer.Distant))
+	return paths
 }
 
 // Call returns what a placement says of the records, if it says anything. The read may be kept.
@@ -108,27 +108,8 @@ func (c *Caller) Call(path *place.Path) (read calls.Read, says bool) {
 		c.propose()
 		c.weigh()
 	}
-	if c.isDistant() {
-		c.Distant++
-		return read, false
-	}
-	c.Called++
 	read = calls.Read{Spelled: c.spelledRecords(), Stretches: c.paintedStretches()}
 	return read, len(read.Spelled)+len(read.Stretches) > 0
-}
-
-// isDistant reports whether the read is too unlike the reference to be the sample's, even allowing for its long alleles.
-// Short ones are no excuse, since a dense catalogue lists most of what a relative differs by.
-func (c *Caller) isDistant() bool {
-	const long = 5
-	excused := 0
-	for _, sure := range c.spelled {
-		if len(sure.alt) >= long {
-			excused += len(sure.alt)
-		}
-	}
-	begin, end := c.path.InRead()
-	return c.path.Identity+float64(excused)/float64(end-begin) < c.minIdentity
 }
 
 func (c *Caller) isNearRecords(begin, end int) bool {

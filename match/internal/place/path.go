@@ -134,8 +134,6 @@ func (p *Placer) measure(path *Path) {
 	s := path.Strand
 	s.sum(p.rules.Model)
 	path.Score = p.score(path, 0, len(s.Bases))
-	// A true gap is one event however long it is, so it counts for no more than this.
-	const longestIndel = 3
 	agree, columns := path.Runs[0].Length, path.Runs[0].Length
 	bases, errors := path.Last().EndQ()-path.Runs[0].Q, s.expectedErrors(path.Runs[0].Q, path.Last().EndQ())
 	// An end that stops short does so at a difference.
@@ -145,13 +143,14 @@ func (p *Placer) measure(path *Path) {
 		g := Between(path.Runs[i], run)
 		paired := min(g.InRead, g.InText)
 		agree += run.Length
-		columns += run.Length + min(max(g.InRead, g.InText)-paired, longestIndel)
+		// An insertion or deletion is one event, however long it is.
+		columns += run.Length + min(max(g.InRead, g.InText)-paired, 1)
 		if g.IsBreak() {
 			bases, errors = bases-g.InRead, errors-s.expectedErrors(g.Q, g.Q+g.InRead)
 			continue
 		}
 		columns += p.known(g, paired)
-		if paired > longestIndel {
+		if paired > 3 {
 			// About half of any two sequences can be aligned.
 			agree += p.known(g, paired) / 2
 		}
@@ -161,7 +160,7 @@ func (p *Placer) measure(path *Path) {
 
 // unchanged estimates the share of bases that no change has touched. Changes that fall together take fewer edits than their number.
 func unchanged(edits, bases int) float64 {
-	const together = 0.15
+	const together = 0.25
 	share := float64(edits) / float64(bases)
 	return 1 - share - float64(together*share*share)
 }
