@@ -2,7 +2,10 @@ package main
 
 import (
 	"context"
+	"os"
+	"os/signal"
 	"slices"
+	"syscall"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -22,7 +25,8 @@ func (a *app) serveCommand() *cobra.Command {
 		Short: "Search reads as they come, with alerts and a live page",
 		Long: `It takes reads from the folders of --watch and from NATS, and stores hits and alerts in NATS.
 Without --nats, serve runs a NATS server of its own. With it, any number of workers share the
-reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chunks are done.`,
+reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chunks are done.
+SIGHUP reloads the alert rules and the sample sheet.`,
 		Example: `  # Follow a sequencer's folder for mutations and pathogens, and keep each run's table and report
   motifwatch serve --variants sites.vcf --reference genes.fa --target genomes.fa --watch /data --results out
   # With alerts, which need a file that has, say: alerts: [{name: finding, when: found}]
@@ -33,6 +37,10 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 		Args:        cobra.NoArgs,
 	}
 	return a.command(cmd, func(ctx context.Context, _ []string) error {
+		// A large panel takes a while, and a signal that comes meanwhile must not be fatal either.
+		hangups := make(chan os.Signal, 1)
+		signal.Notify(hangups, syscall.SIGHUP)
+		reread := rereader(cmd.Flags())
 		matcher, err := a.compile(ctx, &search, &s.Input)
 		if err != nil {
 			return err
@@ -41,10 +49,11 @@ reads, and each hit is stored once. SIGINT or SIGTERM ends a worker when its chu
 			heap.ExpectLarge() // The embedded server caches its streams.
 		}
 		hooks := a.hooks()
+		hooks.ReloadRequests, hooks.Reread = hangups, reread
 		hooks.Described = describeServing(cmd.Flags())
 		hooks.Formerly = func(ctx context.Context) string { return panel.UnplacedFingerprint(ctx, &search) }
 		return untilStopped(ctx, service.Run(ctx, matcher, &s, hooks))
-	}, &search, &s.Serve, &s.Hits, &s.NATS, &s.Streams, &s.Watch, &s.Input, &s.Publish, &s.Threads, &s.Page, &s.Alerts)
+	}, serveGroups(&search, &s)...)
 }
 
 // describeServing lists the settings that bear on results. The others include a page's token, which a report must not pass on.

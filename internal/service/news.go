@@ -3,6 +3,9 @@ package service
 import (
 	"cmp"
 	"context"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/motifwatch/motifwatch/internal/results/alerts"
 )
@@ -30,7 +33,16 @@ func (s *service) warnOf(ctx context.Context, cause func() string, over string) 
 }
 
 func (s *service) alarm(ctx context.Context, concern alerts.Concern) {
-	for _, rule := range s.rules {
-		s.start(ctx, func(ctx context.Context) error { return rule.Alarm(ctx, concern, s.Log) })
-	}
+	same := func(a, b *edition) bool { return slices.Equal(a.stallRules(), b.stallRules()) }
+	s.startRenewed(ctx, same, func(ctx context.Context, e *edition) error {
+		group, ctx := errgroup.WithContext(ctx)
+		for _, rule := range e.stallRules() {
+			group.Go(func() error { return rule.Alarm(ctx, concern, s.Log) })
+		}
+		return group.Wait()
+	})
+}
+
+func (e *edition) stallRules() []alerts.Rule {
+	return slices.DeleteFunc(slices.Clone(e.rules), func(rule alerts.Rule) bool { return rule.Stall == 0 })
 }

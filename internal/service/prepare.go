@@ -66,8 +66,8 @@ func thresholdsOf(s *config.Serve) tally.Thresholds {
 }
 
 // checkRules refuses a rule that does not fit the motifs, and warns of one that may not do what was meant.
-func (s *service) checkRules() (rules []alerts.Rule, _ error) {
-	for _, setting := range s.Alerts.Rules {
+func (s *service) checkRules(settings []config.Rule) (rules []alerts.Rule, _ error) {
+	for _, setting := range settings {
 		rule := alerts.Rule(setting)
 		if rule.When != "" {
 			rule.MinReads, rule.MinFraction = int(s.Least.Reads), s.Least.Fraction

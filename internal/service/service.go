@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -51,7 +53,10 @@ type Hooks struct {
 	Formerly func(context.Context) string
 	// Described lists the settings, for the reports of ended runs.
 	Described []report.Setting
-	// Beside, if set, runs with the other tasks.
+	// ReloadRequests may be nil. At each, Reread gathers the settings again, and names those that have changed in vain.
+	ReloadRequests <-chan os.Signal
+	Reread         func() (_ *Settings, others []string, _ error)
+	// Beside, if set, runs with the rules, and starts again when they do.
 	Beside func(context.Context, Running) error
 }
 
@@ -73,7 +78,7 @@ type service struct {
 	Running
 	matcher *match.Matcher
 	kept    tally.Kept
-	rules   []alerts.Rule
+	edition atomic.Pointer[edition]
 	page    *page.Server // nil without a page
 	tasks   *errgroup.Group
 
@@ -93,14 +98,11 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 	if err := checkRelay(s.Serve.Relay, s.NATS.Prefix); err != nil {
 		return config.Usage(err)
 	}
-	s.rules, err = s.checkRules()
-	if err != nil {
-		return config.Usage(err)
-	}
-	s.Sheet, err = OpenSheet(&s.Input, s.Log)
+	first, err := s.readEdition(settings)
 	if err != nil {
 		return err
 	}
+	s.edition.Store(first)
 	if s.Serve.Results != "" {
 		if err := archive.Prepare(s.Serve.Results); err != nil {
 			return config.Usage(fmt.Errorf("--results: %w", err))
@@ -116,6 +118,7 @@ func Run(ctx context.Context, matcher *match.Matcher, settings *Settings, hooks 
 		s.Notices.Info("the live page is at " + s.PageURL)
 	}
 	s.tasks, ctx = errgroup.WithContext(ctx)
+	s.start(ctx, s.reloadOnRequest)
 	s.alarm(ctx, alerts.Stalled(s.trouble))
 	var closers []func()
 	s.start(ctx, func(ctx context.Context) error {
@@ -184,19 +187,13 @@ func (s *service) start(ctx context.Context, task func(context.Context) error) {
 // startOthers is called only once the worker has joined. One that is refused
 // for its panel must raise no alerts, and must not mark any reads as published.
 func (s *service) startOthers(ctx context.Context) {
-	s.Monitor = alerts.NewMonitor(s.conn(), s.rules, s.Panel, s.Log)
-	s.Monitor.UseSheet(s.Sheet)
-	s.start(ctx, s.Monitor.Run)
+	s.startRenewed(ctx, sameEdition, s.judge)
 	s.start(ctx, func(ctx context.Context) error { return runs.EndSearched(ctx, s.conn()) })
 	if s.Serve.Results != "" {
-		s.start(ctx, s.keepResults)
-	}
-	if s.page != nil {
-		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: s.Least, Sheet: s.Sheet}
-		s.start(ctx, func(ctx context.Context) error { return s.page.Show(ctx, s.conn(), search, s.Monitor) })
+		s.startRenewed(ctx, sameSheet, s.keepResults)
 	}
 	if len(s.Watch.Folders) > 0 {
-		s.start(ctx, s.watch)
+		s.startRenewed(ctx, sameSheet, s.watch)
 	}
 	if s.Serve.Relay != "" {
 		copier := relay.New(s.conn(), s.Serve.Relay)
@@ -204,9 +201,23 @@ func (s *service) startOthers(ctx context.Context) {
 		s.warnOf(ctx, copier.HeldUp, "the relay is going on")
 		s.warnOf(ctx, copier.GivenUp, "the relay has given up no more hits for a minute")
 	}
-	if s.Beside != nil {
-		s.start(ctx, func(ctx context.Context) error { return s.Beside(ctx, s.Running) })
+}
+
+// judge runs the rules, and all that shows their progress.
+func (s *service) judge(ctx context.Context, e *edition) error {
+	running := s.Running
+	running.Sheet, running.Monitor = e.sheet, alerts.NewMonitor(s.conn(), e.rules, s.Panel, s.Log)
+	running.Monitor.UseSheet(e.sheet)
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return running.Monitor.Run(ctx) })
+	if s.page != nil {
+		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: s.Least, Sheet: e.sheet}
+		group.Go(func() error { return s.page.Show(ctx, s.conn(), search, running.Monitor) })
 	}
+	if s.Beside != nil {
+		group.Go(func() error { return s.Beside(ctx, running) })
+	}
+	return group.Wait()
 }
 
 func (s *service) conn() *bus.Conn { return (*bus.Conn)(s.Bus) }

@@ -58,12 +58,13 @@ func (s *service) storePanel(ctx context.Context) {
 }
 
 // watch publishes the reads in the watched folders. When their run ends, the other tasks carry on.
-func (s *service) watch(ctx context.Context) error {
+func (s *service) watch(ctx context.Context, e *edition) error {
 	settings := s.Publish
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
 	o := PublishOptions(settings, true)
 	reading := FileOptions(&s.Input, o.Window(), s.Log)
-	reading.Sheet, reading.ListEmpty, reading.TellEndings = s.Sheet, true, true
+	reading.SampleSheet, reading.Sheet = e.sheetPath, e.sheet
+	reading.ListEmpty, reading.TellEndings = true, true
 	source, err := files.Watch(s.Watch.Folders, reading, files.WatchOptions(s.Watch.Polling))
 	if err != nil {
 		return err
@@ -86,7 +87,7 @@ func (s *service) watch(ctx context.Context) error {
 }
 
 // keepResults writes the table and the report of each run that ends.
-func (s *service) keepResults(ctx context.Context) error {
-	folder := archive.Folder{Path: s.Serve.Results, Panel: s.Panel, Least: s.Least, Sheet: s.Sheet, Settings: s.Described, Log: s.Log.With("folder", s.Serve.Results)}
+func (s *service) keepResults(ctx context.Context, e *edition) error {
+	folder := archive.Folder{Path: s.Serve.Results, Panel: s.Panel, Least: s.Least, Sheet: e.sheet, Settings: s.Described, Log: s.Log.With("folder", s.Serve.Results)}
 	return folder.Keep(ctx, s.conn())
 }
