@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -128,10 +129,33 @@ func TestLinksBetweenPagesLeadSomewhere(t *testing.T) {
 			if link[1] != "" {
 				target = filepath.Join(filepath.Dir(page), link[1])
 			}
-			heading := regexp.MustCompile(`(?im)^#+ ` + strings.ReplaceAll(link[2], "-", "[^a-z0-9]+") + `$`)
-			if _, err := os.Stat(target); err != nil || link[2] != "" && !heading.MatchString(readPage(t, target)) {
+			if _, err := os.Stat(target); err != nil || link[2] != "" && !slices.Contains(anchors(readPage(t, target)), link[2]) {
 				t.Errorf("%s: %s leads nowhere", page, link[0])
 			}
+		}
+	}
+}
+
+// anchors returns those that GitHub gives to a page's headings.
+func anchors(page string) (all []string) {
+	page = regexp.MustCompile("(?s)```.*?```").ReplaceAllString(page, "")
+	punctuation := regexp.MustCompile(`[^\pL\pN _-]`)
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(page, -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(heading[1]), "")
+		all = append(all, strings.ReplaceAll(words, " ", "-"))
+	}
+	return all
+}
+
+func TestReadmeLinksEveryPage(t *testing.T) {
+	pages, err := filepath.Glob(repository + "/docs/*.md")
+	if err != nil || len(pages) == 0 {
+		t.Fatalf("no pages: %v", err)
+	}
+	_, table, _ := strings.Cut(readPage(t, repository+"/README.md"), "## Pages")
+	for _, page := range pages {
+		if name := filepath.Base(page); !strings.Contains(table, "](docs/"+name+")") {
+			t.Errorf("the README's table of pages lacks %s", name)
 		}
 	}
 }
