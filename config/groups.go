@@ -23,6 +23,8 @@ func groups() []Group {
 		new(Streams),
 		new(Publish),
 		new(Tail),
+		new(Runs),
+		new(Removal),
 		new(Threads),
 		new(Page),
 		new(Demo),

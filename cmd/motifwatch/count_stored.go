@@ -15,11 +15,10 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/follow"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
-	"github.com/motifwatch/motifwatch/internal/input/header"
+	"github.com/motifwatch/motifwatch/internal/bus/runs"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
-	"github.com/motifwatch/motifwatch/internal/service"
 	"github.com/motifwatch/motifwatch/internal/service/panel"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -33,20 +32,19 @@ type storedCount struct {
 }
 
 func (a *app) countStored(ctx context.Context, job *countJob) error {
-	b, disconnect, err := service.Connect(ctx, &job.nats, service.Connection{ReadOnly: true, StreamsWait: time.Second}, a.log)
+	return a.withStore(ctx, &job.nats, func(conn *bus.Conn) error { return a.countIn(ctx, conn, job) })
+}
+
+func (a *app) countIn(ctx context.Context, conn *bus.Conn, job *countJob) error {
+	span, err := spanOf(ctx, conn, job.input.Run)
 	if err != nil {
 		return err
-	}
-	defer disconnect()
-	conn := (*bus.Conn)(b)
-	if !conn.Stores() {
-		return bus.ErrNoJetStream
 	}
 	stream, err := conn.Stream(ctx, conn.Names().HitsStream())
 	if err != nil {
 		return err
 	}
-	chosen, err := a.readStored(ctx, conn, stream, job)
+	chosen, err := a.readStored(ctx, conn, stream, span, job)
 	if err != nil {
 		return err
 	}
@@ -60,8 +58,12 @@ func (a *app) countStored(ctx context.Context, job *countJob) error {
 	if slices.ContainsFunc(samples, chosen.table.Outdated) {
 		a.log.Warn("some reads have been searched only with other motifs or thresholds, so their samples are not covered where nothing was found: publish them again, or choose with --run")
 	}
-	if state := stream.CachedInfo().State; state.FirstSeq > 1 {
-		a.log.Warn("hits from before " + state.FirstTime.Local().Format(time.DateTime) + " have expired or were purged, and are not counted")
+	lacks, err := span.MayLack(ctx, conn, stream)
+	if err != nil {
+		return err
+	}
+	if lacks {
+		a.log.Warn("hits from before " + stream.CachedInfo().State.FirstTime.Local().Format(time.DateTime) + " have expired or were purged, and are not counted")
 	}
 	if status, err := conn.Status(ctx); err == nil && status.Backlog > 0 {
 		a.log.Warn("not counted yet: " + counted(int64(status.Backlog), "message") + " of reads, waiting to be searched")
@@ -76,16 +78,36 @@ func (a *app) countStored(ctx context.Context, job *countJob) error {
 	})
 }
 
+// spanOf returns the stretch of the hits stream that has a run, or all of it for "".
+func spanOf(ctx context.Context, conn *bus.Conn, given string) (follow.Span, error) {
+	if given == "" {
+		return follow.Span{}, nil
+	}
+	index, err := runs.LoadIndex(ctx, conn)
+	if err != nil {
+		return follow.Span{}, err
+	}
+	span, found := index.SpanOf(func(run string) bool { return isCalled(run, given) })
+	if !found {
+		return span, notStored(conn)
+	}
+	return span, nil
+}
+
+func notStored(conn *bus.Conn) error {
+	return fmt.Errorf("no reads of that run and sample are stored under the subject %s: leave out --run and --sample to see which are", conn.Names().Prefix())
+}
+
 // readStored counts the chosen runs and samples, for the given motifs or else for the latest panel to search them.
-func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.Stream, job *countJob) (*storedCount, error) {
-	// A run id may be cut short as in an alert.
+func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.Stream, span follow.Span, job *countJob) (*storedCount, error) {
 	chosen := func(run, sample string) bool {
 		to := &job.input
-		return (to.Run == "" || run == to.Run || run == header.CanonicalRun(to.Run) || report.ShortRun(run) == to.Run) && (to.Sample == "" || sample == to.Sample)
+		return (to.Run == "" || isCalled(run, to.Run)) && (to.Sample == "" || sample == to.Sample)
 	}
 	var latest tally.Panel
 	seen, placed := map[string]bool{}, false
-	err := follow.StoredReceipts(ctx, conn, func(receipt *bus.Receipt) {
+	err := span.Receipts(ctx, conn, func(entry follow.Entry) {
+		receipt := entry.Receipt
 		if slices.ContainsFunc(receipt.Samples, func(s bus.SampleCount) bool { return chosen(s.Run, s.Name) }) {
 			latest.Fingerprint, placed = receipt.Panel, receipt.Placed
 			seen[receipt.Panel] = true
@@ -95,7 +117,7 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 	case err != nil:
 		return nil, err
 	case len(seen) == 0 && job.input.Run+job.input.Sample != "":
-		return nil, fmt.Errorf("no reads of that run and sample are stored under the subject %s: leave out --run and --sample to see which are", conn.Names().Prefix())
+		return nil, notStored(conn)
 	case len(seen) == 0:
 		return nil, fmt.Errorf("no searched reads are stored under the subject %s", conn.Names().Prefix())
 	case job.matcher == nil:
@@ -113,7 +135,7 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 		}
 	}
 	c := &storedCount{tally.New(latest), report.Examples[uint64]{}, len(latest.Motifs) == 0}
-	return c, follow.StoredParts(ctx, conn, func(part *bus.Part) error {
+	return c, span.Parts(ctx, conn, func(part *bus.Part) error {
 		part.Hits = slices.DeleteFunc(part.Hits, func(hit bus.Brief) bool { return !chosen(hit.Run, hit.Sample) })
 		if err := c.learn(ctx, conn.Names(), stream, part.Hits, job.count.Report != ""); err != nil {
 			return err

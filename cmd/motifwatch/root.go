@@ -38,6 +38,7 @@ func (a *app) commands() []*cobra.Command {
 		a.scanCommand(),
 		a.publishCommand(),
 		a.tailCommand(),
+		a.runsCommand(),
 		a.explainCommand(),
 		a.testAlertCommand(),
 		a.demoCommand(),

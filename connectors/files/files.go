@@ -43,7 +43,7 @@ type Options struct {
 	// ListEmpty adds a chunk without segments for each sample of the sheet, and for that of each file that has no reads.
 	// The chunk has the sample and its Origin the run, so that counts can show them.
 	ListEmpty bool
-	// TellEndings is for the motifwatch command, whose watch also tells when a run is over. Leave it unset.
+	// TellEndings is for the motifwatch command, whose watch also tells when a file is finished or a run is over. Leave it unset.
 	TellEndings bool
 	// Log, if set, is told of files that are passed over, damaged or replaced. It also gets the readers' warnings, unless Stream has a Warn.
 	Log *slog.Logger
@@ -110,7 +110,7 @@ func Watch(paths []string, o Options, w WatchOptions) (*Source, error) {
 	if o.Paired || o.Interleaved {
 		return nil, option.Errorf("files that are followed cannot be read in step: leave out %v and %v, and the mates are told by their headers", option.Paired, option.Interleaved)
 	}
-	source, err := watch.Watch(paths, watch.Options{Files: o.list(), Poll: max(w.Poll, 0), StopAtSummary: w.StopAtSummary, TellEndings: o.TellEndings, Log: o.Log})
+	source, err := watch.Watch(paths, watch.Options{Files: o.list(), Poll: max(w.Poll, 0), StopAtSummary: w.StopAtSummary, TellEndings: o.TellEndings, Resume: o.TellEndings, Log: o.Log})
 	if err != nil {
 		return nil, err
 	}

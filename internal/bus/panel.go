@@ -111,12 +111,21 @@ func (c *Conn) searchesSubject(of string) string { return c.names.Cut("searches-
 
 // CurrentSearch returns the id of the latest search to begin, or "".
 func (c *Conn) CurrentSearch(ctx context.Context, of string) (string, error) {
-	var searches Searches
-	stored, err := LastMessage(ctx, c.js, c.names.CutsStream(), c.searchesSubject(of))
-	if stored == nil || json.Unmarshal(stored.Data, &searches) != nil || len(searches.IDs) == 0 {
+	ids, err := c.SearchIDs(ctx, of)
+	if len(ids) == 0 {
 		return "", err
 	}
-	return searches.IDs[0], nil
+	return ids[0], nil
+}
+
+// SearchIDs returns those of [Searches], if any are stored.
+func (c *Conn) SearchIDs(ctx context.Context, of string) ([]string, error) {
+	var searches Searches
+	stored, err := LastMessage(ctx, c.js, c.names.CutsStream(), c.searchesSubject(of))
+	if stored == nil || json.Unmarshal(stored.Data, &searches) != nil {
+		return nil, err
+	}
+	return searches.IDs, nil
 }
 
 func (c *Conn) unlistedSearches(ctx context.Context, panel string, known []string) (searches Searches, _ error) {

@@ -94,7 +94,7 @@ func (c *Conn) Retry(ctx context.Context, task string, attempt func(context.Cont
 
 func (c *Conn) complain(task string, err error) {
 	if Full(err) {
-		c.log.Warn(fmt.Sprintf("cannot %s: the stream is full, or its disk; waiting for room, and nothing is lost", task), "error", err)
+		c.log.Warn(fmt.Sprintf("cannot %s: the stream is full, or its disk; waiting for room, and nothing is lost%s", task, c.remedyFor(task)), "error", err)
 		return
 	}
 	c.log.Warn(fmt.Sprintf("cannot %s yet; trying again", task), "error", err)

@@ -33,7 +33,7 @@ func (c *Conn) Insist(ctx context.Context, task string, attempt func(context.Con
 		}
 		switch {
 		case Full(err):
-			c.troubles.Store(&began, &trouble{text: fmt.Sprintf("cannot %s, for lack of room", task)})
+			c.troubles.Store(&began, &trouble{text: fmt.Sprintf("cannot %s, for lack of room%s", task, c.remedyFor(task))})
 		case err != nil:
 			c.troubles.Store(&began, &trouble{began, fmt.Sprintf("cannot %s: %v", task, err)})
 		}

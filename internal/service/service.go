@@ -84,6 +84,7 @@ type service struct {
 
 	mu       sync.Mutex
 	troubles []func() string
+	room     roomGauge
 }
 
 // Run serves until ctx ends or a task fails. It starts things in an order that lets bad settings fail
@@ -141,6 +142,7 @@ func (s *service) connect(ctx context.Context, own *embedded.Options, atEnd func
 	if own != nil {
 		disk := embedded.Disk(own.Store)
 		s.watchFor(disk.Trouble)
+		s.room.disk = disk
 		if err := disk.AwaitStart(ctx, s.Log); err != nil {
 			return err
 		}
@@ -188,7 +190,10 @@ func (s *service) start(ctx context.Context, task func(context.Context) error) {
 // for its panel must raise no alerts, and must not mark any reads as published.
 func (s *service) startOthers(ctx context.Context) {
 	s.startRenewed(ctx, sameEdition, s.judge)
-	s.start(ctx, func(ctx context.Context) error { return runs.EndSearched(ctx, s.conn()) })
+	s.start(ctx, func(ctx context.Context) error { return runs.EndSearched(ctx, s.conn(), s.Serve.Results != "") })
+	s.start(ctx, func(ctx context.Context) error { return runs.KeepIndex(ctx, s.conn()) })
+	s.start(ctx, func(ctx context.Context) error { return s.room.watch(ctx, s.conn()) })
+	s.warnOf(ctx, s.room.Shortage, roomAgain)
 	if s.Serve.Results != "" {
 		s.startRenewed(ctx, sameSheet, s.keepResults)
 	}
@@ -211,7 +216,7 @@ func (s *service) judge(ctx context.Context, e *edition) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return running.Monitor.Run(ctx) })
 	if s.page != nil {
-		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: s.Least, Sheet: e.sheet}
+		search := page.Search{Matcher: s.matcher, Panel: s.Panel, Least: s.Least, Sheet: e.sheet, Shortage: s.room.Shortage}
 		group.Go(func() error { return s.page.Show(ctx, s.conn(), search, running.Monitor) })
 	}
 	if s.Beside != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors/files"
 	"github.com/motifwatch/motifwatch/connectors/nats"
+	"github.com/motifwatch/motifwatch/internal/bus/runs"
 	"github.com/motifwatch/motifwatch/internal/bus/worker"
 	"github.com/motifwatch/motifwatch/internal/results/archive"
 	"github.com/motifwatch/motifwatch/internal/results/counts"
@@ -59,6 +60,12 @@ func (s *service) storePanel(ctx context.Context) {
 
 // watch publishes the reads in the watched folders. When their run ends, the other tasks carry on.
 func (s *service) watch(ctx context.Context, e *edition) error {
+	if s.Serve.Results != "" {
+		// Runs may have ended before results were kept.
+		if err := runs.CloseEnded(ctx, s.conn()); err != nil {
+			return err
+		}
+	}
 	settings := s.Publish
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
 	o := PublishOptions(settings, true)

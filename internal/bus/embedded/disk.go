@@ -47,6 +47,17 @@ func (d Disk) Trouble() string {
 	return ""
 }
 
+// Shortage says that the disk is nearly full, or is empty. That is with a tenth of it free, but at most 4 GiB and at least twice the reserve.
+func (d Disk) Shortage() string {
+	free, reserve := d.space()
+	_, total, _ := diskSpace(string(d)) // Without it the reserve decides.
+	if free <= reserve || free >= max(2*reserve, min(total/10, 4<<30)) {
+		return ""
+	}
+	return fmt.Sprintf(`the disk of the store %s has %s free, and the search stops at %s; to make room, clear other files from it, `+
+		`or free a run with "motifwatch runs remove RUN"`, string(d), bus.Size(free), bus.Size(reserve))
+}
+
 // AwaitStart waits until a server can start safely. In recovery it completes a half-written batch, and drops the error if that fails.
 func (d Disk) AwaitStart(ctx context.Context, log *slog.Logger) error {
 	for said := false; ; said = true {

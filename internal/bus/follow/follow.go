@@ -33,6 +33,8 @@ type Entry struct {
 	// Data is the JSON of a hit or an alert. It is nil if Receipt is set.
 	Data    []byte
 	Receipt *bus.Receipt
+	// Size is the length of the body.
+	Size int
 	// batch is the id of the entry's atomic batch, if it came in one.
 	batch string
 }
@@ -191,6 +193,7 @@ func (f *follower) fetch(ctx context.Context, consumer jetstream.Consumer, visit
 }
 
 func (f *follower) pass(entry Entry, visit func(Entry) error) (err error) {
+	entry.Size = len(entry.Data)
 	if strings.HasPrefix(entry.Subject, f.conn.Names().Receipt("")) {
 		entry.Receipt, err = bus.ParseReceipt(entry.Data)
 		if err != nil {

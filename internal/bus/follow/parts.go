@@ -1,7 +1,6 @@
 package follow
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -91,24 +90,13 @@ func untilLast(ctx context.Context, c *bus.Conn, from uint64, follow func(reache
 
 // StoredParts is like [Parts] from the start, but returns after the last part that is stored now.
 func StoredParts(ctx context.Context, c *bus.Conn, visit func(*bus.Part) error) error {
-	return untilLast(ctx, c, bus.FromStart, func(reached func(uint64) error) error {
-		return Parts(ctx, c, bus.Position{}, func(part *bus.Part) error { return cmp.Or(visit(part), reached(part.At.Sequence)) })
-	})
-}
-
-// StoredReceipts is like [StoredParts], without the hits.
-func StoredReceipts(ctx context.Context, c *bus.Conn, visit func(*bus.Receipt)) error {
-	return eachReceipt(ctx, c, bus.FromStart, func(entry Entry) { visit(entry.Receipt) })
+	return Span{}.Parts(ctx, c, visit)
 }
 
 // Superseded returns the sequence numbers of the receipts that those after a position replace, and that of the last receipt of a repeated search.
 func Superseded(ctx context.Context, c *bus.Conn, after bus.Position) (replaced map[uint64]bool, last uint64, _ error) {
-	stream, err := c.Stream(ctx, c.Names().HitsStream())
-	if err != nil {
-		return nil, 0, err
-	}
 	replaced = map[uint64]bool{}
-	err = eachReceipt(ctx, c, after.Next(stream.CachedInfo()), func(entry Entry) {
+	err := Span{After: after}.Receipts(ctx, c, func(entry Entry) {
 		for _, sequence := range entry.Receipt.Replaces {
 			replaced[sequence] = true
 		}
@@ -117,16 +105,6 @@ func Superseded(ctx context.Context, c *bus.Conn, after bus.Position) (replaced 
 		}
 	})
 	return replaced, last, err
-}
-
-// eachReceipt visits the receipts from a sequence number up to the last that is stored now.
-func eachReceipt(ctx context.Context, c *bus.Conn, from uint64, visit func(Entry)) error {
-	return untilLast(ctx, c, from, func(reached func(uint64) error) error {
-		return receipts(c, from).run(ctx, func(entry Entry) error {
-			visit(entry)
-			return reached(entry.Sequence)
-		})
-	})
 }
 
 func receipts(c *bus.Conn, from uint64) *follower {

@@ -36,7 +36,7 @@ func (p *publisher) announce(ctx context.Context, empty window.Chunk) error {
 	empty.Origin.Run = p.cutter.runOf(&empty)
 	next := cutChunk{chunk: &empty, key: naming.Digest(publishing, "sample", empty.Origin.Run, empty.Sample)}
 	known, err := p.cutter.cuts.get(ctx, next.key)
-	if err != nil || known != nil && known.Sent == p.epoch && !p.resend {
+	if err != nil || known != nil && p.hasSent(known.Sent, empty.Origin.Run) {
 		return err
 	}
 	next.cut = &cut{Version: cutVersion, Steps: 1}

@@ -28,6 +28,8 @@ type cutter struct {
 	following bool
 	// ended is told when all of a run has been passed on. It is needed only for a source that tells.
 	ended func(context.Context, *watch.Ending) error
+	// asked answers a source that resumes.
+	asked func(context.Context, *watch.Query) (watch.Answer, error)
 
 	inputs map[string]*input
 	// waiting lists the inputs that hold text.
@@ -75,6 +77,8 @@ type input struct {
 	root, run string
 	paired    bool
 	file      place
+	// chunks counts those that have been passed on.
+	chunks int64
 	// last is the latest segment seen.
 	last window.Segment
 	// inCopy says that the last record that was passed on is a copy.
@@ -279,5 +283,6 @@ func (c *cutter) pass(ctx context.Context, in *input, p cutChunk) error {
 		return err
 	}
 	p.file = &in.file
+	in.chunks++
 	return c.destination.take(ctx, p)
 }

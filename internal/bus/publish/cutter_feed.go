@@ -53,10 +53,11 @@ type result struct {
 	err   error
 }
 
-// isLast is false for the end of a run, after which a source goes on.
+// isLast is false for the end of a run and for a query, after which a source goes on.
 func (r *result) isLast() bool {
 	_, ending := errors.AsType[*watch.Ending](r.err)
-	return r.err != nil && !ending
+	_, query := errors.AsType[*watch.Query](r.err)
+	return r.err != nil && !ending && !query
 }
 
 func (r *result) acknowledge(ctx context.Context, failure error) error {
@@ -97,16 +98,24 @@ func (c *cutter) consume(ctx context.Context, results <-chan result) error {
 			if r.isLast() {
 				return c.end(ctx, r.err)
 			}
-			if ending, ok := errors.AsType[*watch.Ending](r.err); ok {
-				err = c.endRun(ctx, ending)
-			} else {
-				err = r.acknowledge(ctx, c.add(ctx, r.chunk))
-			}
+			err = c.take(ctx, r)
 		}
 		if err != nil {
 			return err
 		}
 	}
+}
+
+func (c *cutter) take(ctx context.Context, r result) error {
+	if ending, ok := errors.AsType[*watch.Ending](r.err); ok {
+		return c.endRun(ctx, ending)
+	}
+	if query, ok := errors.AsType[*watch.Query](r.err); ok {
+		answer, err := c.asked(ctx, query)
+		query.Answer(answer)
+		return err
+	}
+	return r.acknowledge(ctx, c.add(ctx, r.chunk))
 }
 
 func (c *cutter) endRun(ctx context.Context, ending *watch.Ending) error {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/runs"
 	"github.com/motifwatch/motifwatch/internal/input/copies"
 )
 
@@ -28,6 +29,8 @@ type ledger struct {
 	memory *copies.Memory
 	teller copies.Teller
 	runs   map[string]*runLedger
+	// refused has the files that brought new reads to a removed run.
+	refused map[string]bool
 }
 
 // A runLedger is what has been read of one run's claims.
@@ -39,11 +42,13 @@ type runLedger struct {
 	// lastCuts has the key of the cut for which each file last claimed reads, if that was by another publisher and has not been looked at.
 	lastCuts map[string]string
 	used     time.Time
+	// removed says that the claims have been removed with the run, so that a new read cannot be told from a copy.
+	removed bool
 }
 
 // openLedger returns nil, with a warning, if the server cannot hold one.
 func openLedger(ctx context.Context, c *bus.Conn, purpose string) (*ledger, error) {
-	l := &ledger{conn: c, memory: copies.NewMemory(copies.MaxBytes), runs: map[string]*runLedger{}}
+	l := &ledger{conn: c, memory: copies.NewMemory(copies.MaxBytes), runs: map[string]*runLedger{}, refused: map[string]bool{}}
 	l.teller.Warn = func(message string) { c.Log().Warn(message) }
 	l.epoch = naming.Digest(purpose, strconv.FormatInt(c.Layout().Hits.Created.UnixNano(), 10))[:8]
 	err := c.Retry(ctx, "open stream "+c.Names().NamesStream(), func(ctx context.Context) (err error) {
@@ -76,8 +81,7 @@ func (l *ledger) open(ctx context.Context, run string) (*runLedger, error) {
 	}
 	for name, other := range l.runs {
 		if name != run && time.Since(other.used) > patience {
-			l.memory.DropRun(name)
-			delete(l.runs, name)
+			l.forget(name)
 		}
 	}
 	r := l.runs[run]
@@ -88,6 +92,14 @@ func (l *ledger) open(ctx context.Context, run string) (*runLedger, error) {
 	r = &runLedger{name: run, subject: l.conn.Names().ReadNames(run, l.epoch), copies: map[string]spans{}, lastCuts: map[string]string{}, used: time.Now()}
 	l.runs[run] = r
 	return r, l.catchUp(ctx, r)
+}
+
+// forget frees the memory of a run. A nil ledger has none.
+func (l *ledger) forget(run string) {
+	if l != nil && l.runs[run] != nil {
+		l.memory.DropRun(run)
+		delete(l.runs, run)
+	}
 }
 
 // catchUp learns the claims that have come since the last.
@@ -104,7 +116,12 @@ func (l *ledger) catchUp(ctx context.Context, r *runLedger) error {
 		clear(r.copies)
 		r.last = 0
 	}
-	for newest != nil && r.last < newest.Sequence {
+	if newest == nil {
+		removal, err := runs.RemovalOf(ctx, l.conn, r.name)
+		r.removed = removal.Names
+		return err
+	}
+	for r.last < newest.Sequence {
 		msg, err := l.get(ctx, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
 			return l.stream.GetMsg(ctx, r.last+1, jetstream.WithGetMsgSubject(r.subject))
 		})
@@ -143,6 +160,9 @@ func (l *ledger) settle(ctx context.Context, r *runLedger, next *cutChunk, group
 		if settled, known := r.copies[next.id()]; known {
 			return settled, nil, nil
 		}
+		if r.removed {
+			return l.refuse(r, next, groups, whole), nil, nil
+		}
 		added, verdicts := map[string][]copies.Name{}, map[string]copies.Verdict{}
 		var records []int64
 		for i := range groups {
@@ -174,6 +194,30 @@ func (l *ledger) settle(ctx context.Context, r *runLedger, next *cutChunk, group
 			return nil, nil, err
 		}
 	}
+}
+
+var errRefused = errors.New("reads of a removed run were left out")
+
+// refuse takes all of a chunk's named reads of a removed run for copies, and says so.
+func (l *ledger) refuse(r *runLedger, next *cutChunk, groups []copies.Group, whole bool) spans {
+	if whole {
+		return nil
+	}
+	if file := next.chunk.Source; !l.refused[file] {
+		l.refused[file] = true
+		l.conn.Log().Error(file+" has reads of a run that was removed. They are left out, since they may be copies of those that are counted: "+
+			"to search them, publish the file with another --run", "run", r.name)
+	}
+	var records []int64
+	for i := range groups {
+		if groups[i].Run == r.name {
+			for _, segment := range groups[i].Segments() {
+				records = append(records, next.chunk.Segments[segment].Record)
+			}
+		}
+	}
+	slices.Sort(records)
+	return spansOf(slices.Compact(records))
 }
 
 // add stores a claim. Where messages are too small for all its names it leaves some out, which can only let a copy pass.

@@ -20,6 +20,7 @@ import (
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/naming"
+	"github.com/motifwatch/motifwatch/internal/bus/runs"
 	"github.com/motifwatch/motifwatch/internal/bus/wire"
 	"github.com/motifwatch/motifwatch/internal/input/recut"
 	"github.com/motifwatch/motifwatch/window"
@@ -61,8 +62,12 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 	if err != nil {
 		return Totals{}, err
 	}
-	p := &publisher{conn: c, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
-	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following, ended: p.end}
+	closed, err := runs.Closed(ctx, c)
+	if err != nil {
+		return Totals{}, err
+	}
+	p := &publisher{conn: c, closed: closed, old: map[string]bool{}, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
+	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following, ended: p.end, asked: p.answer}
 	p.runsIn, p.going = map[string][]string{}, map[string]time.Time{}
 	p.sender, p.sending = errgroup.WithContext(ctx)
 	p.sender.SetLimit(1)
@@ -72,6 +77,9 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 		p.endReopened()
 	}
 	err = cmp.Or(p.sender.Wait(), err)
+	if err == nil && p.cutter.ledger != nil && len(p.cutter.ledger.refused) > 0 {
+		err = errRefused
+	}
 	return p.published, err
 }
 
@@ -123,6 +131,11 @@ type publisher struct {
 	// runsIn has the runs of each file, and going has each of them, with when it was last noted as such since it ended.
 	runsIn map[string][]string
 	going  map[string]time.Time
+	// closed has the runs whose reads are not sent again for a new panel.
+	closed map[string]bool
+	// old has the files that are being read and were there when the watch began.
+	old   map[string]bool
+	pacer pacer
 }
 
 // fit leaves room for the same cut to be sent again with a longer overlap or under a longer name.
@@ -144,9 +157,12 @@ func (p *publisher) encode(chunk *window.Chunk, limit int) error {
 
 func (p *publisher) take(ctx context.Context, next cutChunk) error {
 	inChunk := p.runsOf(next.chunk)
-	if next.cut.Sent == p.epoch && !p.resend {
+	if p.hasSent(next.cut.Sent, inChunk...) {
 		p.published.Skipped++
 		return nil
+	}
+	if p.old[next.chunk.Source] {
+		p.pacer.await(ctx, p.conn)
 	}
 	p.noteGoing(inChunk...)
 	waiting := len(p.expected)
@@ -163,6 +179,13 @@ func (p *publisher) take(ctx context.Context, next cutChunk) error {
 	}
 	p.send(next.chunk, header, &next)
 	return nil
+}
+
+// hasSent reports whether reads of some runs that were sent in an epoch, if in any, need not be sent now.
+func (p *publisher) hasSent(epoch string, in ...string) bool {
+	isOpen := func(run string) bool { return !p.closed[run] }
+	allClosed := len(in) > 0 && !slices.ContainsFunc(in, isOpen)
+	return !p.resend && (epoch == p.epoch || epoch != "" && allClosed)
 }
 
 // header names the chunk. Sending it twice does no harm, as the id leads to the same receipts.

@@ -18,13 +18,18 @@ func (p *publisher) runsOf(chunk *window.Chunk) (names []string) {
 		}
 	}
 	names = distinct(names)
+	p.meet(names)
+	p.runsIn[chunk.Source] = distinct(append(p.runsIn[chunk.Source], names...))
+	return names
+}
+
+// meet remembers that some runs have reads.
+func (p *publisher) meet(names []string) {
 	for _, run := range names {
 		if _, known := p.going[run]; !known {
 			p.going[run] = time.Time{}
 		}
 	}
-	p.runsIn[chunk.Source] = distinct(append(p.runsIn[chunk.Source], names...))
-	return names
 }
 
 func distinct(names []string) []string {
@@ -44,7 +49,7 @@ func (p *publisher) noteGoing(names ...string) {
 
 // end notes that the runs in some files are sent, as soon as they are.
 func (p *publisher) end(ctx context.Context, ending *watch.Ending) error {
-	var names []string
+	names := ending.Runs
 	for _, source := range ending.Sources {
 		names = append(names, p.runsIn[source]...)
 	}
@@ -57,6 +62,7 @@ func (p *publisher) end(ctx context.Context, ending *watch.Ending) error {
 	}
 	for _, run := range names {
 		p.going[run] = time.Time{}
+		p.cutter.ledger.forget(run)
 		p.sender.Go(func() error { return runs.NoteSent(p.sending, p.conn, run, ending.Faults) })
 	}
 	return nil

@@ -12,15 +12,15 @@ import (
 // Poll is the time between two looks at the runs.
 const Poll = 250 * time.Millisecond
 
-// EndSearched ends each sent run once its reads are searched, until ctx ends. Any number of workers may do so at once.
-func EndSearched(ctx context.Context, c *bus.Conn) error {
+// EndSearched ends each sent run once its reads are searched, and closes it if asked to, until ctx ends. Any number of workers may do so at once.
+func EndSearched(ctx context.Context, c *bus.Conn, closing bool) error {
 	var list List
 	for {
 		if err := list.Refresh(ctx, c); err != nil {
 			return err
 		}
 		for _, run := range list.In(Sent) {
-			if err := list.endIfSearched(ctx, c, run); err != nil {
+			if err := list.endIfSearched(ctx, c, run, closing); err != nil {
 				return err
 			}
 		}
@@ -30,7 +30,7 @@ func EndSearched(ctx context.Context, c *bus.Conn) error {
 	}
 }
 
-func (l *List) endIfSearched(ctx context.Context, c *bus.Conn, run Run) error {
+func (l *List) endIfSearched(ctx context.Context, c *bus.Conn, run Run, closing bool) error {
 	var searched bool
 	err := c.Retry(ctx, "look at the reads that wait", func(ctx context.Context) (err error) {
 		searched, err = c.HasSearched(ctx, run.Reads)
@@ -55,6 +55,7 @@ func (l *List) endIfSearched(ctx context.Context, c *bus.Conn, run Run) error {
 		return err
 	}
 	note.Value.State = Ended
+	note.Value.Closed = note.Value.Closed || closing
 	stored, err := kind.Swap(ctx, c, run.Name, note)
 	if stored {
 		c.Log().Info("a run has ended, and its reads are counted", "run", run.Name)

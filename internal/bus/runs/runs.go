@@ -49,6 +49,8 @@ type Run struct {
 	Faults []string `json:"faults,omitempty"`
 	// Rejected says of an ended run that workers refused some reads while it was going, which may have been its own.
 	Rejected bool `json:"rejected,omitempty"`
+	// Closed says that a service which keeps results has seen the run end. A new panel then leaves its reads alone. Late reads do not undo it.
+	Closed bool `json:"closed,omitempty"`
 }
 
 // Shortcomings says why the run's counts may lack reads.
@@ -75,7 +77,7 @@ func NoteGoing(ctx context.Context, c *bus.Conn, name string) error {
 	}
 	now := time.Now().UTC()
 	reopened := known.Reopened || known.State == Sent || known.State == Ended
-	return kind.Put(ctx, c, name, Run{Name: name, State: Going, Began: cmp.Or(known.Began, now), Time: now, Reopened: reopened, Faults: known.Faults})
+	return kind.Put(ctx, c, name, Run{Name: name, State: Going, Began: cmp.Or(known.Began, now), Time: now, Reopened: reopened, Faults: known.Faults, Closed: known.Closed})
 }
 
 // NoteSent says that the reads stream has all of a run. It changes nothing if that is known, as after a restart.
@@ -91,7 +93,8 @@ func NoteSent(ctx context.Context, c *bus.Conn, name string, faults []string) er
 	if err != nil {
 		return err
 	}
-	return kind.Put(ctx, c, name, Run{Name: name, State: Sent, Began: known.Began, Time: time.Now().UTC(), Reads: reads.CachedInfo().State.LastSeq, Faults: faults})
+	sent := Run{Name: name, State: Sent, Began: known.Began, Time: time.Now().UTC(), Reads: reads.CachedInfo().State.LastSeq, Faults: faults, Closed: known.Closed}
+	return kind.Put(ctx, c, name, sent)
 }
 
 // NoteSentAgain is for late reads that were published without their folder. It leaves a run going that has never had a summary.

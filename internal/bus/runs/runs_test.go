@@ -44,10 +44,10 @@ func TestARunEndsOnceAndOnlyWhenItsReadsAreSearched(t *testing.T) {
 		must(lists[1].Refresh(ctx, c))
 		for i := range lists {
 			for _, run := range lists[i].In(Sent) {
-				must(lists[i].endIfSearched(ctx, c, run))
+				must(lists[i].endIfSearched(ctx, c, run, false))
 			}
 		}
-		must(follow.StoredReceipts(ctx, c, func(*bus.Receipt) { ends++ }))
+		must(follow.Span{}.Receipts(ctx, c, func(follow.Entry) { ends++ }))
 		return ends
 	}
 	must(NoteGoing(ctx, c, "r"))

@@ -41,6 +41,15 @@ type Group struct {
 	reads []read
 }
 
+// Segments returns the places of the group's reads in their chunk.
+func (g *Group) Segments() []int {
+	segments := make([]int, len(g.reads))
+	for i := range g.reads {
+		segments[i] = int(g.reads[i].segment)
+	}
+	return segments
+}
+
 // A Lister finds the reads with unique names in one chunk after another. Its zero value is ready to use.
 type Lister struct {
 	groups []Group

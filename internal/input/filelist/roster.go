@@ -183,6 +183,18 @@ func (r *Roster) NoteEmpty(path, mates string, size int64) {
 	}
 }
 
+// NoteFilled stands in for the chunks of a file that is not read again.
+func (r *Roster) NoteFilled(path, run string) {
+	if r == nil {
+		return
+	}
+	o := r.samples.windowOf(path, "")
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	remember(r.runIn, placeOf(path), run)
+	remember(r.filled, [2]string{folderOf(path), cmp.Or(o.Origin.Sample, o.Sample)}, true)
+}
+
 // Settle lists the samples of followed files that have stayed empty for a while. One in a run folder waits for the run's id.
 func (r *Roster) Settle(patience time.Duration) {
 	r.listEmpty(func(path string, f *emptyFile) bool {

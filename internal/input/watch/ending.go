@@ -29,6 +29,8 @@ type Ending struct {
 	Folder string
 	// Sources are those of the folder's chunks.
 	Sources []string
+	// Runs are those of the files that are done. See [Answer].
+	Runs []string
 	// Faults are those of the first few files that could not be read to their ends.
 	Faults []string
 }
@@ -39,6 +41,15 @@ func (e *Ending) addFault(fault error) {
 	if text := fault.Error(); len(e.Faults) < toldFaults {
 		e.Faults = append(e.Faults, strings.ToValidUTF8(text[:min(len(text), faultBytes)], ""))
 	}
+}
+
+func withRuns(runs, more []string) []string {
+	for _, run := range more {
+		if !slices.Contains(runs, run) {
+			runs = append(runs, run)
+		}
+	}
+	return runs
 }
 
 // summaryFolders has the time at which each folder was first seen to hold a summary.
@@ -101,7 +112,7 @@ func (w *watcher) settledFolders() map[string]*Ending {
 			f.dismiss()
 		}
 	}
-	for _, f := range slices.Concat(w.undecided, w.queue, slices.Collect(maps.Values(w.passes))) {
+	for _, f := range slices.Concat(w.undecided, w.fresh.files, w.old.files, slices.Collect(maps.Values(w.passes))) {
 		delete(settled, w.summarised.above(folderOf(f.path)))
 	}
 	return settled
@@ -122,6 +133,7 @@ func (w *watcher) tellEndings(ctx context.Context) {
 			continue
 		}
 		ending.Sources = append(ending.Sources, f.sources...)
+		ending.Runs = withRuns(ending.Runs, f.runs)
 		switch {
 		case f.state == twin || f.foreign || !f.stillThere():
 		case f.fault != nil:
@@ -136,10 +148,16 @@ func (w *watcher) tellEndings(ctx context.Context) {
 			ending.addFault(fault)
 		}
 	}
+	for dir, runs := range w.goneRuns {
+		if ending := endings[w.summarised.above(dir)]; ending != nil {
+			ending.Runs = withRuns(ending.Runs, runs)
+			delete(w.goneRuns, dir)
+		}
+	}
 	maps.DeleteFunc(w.untold, func(dir string, _ time.Time) bool { return endings[w.summarised.above(dir)] != nil })
 	for _, folder := range slices.Sorted(maps.Keys(endings)) {
 		select {
-		case w.deliveries <- delivery{ending: endings[folder]}:
+		case w.deliveries <- delivery{notice: endings[folder]}:
 		case <-ctx.Done():
 		}
 	}

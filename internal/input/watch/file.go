@@ -2,14 +2,15 @@ package watch
 
 import (
 	"io/fs"
+	"maps"
 	"os"
 	"time"
 
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
 )
 
-// A file is what the watcher knows of one file. It is kept when the file goes, since a
-// mount may come back, and the file may turn up under another name.
+// A file is what the watcher knows of one file. Unless the consumer remembers for it, it is kept when
+// the file goes, since a mount may come back, and the file may turn up under another name.
 type file struct {
 	path  string
 	state state
@@ -18,10 +19,13 @@ type file struct {
 	sources []string
 	// seen is the file at the last look.
 	seen stamp
+	// look is the number of the scan during or after which that was.
+	look int
 	history
 	restUntil time.Time
 	fault     error // how the last pass ended
 	foreign   bool  // it is not sequence
+	old       bool  // it was there at the start, and has not been read
 }
 
 type state int
@@ -42,6 +46,9 @@ type history struct {
 	delivered progress
 	// behind is set if the file ended before it came to what has been delivered.
 	behind bool
+	// done says that the consumer has all that was read, and runs are then its runs. Nothing counts as delivered.
+	done bool
+	runs []string
 	// lastSkipped is the last damaged record that was reported, and warnings counts the reader's.
 	lastSkipped int64
 	warnings    int
@@ -72,6 +79,7 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 			return
 		}
 	}
+	f.look = w.looks
 	if f.seen != now {
 		f.seen = now
 		if !f.foreign {
@@ -83,6 +91,26 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 		}
 	}
 	w.queueIfChanged(f)
+}
+
+// forgetGone drops the files that two scans have missed, where the consumer would know them again. One scan may miss a file that is being moved.
+func (w *watcher) forgetGone() {
+	isGone := func(f *file) bool {
+		return w.looks-f.look >= 2 && (f.state == idle || f.state == twin) && f.delivered == progress{}
+	}
+	for path, f := range w.byPath {
+		if !isGone(f) {
+			continue
+		}
+		delete(w.byPath, path)
+		if len(f.runs) == 0 {
+			continue
+		}
+		if dir := folderOf(path); !w.untold[dir].IsZero() {
+			w.goneRuns[dir] = withRuns(w.goneRuns[dir], f.runs)
+		}
+	}
+	maps.DeleteFunc(w.byIdentity, func(_ identity, f *file) bool { return isGone(f) })
 }
 
 func (w *watcher) noteEmpty(path string, size int64) {
@@ -114,7 +142,7 @@ func (w *watcher) recognise(path string, info fs.FileInfo) *file {
 			return same
 		}
 	}
-	f := &file{path: path, seen: stamp{identity: id}}
+	f := &file{path: path, seen: stamp{identity: id}, old: w.beginning}
 	if before != nil {
 		// A tool like rsync puts a longer copy in a file's place. The pass finds out if this is one.
 		f.history, f.fault, f.sources = before.history, before.fault, before.sources

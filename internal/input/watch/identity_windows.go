@@ -2,6 +2,7 @@ package watch
 
 import (
 	"io/fs"
+	"os"
 	"syscall"
 )
 
@@ -11,4 +12,14 @@ type identity struct{ created syscall.Filetime }
 
 func identityOf(info fs.FileInfo) identity {
 	return identity{info.Sys().(*syscall.Win32FileAttributeData).CreationTime}
+}
+
+// changeTime returns when a file was made, which is the nearest that its attributes have to the time of its last change.
+func changeTime(path string) (int64, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0, err
+	}
+	created := identityOf(info).created
+	return created.Nanoseconds(), nil
 }

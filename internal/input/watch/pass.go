@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -32,6 +33,11 @@ type pass struct {
 	identity identity
 	tail     *tail
 	final    atomic.Bool
+	old      bool
+	// renamed says that what was delivered may have come under another path.
+	renamed bool
+	// opened is the file as the pass found it, if the source resumes.
+	opened Edition
 
 	history
 	// reached is how far this pass has come, while it is behind.
@@ -44,8 +50,9 @@ type pass struct {
 
 // newPass returns a pass that calls vacate once, when it starts to wait for its file, or ends.
 func newPass(s *Source, f *file, l *lobby, vacate func()) *pass {
-	p := &pass{source: s, path: f.path, identity: f.seen.identity, history: f.history}
+	p := &pass{source: s, path: f.path, identity: f.seen.identity, history: f.history, old: f.old}
 	p.behind = p.delivered != progress{}
+	p.renamed = p.behind && !slices.Equal(f.sources, []string{f.path})
 	changed := f.bookmark != bookmark{} && !f.foreign
 	p.tail = newTail(l, s.options.settle, changed, sync.OnceFunc(vacate))
 	return p
@@ -61,6 +68,13 @@ func (p *pass) run(ctx context.Context) {
 	defer p.tail.vacate()
 	if p.err = p.open(); p.err != nil {
 		return
+	}
+	if p.source.options.Resume {
+		if p.isDoneAlready(ctx) {
+			p.tail.close()
+			return
+		}
+		defer p.tellOutcome(ctx, p.tail.stamp.size)
 	}
 	reader := stream.NewReader(p.tail, p.path, p.streamOptions())
 	err := p.deliverAll(ctx, p.source.samples.Chunks(reader, ""))
@@ -162,11 +176,22 @@ func (p *pass) deliverAll(ctx context.Context, chunks connectors.Source) error {
 			}
 		}
 		p.delivered.advance(chunk)
-		select {
-		case p.source.deliveries <- delivery{chunk: chunk, ack: ack}:
-		case <-ctx.Done():
-			return ctx.Err()
+		if err := p.deliver(ctx, delivery{chunk: chunk, ack: ack}); err != nil {
+			return err
 		}
+	}
+}
+
+func (p *pass) deliver(ctx context.Context, d delivery) error {
+	deliveries := p.source.deliveries
+	if p.old {
+		deliveries = p.source.oldDeliveries
+	}
+	select {
+	case deliveries <- d:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
 	}
 }
 

@@ -42,6 +42,9 @@ type Options struct {
 	StopAtSummary bool
 	// TellEndings makes Read return an [Ending] for each run that is over.
 	TellEndings bool
+	// Resume is for a consumer that remembers what it has had. Read then returns each [Query] too, files
+	// that were there at the start go after new ones, and those that are done are forgotten when they go.
+	Resume bool
 	// Log is told of damaged, unfinished and replaced files.
 	Log *slog.Logger
 
@@ -58,18 +61,20 @@ type Source struct {
 	samples    *filelist.Samples
 	roster     *filelist.Roster
 	deliveries chan delivery
-	skipped    atomic.Int64
-	stop       context.CancelFunc
-	running    sync.WaitGroup
-	ended      chan struct{}
-	err        error // set before ended is closed
+	// oldDeliveries are taken only when there are no others.
+	oldDeliveries chan delivery
+	skipped       atomic.Int64
+	stop          context.CancelFunc
+	running       sync.WaitGroup
+	ended         chan struct{}
+	err           error // set before ended is closed
 }
 
 type delivery struct {
 	chunk *window.Chunk
 	ack   connectors.Ack
-	// ending, if set, comes in place of a chunk.
-	ending *Ending
+	// notice, if set, is an [Ending] or a [Query] that comes in place of a chunk.
+	notice error
 }
 
 // Watch starts to follow folders, recursively, or single files. They must exist.
@@ -97,6 +102,7 @@ func Watch(roots []string, o Options) (*Source, error) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	s := &Source{options: o, samples: samples, roster: samples.NewRoster(true), deliveries: make(chan delivery), stop: stop, ended: make(chan struct{})}
+	s.oldDeliveries = make(chan delivery)
 	s.running.Go(func() {
 		s.err = newWatcher(s, cleaned).run(ctx)
 		close(s.ended)
@@ -118,20 +124,34 @@ func (s *Source) next(ctx context.Context) (*window.Chunk, connectors.Ack, error
 		pause = time.After(s.options.settle / 2)
 	}
 	select {
+	case d := <-s.deliveries:
+		return s.unpack(d)
+	default:
+	}
+	select {
 	case <-pause:
 		return nil, nil, nil
 	case d := <-s.deliveries:
-		if d.ending != nil {
-			// The samples of its empty files go first.
-			s.roster.Settle(s.options.settle)
-			return nil, nil, d.ending
-		}
-		return d.chunk, d.ack, nil
+		return s.unpack(d)
+	case d := <-s.oldDeliveries:
+		return s.unpack(d)
 	case <-s.ended:
 		return nil, nil, s.err
 	case <-ctx.Done():
 		return nil, nil, ctx.Err()
 	}
+}
+
+func (s *Source) unpack(d delivery) (*window.Chunk, connectors.Ack, error) {
+	if _, ends := errors.AsType[*Ending](d.notice); ends {
+		// The samples of its empty files go first.
+		s.roster.Settle(s.options.settle)
+	}
+	return d.chunk, d.ack, d.notice
+}
+
+func (s *Source) warnOfReplaced(path string) {
+	s.options.Log.Warn(path + " has been replaced by other content, which is read from its start")
 }
 
 // Progress returns zeros, since the size of a run is not known until it ends.

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// maxReading bounds the passes that have yet to reach the end of their file.
+	// maxReading bounds the passes of a lane that have yet to reach the end of their file.
 	maxReading = 4
 	// A large or slow tree is polled less often: it rests for pollRest times
 	// as long as a look takes, but no longer than maxPollRest.
@@ -34,17 +34,21 @@ type watcher struct {
 	byPath     map[string]*file
 	byIdentity map[identity]*file
 	undecided  []*file // until their run's format is chosen
-	queue      []*file
+	fresh, old lane
 	passes     map[*pass]*file
 
-	reading  chan struct{} // one element for each pass that counts against maxReading
 	finished chan *pass
 	lobby    lobby
 
 	// untold has the time of the last change in each folder whose run has had no [Ending] since.
 	untold     map[string]time.Time
 	summarised summaryFolders
+	// goneRuns has the runs of the forgotten files in such folders.
+	goneRuns map[string][]string
 
+	// looks counts the scans, and beginning says that the files which are found are old.
+	looks      int
+	beginning  bool
 	lastChange time.Time
 	closing    bool // the run is over, so the files are as long as they will get
 }
@@ -53,7 +57,8 @@ func newWatcher(s *Source, roots []string) *watcher {
 	w := &watcher{
 		Source: s, runs: newRuns(&s.options),
 		byPath: map[string]*file{}, byIdentity: map[identity]*file{}, passes: map[*pass]*file{},
-		reading: make(chan struct{}, maxReading), finished: make(chan *pass), lastChange: time.Now(), untold: map[string]time.Time{},
+		fresh: newLane(), old: newLane(), goneRuns: map[string][]string{},
+		finished: make(chan *pass), lastChange: time.Now(), untold: map[string]time.Time{},
 	}
 	w.tree = newTree(roots, &s.options, w.observe, func(path string) {
 		w.lastChange = time.Now()
@@ -64,18 +69,16 @@ func newWatcher(s *Source, roots []string) *watcher {
 
 func (w *watcher) run(ctx context.Context) error {
 	defer w.tree.notifier.close()
-	poll, beat := time.NewTimer(w.scan()), time.NewTicker(min(heartbeat, w.options.settle))
+	poll, beat := time.NewTimer(w.begin()), time.NewTicker(min(heartbeat, w.options.settle))
 	defer beat.Stop()
-	for !w.closing || len(w.queue)+len(w.passes) > 0 {
-		var vacancy chan<- struct{}
-		if len(w.queue) > 0 {
-			vacancy = w.reading
-		}
+	for !w.closing || len(w.fresh.files)+len(w.old.files)+len(w.passes) > 0 {
 		select {
 		case <-ctx.Done():
 			return os.ErrClosed
-		case vacancy <- struct{}{}:
-			w.start(ctx)
+		case w.fresh.vacancy() <- struct{}{}:
+			w.start(ctx, &w.fresh)
+		case w.old.vacancy() <- struct{}{}:
+			w.start(ctx, &w.old)
 		case p := <-w.finished:
 			w.conclude(p)
 		case <-w.tree.notifier.signal:
@@ -98,8 +101,12 @@ func (w *watcher) run(ctx context.Context) error {
 // scan looks at every file, and returns how long to wait before doing so again.
 func (w *watcher) scan() time.Duration {
 	start := time.Now()
+	w.looks++
 	w.tree.scan()
 	w.admit()
+	if w.options.Resume {
+		w.forgetGone()
+	}
 	return max(w.options.Poll, min(pollRest*time.Since(start), maxPollRest))
 }
 
@@ -129,13 +136,16 @@ func (w *watcher) queueIfChanged(f *file) {
 
 func (w *watcher) enqueue(f *file) {
 	f.state = queued
-	w.queue = append(w.queue, f)
+	l := &w.fresh
+	if f.old {
+		l = &w.old
+	}
+	l.files = append(l.files, f)
 }
 
-func (w *watcher) start(ctx context.Context) {
-	f := w.queue[0]
-	w.queue = w.queue[1:]
-	p := newPass(w.Source, f, &w.lobby, func() { <-w.reading })
+func (w *watcher) start(ctx context.Context, l *lane) {
+	f := l.pop()
+	p := newPass(w.Source, f, &w.lobby, func() { <-l.reading })
 	if w.closing {
 		p.finish()
 	}
@@ -157,9 +167,10 @@ func (w *watcher) conclude(p *pass) {
 	f := w.passes[p]
 	delete(w.passes, p)
 	f.state, f.pass, f.history, f.restUntil = idle, nil, p.history, p.restUntil
+	f.old = false
 	switch {
 	case errors.Is(p.err, errReplaced):
-		w.options.Log.Warn(fmt.Sprintf("%s has been replaced by other content, which is read from its start", f.path))
+		w.warnOfReplaced(f.path)
 		f.history = history{}
 		w.enqueue(f)
 		return
@@ -172,7 +183,7 @@ func (w *watcher) conclude(p *pass) {
 		f.foreign, f.fault = true, nil
 	default:
 		w.report(f, p.err)
-		if p.err == nil && f.delivered == (progress{}) {
+		if p.err == nil && !f.done && f.delivered == (progress{}) {
 			w.noteEmpty(f.path, f.read.size)
 		}
 	}

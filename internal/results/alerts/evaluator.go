@@ -46,6 +46,10 @@ type evaluator struct {
 	history history
 	counted
 	backlog backlog
+	panel   tally.Panel
+	// former has the searches that were over before the rule first ran, and known says that a checkpoint shows it has run.
+	former []string
+	known  bool
 	// repeating has the time of the latest part of each chunk that is being searched again.
 	repeating map[string]time.Time
 	// gained has the topics, of those that the tally judges, to which the current part adds.
@@ -110,7 +114,7 @@ func (e *evaluator) observe(ctx context.Context, part *bus.Part) error {
 		return nil
 	}
 	e.noteRuns(part)
-	part = e.backlog.current(part)
+	part = e.current(part)
 	// The window may have emptied just before this part, with no sweep to see it.
 	if e.tally.Expire(part.At.Time) {
 		if err := e.resolveAll(ctx, justBefore(part)); err != nil {

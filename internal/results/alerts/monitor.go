@@ -44,7 +44,7 @@ func (m *Monitor) UseSheet(sheet *samplesheet.Sheet) {
 }
 
 func newEvaluator(rule Rule, panel tally.Panel, log *slog.Logger) *evaluator {
-	e := &evaluator{rule: rule, watched: rule.watch(panel), log: log, gained: map[topic]bool{}, repeating: map[string]time.Time{}}
+	e := &evaluator{rule: rule, panel: panel, watched: rule.watch(panel), log: log, gained: map[topic]bool{}, repeating: map[string]time.Time{}}
 	e.unfinished, e.unjudged, e.ends = map[string]map[topic]int64{}, map[topic]bool{}, map[string]bus.RunEnd{}
 	e.counted = e.newCounted()
 	e.history = history{outcome: newOutcome(), rule: &e.rule, revision: rule.revision()}
@@ -101,7 +101,10 @@ func (m *Monitor) resume(ctx context.Context, e *evaluator) (err error) {
 			return err
 		}
 	}
-	return e.history.catchUp(ctx)
+	if err := e.history.catchUp(ctx); err != nil || e.known || e.history.evaluated.Sequence > 0 {
+		return err
+	}
+	return e.noteFormerSearches(ctx, m.conn)
 }
 
 // HasJudged reports whether, as of their last sweep, the rules had raised the alerts of all hits up to a position.

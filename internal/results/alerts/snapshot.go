@@ -32,6 +32,7 @@ type snapshotHead struct {
 	Forgotten int              `json:"forgotten,omitempty"`
 	Runs      map[string]int64 `json:"runs,omitempty"`
 	Tallied   bus.Position     `json:"tallied,omitzero"`
+	Former    []string         `json:"former,omitempty"`
 	tally.Memory
 	Topics int `json:"topics"`
 	Lines  int `json:"lines,omitempty"`
@@ -78,6 +79,7 @@ func (e *evaluator) snapshot() checkpoint.Snapshot {
 		Version: snapshotVersion, Revision: e.history.revision, Read: e.read, Evaluated: e.history.evaluated,
 		LastAlert: e.history.last, Since: e.since.UTC(), Upgraded: e.upgraded, Forgotten: e.forgotten, Runs: maps.Clone(e.runs),
 		Panel: e.tallied.Fingerprint, Placed: e.tallied.Layout != nil, Tallied: e.talliedTo, Memory: frozen.Memory, Topics: len(topics), Lines: frozen.Lines,
+		Former: e.former,
 	}
 	return func(out *json.Encoder) error {
 		err := out.Encode(head)
@@ -123,6 +125,7 @@ func (e *evaluator) restore(in *json.Decoder) error {
 		e.log.Info("the rule has changed, and counts the stored hits afresh")
 		return nil
 	}
+	e.former, e.known = head.Former, true
 	c, o := e.newCounted(), newOutcome()
 	c.read, c.talliedTo, c.since, c.upgraded, c.forgotten = head.Read, head.Tallied, head.Since, head.Upgraded, head.Forgotten
 	c.tally.Remember(head.Memory)

@@ -1,6 +1,8 @@
 package alerts
 
 import (
+	"cmp"
+	"context"
 	"maps"
 	"slices"
 	"time"
@@ -22,14 +24,28 @@ func (b *backlog) passesOver(part *bus.Part) bool {
 	return b.replaced[part.At.Sequence] && !b.began.Covers(part.At)
 }
 
+// noteFormerSearches is for a rule that has never run. The search that replaces a former one may be still to come.
+func (e *evaluator) noteFormerSearches(ctx context.Context, conn *bus.Conn) error {
+	return conn.Retry(ctx, "look for earlier panels", func(ctx context.Context) error {
+		ids, err := conn.SearchIDs(ctx, bus.Workers)
+		e.former = ids[min(1, len(ids)):]
+		return err
+	})
+}
+
+func (e *evaluator) passesOver(part *bus.Part) bool {
+	isFormer := slices.Contains(e.former, cmp.Or(part.Search, part.Panel)) && !e.panel.Is(part.Panel)
+	return isFormer || e.backlog.passesOver(part)
+}
+
 // current returns a part without what the rule passes over, there or among the parts that it replaces.
-func (b *backlog) current(part *bus.Part) *bus.Part {
-	if len(b.replaced) == 0 {
+func (e *evaluator) current(part *bus.Part) *bus.Part {
+	if len(e.backlog.replaced) == 0 && len(e.former) == 0 {
 		return part
 	}
 	own := *part
-	own.Replaced = slices.DeleteFunc(slices.Clone(part.Replaced), b.passesOver)
-	if b.passesOver(part) {
+	own.Replaced = slices.DeleteFunc(slices.Clone(part.Replaced), e.passesOver)
+	if e.passesOver(part) {
 		own.Samples, own.Hits, own.Molecules = nil, nil, nil
 	}
 	return &own

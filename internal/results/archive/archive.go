@@ -109,6 +109,8 @@ type counted struct {
 	table    *tally.Tally
 	examples report.Examples[uint64]
 	hits     jetstream.Stream
+	// lacks says that receipts of the runs may have gone.
+	lacks bool
 }
 
 func (f *Folder) count(ctx context.Context, conn *bus.Conn, of []runs.Run) (*counted, error) {
@@ -116,11 +118,23 @@ func (f *Folder) count(ctx context.Context, conn *bus.Conn, of []runs.Run) (*cou
 	if err != nil {
 		return nil, err
 	}
-	c := &counted{tally.New(f.Panel), report.Examples[uint64]{}, hits}
+	c := &counted{tally.New(f.Panel), report.Examples[uint64]{}, hits, false}
 	wanted := func(run, _ string) bool {
 		return slices.ContainsFunc(of, func(r runs.Run) bool { return r.Name == run })
 	}
-	return c, follow.StoredParts(ctx, conn, func(part *bus.Part) error {
+	index, err := runs.LoadIndex(ctx, conn)
+	if err != nil {
+		return nil, err
+	}
+	span, found := index.SpanOf(func(run string) bool { return wanted(run, "") })
+	if !found {
+		return c, nil
+	}
+	c.lacks, err = span.MayLack(ctx, conn, hits)
+	if err != nil {
+		return nil, err
+	}
+	return c, span.Parts(ctx, conn, func(part *bus.Part) error {
 		for i := range part.Hits {
 			if hit := &part.Hits[i]; !hit.Unstored && wanted(hit.Run, hit.Sample) {
 				c.examples.Add(&hit.Hit, hit.Sequence)
@@ -169,8 +183,8 @@ func (f *Folder) write(ctx context.Context, run runs.Run, samples []tally.Sample
 	if faults := run.Shortcomings(); len(faults) > 0 {
 		settings = append(settings, report.Setting{Name: "Reads are missing", Value: strings.Join(faults, "; ")})
 	}
-	if state := stored.hits.CachedInfo().State; state.FirstSeq > 1 {
-		settings = append(settings, report.Setting{Name: "Not counted", Value: "any reads searched before " + state.FirstTime.Local().Format(time.RFC3339)})
+	if stored.lacks {
+		settings = append(settings, report.Setting{Name: "Not counted", Value: "any reads searched before " + stored.hits.CachedInfo().State.FirstTime.Local().Format(time.RFC3339)})
 	}
 	support := func(sample tally.Sample, motif string) (hits []match.Hit) {
 		for _, sequence := range stored.examples.Of(sample, motif) {

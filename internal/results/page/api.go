@@ -55,6 +55,7 @@ type runView struct {
 	counts.Summary
 	Subject      string            `json:"subject"`
 	Stalled      string            `json:"stalled"`
+	Shortage     string            `json:"shortage"`
 	Backlog      uint64            `json:"backlog"`
 	BacklogBytes uint64            `json:"backlog_bytes"`
 	Rejected     uint64            `json:"rejected"`
@@ -86,6 +87,9 @@ func (w *workerState) run(ctx context.Context, query url.Values) (view runView, 
 	view = runView{
 		Summary: w.counts.Summary(runIn(query), status.Now), Subject: w.conn.Names().Prefix(), Rules: w.monitor.Progress(),
 		Stalled: w.stalled(), Backlog: status.Backlog, BacklogBytes: status.BacklogBytes, Rejected: status.Rejected,
+	}
+	if w.Shortage != nil {
+		view.Shortage = w.Shortage()
 	}
 	for i, rule := range view.Rules {
 		view.Rules[i] = rule.In(view.Run)

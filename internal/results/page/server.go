@@ -47,6 +47,8 @@ type Search struct {
 	Least   tally.Thresholds
 	// Sheet may be nil.
 	Sheet *samplesheet.Sheet
+	// Shortage, if set, says that the store is nearly full, or returns "".
+	Shortage func() string
 }
 
 // A workerState is what the page shows.

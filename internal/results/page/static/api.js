@@ -26,6 +26,7 @@
  * @property {boolean} ended
  * @property {string} caveat
  * @property {string} stalled Why nothing is being stored, if so.
+ * @property {string} shortage What is nearly full, if anything.
  * @property {number} motifs
  * @property {number} sites
  * @property {number} targets

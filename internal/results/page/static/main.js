@@ -30,6 +30,8 @@ function showState(state, text) {
 function showRun(run) {
   updatedAt = Date.now();
   setText(byId("outage"), run.stalled);
+  setText(byId("shortage"), `Warning: ${run.shortage}.`);
+  byId("shortage").hidden = !run.shortage || Boolean(run.stalled);
   if (run.stalled) showState("stalled", "Stalled");
   else if (run.samples === 0) showState("idle", "Waiting for reads");
   else if (run.ended) showState("ended", "Run ended");
