@@ -84,6 +84,7 @@ func (r *Report) WriteHTML(w io.Writer, settings []Setting, support Support) err
 		"percent":  Percent,
 		"class":    func(status tally.Status) string { return strings.ReplaceAll(string(status), " ", "-") },
 		"first":    func(most int, entries []Entry) []Entry { return entries[:min(len(entries), most)] },
+		"reads":    func(n int) string { return counted(n, "read") },
 		"less":     func(a, b int) int { return a - b },
 		"depth":    depth,
 		"identity": identity,

@@ -21,7 +21,9 @@ const (
 
 // A Pile is some reads under the allele or motif that they have.
 type Pile struct {
-	Lines   []Line `json:"lines"`
+	Lines []Line `json:"lines"`
+	// Reads counts the lines that are reads.
+	Reads   int    `json:"reads"`
 	Caption string `json:"caption"`
 }
 
@@ -105,7 +107,7 @@ func pileOf(hits []match.Hit, record *calls.Record) *Pile {
 			p.Lines = append(p.Lines, line)
 		}
 	}
-	p.Caption = p.caption()
+	p.Reads, p.Caption = len(seen), p.caption()
 	return p
 }
 
