@@ -26,7 +26,7 @@ type Count struct {
 	MinFraction float64
 	// Statuses, if there are any, are those of the rows to print.
 	Statuses []string
-	// All makes the table list every row after each sample's findings.
+	// All makes the table list every row in place of each sample's findings.
 	All bool
 }
 
@@ -38,7 +38,7 @@ func (c *Count) bind(flags *pflag.FlagSet) {
 	flags.Var(oneOf(&c.Format, "table", "tsv", "jsonl", "matrix"), "format",
 		"`FORMAT` of counts: table, tsv, jsonl, or matrix with a column for each sample (default: table on a terminal, else tsv)")
 	flags.StringSliceVar(&c.Statuses, "status", nil, "print only the rows with a status in this `LIST`: found, partial, trace, not-found, not-covered")
-	flags.BoolVar(&c.All, "all", false, "list every row in the table, after each sample's findings; the other formats always do")
+	flags.BoolVar(&c.All, "all", false, "list every row in the table, not just the findings; the other formats always do")
 	flags.StringVar(&c.Report, "report", "", "also write the counts to this HTML `FILE`, as one page that needs nothing else")
 	bindThresholds(flags, &c.MinReads, &c.MinFraction)
 }

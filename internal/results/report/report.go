@@ -35,7 +35,7 @@ type Report struct {
 	Least   tally.Thresholds
 	// Statuses, if there are any, are those of the rows that Write writes.
 	Statuses []tally.Status
-	// AllRows makes the table list each sample's rows after its findings.
+	// AllRows makes the table list each sample's rows in place of its findings.
 	AllRows bool
 	// Sheet tells the controls. It may be nil.
 	Sheet *samplesheet.Sheet

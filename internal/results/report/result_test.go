@@ -138,7 +138,7 @@ func TestViewsLeadWithFindings(t *testing.T) {
 		t.Errorf("the table lists what is neither found nor in doubt:\n%s", table)
 	}
 	r.AllRows = true
-	hasInOrder(t, written(t, r, Table), "too few reads", "rpoB_p.A0V_ref", "gene2.1")
+	hasInOrder(t, written(t, r, Table), "Contamination", "rpoB_p.A0V_ref", "gene2.1")
 	if rows := strings.Count(written(t, r, TSV), "\n"); rows != 1+3*123 {
 		t.Errorf("the TSV has %d lines", rows)
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 )
 
-// writeTable gives each sample a block of its own, so that only one is held for alignment.
 func (r *Report) writeTable(out io.Writer) error {
 	results := r.Results()
 	for _, warning := range Warnings(results) {
@@ -19,29 +18,25 @@ func (r *Report) writeTable(out io.Writer) error {
 		fmt.Fprintln(out)
 	}
 	// A site is never a finding, so whoever asks for sites wants their rows.
-	withRows := r.AllRows || len(r.Statuses) > 0 || r.By == tally.BySite
+	asRows := r.AllRows || len(r.Statuses) > 0 || r.By == tally.BySite
 	for i, sample := range r.Samples {
 		fmt.Fprintln(out, output.Printable(results[i].heading()))
-		if len(r.Statuses) == 0 {
+		if !asRows {
 			results[i].writeText(out)
-		}
-		if withRows {
-			if err := r.writeBlock(out, sample); err != nil {
-				return err
-			}
+		} else if err := r.writeBlock(out, sample); err != nil {
+			return err
 		}
 		fmt.Fprintln(out)
 	}
-	if len(r.Statuses) == 0 {
+	if !asRows {
 		r.writeKey(out, results)
-	}
-	if !withRows {
 		fmt.Fprintln(out, "--all lists every row, and --report FILE.html shows the reads behind each finding.")
 	}
 	_, err := fmt.Fprintln(out, Purpose)
 	return err
 }
 
+// writeBlock writes one sample's rows, so that only those are held for alignment.
 func (r *Report) writeBlock(out io.Writer, sample tally.Sample) error {
 	var block bytes.Buffer
 	table, groups := tabwriter.NewWriter(&block, 0, 0, 2, ' ', 0), r.tableGroups()
@@ -59,9 +54,6 @@ func (r *Report) writeBlock(out io.Writer, sample tally.Sample) error {
 	if rows == 0 {
 		_, err := fmt.Fprintln(out, "  no row has that status")
 		return err
-	}
-	if len(r.Statuses) == 0 {
-		fmt.Fprintln(out)
 	}
 	err := table.Flush()
 	for line := range bytes.Lines(block.Bytes()) {
