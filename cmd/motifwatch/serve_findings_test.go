@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -11,6 +12,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/motifwatch/motifwatch/connectors/nats"
 	"github.com/motifwatch/motifwatch/internal/bus"
@@ -38,10 +41,12 @@ func (s *placedLab) amplified(site int, altShare float64, count int) []simulate.
 	return s.simulator.AmpliconReads(s.sites[site], altShare, count)
 }
 
-// alertsOf returns a rule's stored alerts, once there are so many.
+// alertsOf returns a rule's stored alerts, once there are so many, and checks them against their schema.
 func (s *lab) alertsOf(rule string, atLeast int) (alerts []nats.Alert) {
 	s.Helper()
 	stream, err := s.conn.Stream(s.Context(), s.conn.Names().AlertsStream())
+	s.must(err)
+	schema, err := jsonschema.NewCompiler().Compile("../../docs/schemas/alert.schema.json")
 	s.must(err)
 	next := uint64(1)
 	bustest.Await(s, fmt.Sprint("rule ", rule, " has ", atLeast, " alerts"), func() bool {
@@ -50,6 +55,9 @@ func (s *lab) alertsOf(rule string, atLeast int) (alerts []nats.Alert) {
 			if err != nil {
 				return len(alerts) >= atLeast
 			}
+			fields, err := jsonschema.UnmarshalJSON(bytes.NewReader(msg.Data))
+			s.must(err)
+			s.must(schema.Validate(fields))
 			var alert nats.Alert
 			s.must(json.Unmarshal(msg.Data, &alert))
 			if alert.Rule == rule {

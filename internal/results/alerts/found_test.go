@@ -15,6 +15,7 @@ import (
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
+	"github.com/motifwatch/motifwatch/match"
 )
 
 func when(what string) Rule { return Rule{Name: what, When: what, MinReads: 10, MinFraction: 0.2} }
@@ -207,5 +208,31 @@ func TestAHugeResultFitsAMessageAndLeadsWithContamination(t *testing.T) {
 	shorten(result, resultBytes)
 	if data, _ := json.Marshal(result); len(data) > resultBytes || !result.Shortened || len(result.Samples) != 96 || len(result.Samples[0].Findings) < 10 {
 		t.Errorf("%d samples take %d bytes", len(result.Samples), len(data))
+	}
+}
+
+func TestAChangeOfBaseStaysReadable(t *testing.T) {
+	if got := sanitize("inhA_c.-777C>T <!channel> >a"); got != "inhA_c.-777C>T _!channel_ _a" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestSamplesBelowAFractionAreWithdrawnAsTheirReadsGrow(t *testing.T) {
+	b, random := newByHand(t, Rule{Motif: "*_alt", MinReads: 10, MinFraction: 0.2}), rand.New(rand.NewPCG(1, 2))
+	for batch := range 50 {
+		for _, sample := range numbered("s", 96) {
+			var hits []match.Hit
+			for _, read := range numbered(fmt.Sprint(batch, "-"), 25) {
+				motif := "crt_ref"
+				if random.Float64() < 0.15 {
+					motif = "crt_alt"
+				}
+				hits = append(hits, inRun("r", sample, motif, read)...)
+			}
+			b.show(nil, hits)
+		}
+	}
+	if alerts := len(b.stored()); alerts == 0 || alerts > 2*96/4 || len(b.history.firing) > 0 {
+		t.Errorf("after %d alerts, %d are firing", alerts, len(b.history.firing))
 	}
 }

@@ -166,11 +166,15 @@ func brief(d time.Duration) string {
 }
 
 // sanitize keeps a name from acting as a mention, a link or a control code in a chat service or a terminal.
+// The sign in a change such as C>T stays, since nothing is left that it could close.
 func sanitize(name string) string {
-	return strings.Map(func(c rune) rune {
-		if !unicode.IsPrint(c) || strings.ContainsRune("<>@[]`&", c) {
-			return '_'
+	safe := []rune(name)
+	isBase := func(i int) bool { return 0 <= i && i < len(safe) && strings.ContainsRune("ACGTUacgtu", safe[i]) }
+	for i, c := range safe {
+		isChange := c == '>' && isBase(i-1) && isBase(i+1)
+		if !unicode.IsPrint(c) || strings.ContainsRune("<>@[]`&", c) && !isChange {
+			safe[i] = '_'
 		}
-		return c
-	}, name)
+	}
+	return string(safe)
 }

@@ -62,6 +62,9 @@ func (t *Tally) tellGains(s *sample, v *calls.Verdicts) {
 	for _, alt := range v.Alts {
 		tell(t.columns.alts[alt])
 	}
+	if t.OnlyAltsGain {
+		return
+	}
 	for _, call := range v.Sites {
 		if call.Verdict == calls.HasRef {
 			tell(t.columns.references[call.At])

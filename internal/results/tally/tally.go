@@ -21,6 +21,8 @@ type Tally struct {
 	MaxCells, Lost int
 	// Gained, if set, is told of each allele that a molecule adds to.
 	Gained func(run, sample, motif string)
+	// OnlyAltsGain keeps reference alleles from Gained, since a read of a catalogue has hundreds.
+	OnlyAltsGain bool
 	// MatesApart says that a sample's second mates came too long after the first for all pairs to count once.
 	MatesApart bool
 
