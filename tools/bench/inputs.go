@@ -30,6 +30,7 @@ func (w *workspace) addSimulatedInputs(ctx context.Context, bases int) {
 	w.addPanel("p10k", simulator.PanelFrom(genome, "m", 10_000, 31))
 	w.addPanel("barcodes", barcodes)
 	w.addLabInputs(genome, bases)
+	w.addPlacedInputs(genome, bases)
 	w.recipes["genome.fa"] = content(simulate.FASTA(motif.Motif{Name: "genome", Sequence: string(genome)}))
 	w.recipes["matrices.jaspar"] = content(matrices(100))
 

@@ -36,7 +36,7 @@ func simulatedRows() []row {
 	f := strings.Fields
 	minimap2 := f(fmt.Sprintf("minimap2 -t%d -ax map-ont genes.fa r10.fq", runtime.GOMAXPROCS(0)))
 	cutadapt := f("cutadapt " + threads + " -e 0.2 -O 24 --revcomp -g file:barcodes.fa barcoded.fq")
-	return []row{
+	return append(placedRows(), []row{
 		{"variants", "Ten variant sites, R10", f("--variants sites.vcf --reference genes.fa"), "r10.fq", minimap2},
 		{"barcodes", "96 barcodes at the ends, R10", f("--best --ends 150 -f bc96.fa"), "r10.fq", nil},
 		{"barcodes-long", "The same with flanks, as 56-mers", f("--best --ends 150 -f flanked96.fa"), "r10.fq", nil},
@@ -65,7 +65,7 @@ func simulatedRows() []row {
 			"mismatch", fmt.Sprintf("96 24-mers with a mismatch, Illumina, 1/%d of the reads", mismatchFraction),
 			f("-m 1 -f p96.fa"), "few.fq", f("seqkit locate " + threads + " -m 1 -f p96.fa few.fq"),
 		},
-	}
+	}...)
 }
 
 func comparePeers(ctx context.Context, s *settings, out io.Writer) error {
