@@ -98,7 +98,8 @@ func (m *Matcher) sharedContext() (shared engine.Context) {
 		shared = engine.Context{Before: windowOverlap / 2, After: windowOverlap / 2}
 	}
 	for _, g := range m.groups {
-		if own := g.context(); g.options.Ends.total() == 0 {
+		if g.options.Ends.total() == 0 {
+			own := g.context()
 			shared = engine.Context{Before: max(shared.Before, own.Before), After: max(shared.After, own.After)}
 		}
 	}

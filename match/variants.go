@@ -146,7 +146,8 @@ func (m *Matcher) addAlleles(b *bench, w *readWindow, path *place.Path) {
 
 // isDisputed reports whether one read's call is not that of its whole molecule, which are a judge's latest verdicts.
 func (v *variants) isDisputed(at calls.Call, judge *calls.Judge, verdicts *calls.Verdicts) bool {
-	switch record := &v.Description.Records[at.At]; at.Verdict {
+	record := &v.Description.Records[at.At]
+	switch at.Verdict {
 	case calls.HasAlt:
 		return !slices.Contains(verdicts.Alts, record.Alt)
 	case calls.HasRef:

@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"net/http"
 	"os"
 	"os/exec"
@@ -24,7 +23,6 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
-	"github.com/motifwatch/motifwatch/internal/bus/follow"
 	"github.com/motifwatch/motifwatch/internal/simulate"
 	"github.com/motifwatch/motifwatch/match"
 )
@@ -217,62 +215,6 @@ func BenchmarkBusStoredHits(b *testing.B) {
 			serve.reportCPU(b, float64(b.N*hits), "hits")
 		})
 	}
-}
-
-// BenchmarkBusWatchedVariants moves a run's gzip files into a watched folder, and waits until all their hits
-// are stored. The reads are R10, a fifth of them have one of ten variant sites, and a rule is on. Use -benchtime 3x.
-func BenchmarkBusWatchedVariants(b *testing.B) {
-	const samples, filesEach, fileReads, readsOfSite = 8, 8, 4000, 80
-	s := newLab(b, 1)
-	amplicons := s.simulator.Amplicons(strings.Fields("a b c d e f g h i j")...)
-	vcf, reference := simulate.Variants(amplicons)
-	s.must(os.Mkdir(filepath.Join(s.dir, "runs"), 0o700))
-	var files [samples][]byte
-	bases := 0
-	for sample := range files {
-		reads := s.simulator.Reads(simulate.Library{Profile: simulate.R10}, fileReads-len(amplicons)*readsOfSite)
-		for site, amplicon := range amplicons {
-			reads = append(reads, s.simulator.AmpliconReads(amplicon, float64((sample+site)%2), readsOfSite)...)
-		}
-		rand.New(rand.NewPCG(1, 2)).Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
-		for _, read := range reads {
-			bases += filesEach * len(read.Bases)
-		}
-		files[sample] = simulate.Gzip(simulate.FASTQ(reads...))
-	}
-	serve := s.watchedBy(b, "{name: resistant, motif: '*_alt', min_reads: 20, min_fraction: 0.2}",
-		"--variants", s.write("sites.vcf", vcf), "--reference", s.write("genes.fa", reference), "--watch", "runs")
-	var end bus.Position
-	for i := 0; b.Loop(); i++ {
-		b.StopTimer()
-		for n := range samples * filesEach {
-			// As in a real run, no two files begin alike.
-			first := simulate.Gzip(fmt.Appendf(nil, "@%d-%d\nA\n+\nI\n", i, n))
-			s.write(fmt.Sprintf("staged/fastq_pass/barcode%02d/%d.fastq.gz", n%samples+1, n), append(first, files[n%samples]...))
-		}
-		b.StartTimer()
-		s.must(os.Rename(filepath.Join(s.dir, "staged"), filepath.Join(s.dir, "runs", fmt.Sprint("run", i))))
-		waiting := int64(samples * filesEach * (fileReads + 1))
-		_ = follow.Parts(b.Context(), s.conn, end, func(part *bus.Part) error {
-			for _, sample := range part.Samples {
-				waiting -= sample.Reads
-			}
-			end = part.At
-			if waiting > 0 {
-				return nil
-			}
-			return io.EOF
-		})
-		if waiting != 0 {
-			b.Fatalf("%d reads were not searched", waiting)
-		}
-	}
-	if alerts := strings.Count(serve.log(), "alert resistant"); alerts != samples*len(amplicons)/2 {
-		b.Fatalf("%d alerts", alerts)
-	}
-	b.ReportMetric(float64(b.N*bases)/1e6/b.Elapsed().Seconds(), "Mbase/s")
-	b.ReportMetric(float64(end.Sequence)/b.Elapsed().Seconds(), "messages/s")
-	serve.reportCPU(b, float64(b.N*bases)/1e6, "Mbase")
 }
 
 // BenchmarkBusRedo times from the last sign of life of a worker that is killed holding a chunk

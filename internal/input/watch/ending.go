@@ -38,7 +38,8 @@ type Ending struct {
 func (e *Ending) Error() string { return "the run in " + e.Folder + " has ended" }
 
 func (e *Ending) addFault(fault error) {
-	if text := fault.Error(); len(e.Faults) < toldFaults {
+	if len(e.Faults) < toldFaults {
+		text := fault.Error()
 		e.Faults = append(e.Faults, strings.ToValidUTF8(text[:min(len(text), faultBytes)], ""))
 	}
 }
