@@ -3,7 +3,6 @@
 package main
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -20,6 +19,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
+	"github.com/motifwatch/motifwatch/internal/simulate"
 )
 
 var (
@@ -32,9 +32,16 @@ var (
 // trialFaults bounds the faults of one trial, since each change of the panel searches all its files again.
 const trialFaults = 20
 
+// firstSites are in the panel from the start.
+const firstSites = 4
+
+// trialFlags go beside the panel of competing alleles.
+var trialFlags = placedFlags[:6]
+
 // A trial publishes one new file for each fault, and causes the fault while that is being searched.
 type trial struct {
 	*lab
+	placed           *placedLab
 	random           *rand.Rand
 	servers, workers []*process
 	// The panel has the first few sites, and the reads have them all.
@@ -58,15 +65,15 @@ func TestFaults(t *testing.T) {
 	worker, publisher := fault{"worker killed", (*trial).killWorker}, fault{"publisher killed", (*trial).killPublisher}
 	paused, full := fault{"worker paused", (*trial).pauseWorker}, fault{"streams full", (*trial).fillStreams}
 	renamed, replaced, second := fault{"folder renamed", (*trial).rename}, fault{"panel changed", (*trial).addSite}, fault{"new run", (*trial).beginRun}
-	merged := fault{"merged copy", (*trial).mergeSample}
+	merged, ended := fault{"merged copy", (*trial).mergeSample}, fault{"run ended", (*trial).endRun}
 	arrangements := []struct {
 		name         string
 		nodes, quick int
 		faults       []fault
 	}{
-		{"one server", 1, 7, []fault{full, publisher, merged, second, worker, {"server killed", (*trial).killServer}, paused, renamed, replaced}},
-		{"small disk", 0, 5, []fault{{"disk full", (*trial).fillStore}, merged, renamed, second, replaced, worker, publisher}},
-		{"three nodes", 3, 1, []fault{{"leader killed", (*trial).killLeader}, worker, publisher, full, paused, renamed, replaced, second, merged}},
+		{"one server", 1, 7, []fault{full, publisher, merged, second, worker, {"server killed", (*trial).killServer}, paused, renamed, replaced, ended}},
+		{"small disk", 0, 5, []fault{{"disk full", (*trial).fillStore}, merged, renamed, ended, replaced, second, worker, publisher}},
+		{"three nodes", 3, 2, []fault{{"leader killed", (*trial).killLeader}, ended, worker, publisher, full, paused, renamed, replaced, second, merged}},
 	}
 	for n := range max(*faultCount/trialFaults, len(arrangements)) {
 		arrangement := arrangements[n%len(arrangements)]
@@ -93,7 +100,8 @@ func TestFaults(t *testing.T) {
 
 // newTrial has the first worker run the server, on a small disk, if there are no nodes.
 func newTrial(t *testing.T, nodes int, number uint64) *trial {
-	tr := &trial{lab: newLab(t, 0), random: rand.New(rand.NewPCG(*faultSeed, number)), panelSites: 4, folder: "reads"}
+	tr := &trial{lab: newLab(t, 0), random: rand.New(rand.NewPCG(*faultSeed, number)), panelSites: firstSites, folder: "reads"}
+	tr.placed = newPlacedLab(tr.lab)
 	for i := range trialFaults + tr.panelSites {
 		amplicon := tr.simulator.Amplicons(fmt.Sprint("site", i))[0]
 		alleles := amplicon.Alleles()
@@ -104,8 +112,8 @@ func newTrial(t *testing.T, nodes int, number uint64) *trial {
 		}
 	}
 	tr.writePanel()
-	tr.write("rules.yaml", []byte("alerts:\n- {name: once, motif: '*_alt', min_reads: 50, min_fraction: 0.2}\n- {name: window, motif: '*_alt', min_reads: 50, within: 24h}\n"))
-	flags, options := []string{"-j", "1", "--config", "rules.yaml", "--replace-panel"}, bus.Options{Limits: bus.Limits{Replicas: nodes, HitsBytes: 1 << 30, ReadsBytes: 1 << 27}}
+	tr.write("rules.yaml", []byte(trialRules))
+	flags, options := append([]string{"-j", "1", "--config", "rules.yaml", "--replace-panel"}, trialFlags...), bus.Options{Limits: bus.Limits{Replicas: nodes, HitsBytes: 1 << 30, ReadsBytes: 1 << 27}}
 	if nodes == 0 {
 		tr.smallDisk(128)
 		tr.workers = []*process{tr.serve(flags...), tr.worker(flags...)}
@@ -138,44 +146,6 @@ func (tr *trial) writePanel() {
 	tr.write("panel.fa", []byte(strings.Join(tr.sites[:tr.panelSites], "")))
 }
 
-// wantResultsOfFiles checks the stored hits, the counts and the alerts against what the files give, and returns how many there are.
-func (tr *trial) wantResultsOfFiles() (hits, alerts int) {
-	var runs []string
-	for _, path := range tr.glob(tr.folder + "/run*") {
-		runs = append(runs, filepath.Join(tr.folder, filepath.Base(path)))
-	}
-	hits = tr.wantHitsOfScan(runs...)
-	tr.wantNoStrayHits(hits)
-	rows := tr.start("motifwatch", "count", "-f", "panel.fa", "--format", "jsonl", tr.folder).lines()
-	if stored := tr.start("motifwatch", "count", "--nats", tr.url, "--format", "jsonl").lines(); !slices.Equal(stored, rows) {
-		tr.Fatalf("the stored hits count as\n%s\nand the files as\n%s", stored, rows)
-	}
-	type result struct {
-		Rule, Run, Sample, Motif string
-		Reads                    int
-	}
-	describe := func(line string) (r result) {
-		tr.must(json.Unmarshal([]byte(line), &r))
-		return r
-	}
-	var want, got []string
-	for _, line := range rows {
-		if row := describe(line); strings.HasSuffix(row.Motif, "_alt") && row.Reads >= 50 {
-			want = append(want, fmt.Sprintln("once", row.Run, row.Sample, row.Motif), fmt.Sprintln("window", row.Run, row.Sample, row.Motif))
-		}
-	}
-	bustest.Await(tr, "the alerts are raised", func() bool { return tr.stream(tr.conn.Names().AlertsStream()).State.Msgs >= uint64(len(want)) })
-	for _, line := range tr.start("motifwatch", "tail", "--nats", tr.url, "--alerts", "--all", "--idle", "1s").lines() {
-		alert := describe(line)
-		got = append(got, fmt.Sprintln(alert.Rule, alert.Run, alert.Sample, alert.Motif))
-	}
-	slices.Sort(got)
-	if len(got) == 0 || !slices.Equal(got, slices.Sorted(slices.Values(want))) {
-		tr.Fatalf("the alerts are %q, want %q", got, want)
-	}
-	return hits, len(got)
-}
-
 func (tr *trial) latest() string {
 	return fmt.Sprintf("%s/run%d/fastq_pass/barcode0%d/%d.fq", tr.folder, tr.run, tr.files%3+1, tr.files)
 }
@@ -188,8 +158,36 @@ func (tr *trial) publishLatest() *process {
 
 func (tr *trial) publishNew() *process {
 	tr.files++
-	tr.write(tr.latest(), tr.uniqueReads(4000))
+	tr.write(tr.latest(), tr.newReads())
 	return tr.publishLatest()
+}
+
+// newReads has short reads of the panel's sites, and among them long ones of a variant, of another's reference, and of the virus.
+func (tr *trial) newReads() []byte {
+	reads := slices.Concat(
+		tr.simulator.Reads(simulate.Library{Profile: simulate.Illumina, Plant: tr.panel}, 4000),
+		tr.simulator.AmpliconReads(tr.placed.sites[0], 0.9, 80),
+		tr.simulator.AmpliconReads(tr.placed.sites[1], 0, 40),
+		tr.placed.viral(tr.placed.virus, 100),
+	)
+	tr.random.Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
+	return simulate.FASTQ(simulate.WithUniqueNames(reads)...)
+}
+
+// summarize gives a run's folder its summary, and publishes it.
+func (tr *trial) summarize(run string) *process {
+	tr.write(run+"/final_summary_x.txt", nil)
+	return tr.publisher(run)
+}
+
+// endRun kills a worker at about the time that a run ends, and begins the next.
+func (tr *trial) endRun() {
+	tr.midway().wait()
+	tr.summarize(fmt.Sprint(tr.folder, "/run", tr.run)).wait()
+	// The pause varies which step of the ending is cut short.
+	time.Sleep(time.Duration(tr.random.IntN(500)) * time.Millisecond)
+	tr.restart(tr.workers, tr.random.IntN(len(tr.workers)), func() {})
+	tr.beginRun()
 }
 
 func (tr *trial) beginRun() {
@@ -207,7 +205,7 @@ func (tr *trial) glob(pattern string) []string {
 func (tr *trial) mergeSample() {
 	tr.publishNew().wait()
 	tr.files += 3
-	tr.write(tr.latest(), tr.uniqueReads(4000))
+	tr.write(tr.latest(), tr.newReads())
 	var all []byte
 	for _, part := range slices.Backward(tr.glob(filepath.Dir(tr.latest()) + "/*.fq")) {
 		data, err := os.ReadFile(part)
