@@ -42,7 +42,7 @@ const (
 	fractionTooLow
 	// patchy is enough reads on too little of a target.
 	patchy
-	// wavering is short of the table's status, but by too little to withdraw an alert before its run ends.
+	// wavering falls short, but by too little or too briefly to withdraw an alert before its run ends.
 	wavering
 )
 
@@ -70,6 +70,10 @@ func (e *evaluator) assess(about topic, now time.Time) (evidence, condition) {
 	has := evidence{reads: int(row.Reads), motifs: min(row.MotifsSeen, r.MinMotifs)}
 	if r.MinFraction > 0 {
 		has.site, has.siteReads = clip(row.Site), int(row.SiteReads)
+	}
+	// After a change of the panel the tally lacks the placed reads until they are searched again, though they are still in the window.
+	if r.Within > 0 && e.tallied.Layout != nil && e.history.isFiring(about) && held >= r.MinReads && has.reads < r.MinReads {
+		return has, wavering
 	}
 	// The counter knows each read and its time exactly, but only from hits.
 	if r.Target == "" && e.tally.IsCalled(name) {
