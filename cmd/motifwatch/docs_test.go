@@ -89,13 +89,16 @@ func TestReadmeCommands(t *testing.T) {
 				cmd.Dir = repository
 			}
 			cmd.Env = append(os.Environ(), "GOBIN="+installed, "MOTIFWATCH_LISTEN=127.0.0.1:0", "MOTIFWATCH_HTTP=127.0.0.1:0")
-			runUntil(t, cmd, want, strings.Contains(comment, "Ctrl-C"))
+			printed := runUntil(t, cmd, func(text string) bool { return strings.Contains(comment, "Ctrl-C") && strings.Contains(text, want) })
+			if !strings.Contains(printed, want) {
+				t.Errorf("%s: want %q in\n%s", command, want, printed)
+			}
 		}
 	}
 }
 
-// runUntil runs a command that must print some text and succeed, and interrupts it at that text if asked.
-func runUntil(t *testing.T, cmd *exec.Cmd, want string, interrupt bool) {
+// runUntil runs a command that must succeed, and interrupts it if what it has printed is enough. It returns the output up to there.
+func runUntil(t *testing.T, cmd *exec.Cmd, isEnough func(printed string) bool) string {
 	t.Helper()
 	pipe, err := cmd.StdoutPipe()
 	if err != nil {
@@ -107,15 +110,20 @@ func runUntil(t *testing.T, cmd *exec.Cmd, want string, interrupt bool) {
 	}
 	defer time.AfterFunc(8*time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
 	var printed strings.Builder
+	interrupted := false
 	for lines := bufio.NewScanner(pipe); lines.Scan(); {
+		if interrupted {
+			continue
+		}
 		printed.WriteString(lines.Text() + "\n")
-		if interrupt && strings.Contains(lines.Text(), want) {
-			interrupt = cmd.Process.Signal(os.Interrupt) != nil
+		if isEnough(printed.String()) {
+			interrupted = cmd.Process.Signal(os.Interrupt) == nil
 		}
 	}
-	if err := cmd.Wait(); err != nil || !strings.Contains(printed.String(), want) {
-		t.Errorf("%v: %v; want %q in\n%s", cmd, err, want, &printed)
+	if err := cmd.Wait(); err != nil {
+		t.Fatalf("%v: %v, after\n%s", cmd, err, &printed)
 	}
+	return printed.String()
 }
 
 func TestLinksBetweenPagesLeadSomewhere(t *testing.T) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"flag"
 	"os"
 	"os/exec"
@@ -11,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 )
 
 var update = flag.Bool("update", false, "write what the commands print into docs/tutorial.md")
@@ -117,28 +115,5 @@ func (r *tutorialReader) run(command string) string {
 		// This is the default on the reader's terminal.
 		cmd.Env = append(cmd.Env, "MOTIFWATCH_FORMAT=table")
 	}
-	pipe, err := cmd.StdoutPipe()
-	if err != nil {
-		r.Fatal(err)
-	}
-	cmd.Stderr = cmd.Stdout
-	if err := cmd.Start(); err != nil {
-		r.Fatal(err)
-	}
-	defer time.AfterFunc(2*time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
-	var printed strings.Builder
-	interrupted := false
-	for lines := bufio.NewScanner(pipe); lines.Scan(); {
-		if interrupted {
-			continue
-		}
-		printed.WriteString(lines.Text() + "\n")
-		if strings.Contains(command, "Ctrl-C") && hasSaidAll(printed.String()) {
-			interrupted = cmd.Process.Signal(os.Interrupt) == nil
-		}
-	}
-	if err := cmd.Wait(); err != nil {
-		r.Fatalf("%s: %v\n%s", command, err, &printed)
-	}
-	return printed.String()
+	return runUntil(r.T, cmd, func(log string) bool { return strings.Contains(command, "Ctrl-C") && hasSaidAll(log) })
 }
