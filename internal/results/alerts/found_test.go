@@ -122,23 +122,29 @@ func TestTheEndOfARunIsToldAgainOnlyIfItsResultChanges(t *testing.T) {
 	}
 }
 
+// wanderingParts returns the random parts of a run that ends twice, and adds them to a table.
+func wanderingParts(random *rand.Rand, table *tally.Tally) []*bus.Part {
+	var parts []*bus.Part
+	for i := range 80 {
+		at := bus.Position{Sequence: uint64(i + 1), Time: goldenAt.Time.Add(time.Duration(i) * time.Second)}
+		motif := []string{"crt_alt", "crt_ref", "crt_ref", "crt_ref", "crt_ref", "m1", "BC01"}[random.IntN(7)]
+		part := partOf(at, inRun("r", fmt.Sprint("s", random.IntN(3)), motif, numbered(fmt.Sprint(i, "-"), 1+random.IntN(15))...)...)
+		if i%40 == 39 {
+			part = endOf("r", at)
+		}
+		parts = append(parts, part)
+		table.Add(part.Counted())
+	}
+	return parts
+}
+
 // Workers run ahead, lag, die and come back from any worker's checkpoint, while the fractions wander about the threshold.
 func TestAtTheEndTheFiringAlertsAreTheTablesWhateverTheWorkersDo(t *testing.T) {
 	t.Parallel()
 	r, withdrawn := newRig(t, bustest.Start(t)), 0
 	for seed := range uint64(8) {
 		random, table := rand.New(rand.NewPCG(seed, 1)), tally.New(testPanel)
-		var parts []*bus.Part
-		for i := range 80 {
-			at := bus.Position{Sequence: uint64(i + 1), Time: goldenAt.Time.Add(time.Duration(i) * time.Second)}
-			motif := []string{"crt_alt", "crt_ref", "crt_ref", "crt_ref", "crt_ref", "m1", "BC01"}[random.IntN(7)]
-			part := partOf(at, inRun("r", fmt.Sprint("s", random.IntN(3)), motif, numbered(fmt.Sprint(i, "-"), 1+random.IntN(15))...)...)
-			if i%40 == 39 {
-				part = endOf("r", at)
-			}
-			parts = append(parts, part)
-			table.Add(part.Counted())
-		}
+		parts := wanderingParts(random, table)
 		rule, before := when(config.WhenFound), len(r.stored())
 		rule.Name = fmt.Sprint(seed)
 		replicas := []*replica{r.replica(rule, nil, nil), r.replica(rule, nil, nil)}
