@@ -190,15 +190,12 @@ func (s *service) start(ctx context.Context, task func(context.Context) error) {
 // for its panel must raise no alerts, and must not mark any reads as published.
 func (s *service) startOthers(ctx context.Context) {
 	s.startRenewed(ctx, sameEdition, s.judge)
-	s.start(ctx, func(ctx context.Context) error { return runs.EndSearched(ctx, s.conn(), s.Serve.Results != "") })
+	s.start(ctx, s.followRuns)
 	s.start(ctx, func(ctx context.Context) error { return runs.KeepIndex(ctx, s.conn()) })
 	s.start(ctx, func(ctx context.Context) error { return s.room.watch(ctx, s.conn()) })
 	s.warnOf(ctx, s.room.Shortage, roomAgain)
 	if s.Serve.Results != "" {
 		s.startRenewed(ctx, sameSheet, s.keepResults)
-	}
-	if len(s.Watch.Folders) > 0 {
-		s.startRenewed(ctx, sameSheet, s.watch)
 	}
 	if s.Serve.Relay != "" {
 		copier := relay.New(s.conn(), s.Serve.Relay)

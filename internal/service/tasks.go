@@ -58,14 +58,24 @@ func (s *service) storePanel(ctx context.Context) {
 	}
 }
 
-// watch publishes the reads in the watched folders. When their run ends, the other tasks carry on.
-func (s *service) watch(ctx context.Context, e *edition) error {
-	if s.Serve.Results != "" {
-		// Runs may have ended before results were kept.
+// followRuns starts the watch, and ends the runs that are over. A new panel first closes those that ended
+// before results were kept. One that was still being searched stays open, so that the panel searches all of it.
+func (s *service) followRuns(ctx context.Context) error {
+	keepsResults, began := s.Serve.Results != "", time.Time{}
+	if keepsResults && s.Serve.ReplacePanel {
+		began = time.Now()
 		if err := runs.CloseEnded(ctx, s.conn()); err != nil {
 			return err
 		}
 	}
+	if len(s.Watch.Folders) > 0 {
+		s.startRenewed(ctx, sameSheet, s.watch)
+	}
+	return runs.EndSearched(ctx, s.conn(), func(run runs.Run) bool { return keepsResults && run.Time.After(began) })
+}
+
+// watch publishes the reads in the watched folders. When their run ends, the other tasks carry on.
+func (s *service) watch(ctx context.Context, e *edition) error {
 	settings := s.Publish
 	settings.Overlap = max(settings.Overlap, s.matcher.Overlap())
 	o := PublishOptions(settings, true)

@@ -119,10 +119,10 @@ func (n Names) Consumer() string { return n.Stream("WORKERS") }
 // CutsStream names the stream that says where files were cut into chunks.
 func (n Names) CutsStream() string { return n.Stream("CUTS") }
 
-// stem turns the prefix into a stream name. Where that loses case or dots, a digest keeps prefixes apart.
 // NamesStream holds the names of the reads that have been published.
 func (n Names) NamesStream() string { return n.Stream("NAMES") }
 
+// stem turns the prefix into a stream name. Where that loses case or dots, a digest keeps prefixes apart.
 func (n Names) stem() string {
 	stem := strings.ToUpper(strings.ReplaceAll(n.prefix, ".", "_"))
 	if strings.ToLower(stem) != n.prefix {

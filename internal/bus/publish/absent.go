@@ -36,8 +36,13 @@ func (p *publisher) announce(ctx context.Context, empty window.Chunk) error {
 	empty.Origin.Run = p.cutter.runOf(&empty)
 	next := cutChunk{chunk: &empty, key: naming.Digest(publishing, "sample", empty.Origin.Run, empty.Sample)}
 	known, err := p.cutter.cuts.get(ctx, next.key)
-	if err != nil || known != nil && p.hasSent(known.Sent, empty.Origin.Run) {
+	if err != nil {
 		return err
+	}
+	if known != nil {
+		if sent, err := p.hasSent(ctx, known.Sent, empty.Origin.Run); sent || err != nil {
+			return err
+		}
 	}
 	next.cut = &cut{Version: cutVersion, Steps: 1}
 	if err := p.fit(&empty); err != nil {

@@ -39,7 +39,12 @@ func (p *publisher) recall(ctx context.Context, q *watch.Query) (watch.Answer, e
 	if err != nil {
 		return watch.Answer{}, err
 	}
-	if file := &note.Value; q.Stamp != "" && file.Stamp == q.Stamp && p.hasSent(file.Epoch, file.Runs...) {
+	file := &note.Value
+	sent, err := p.hasSent(ctx, file.Epoch, file.Runs...)
+	if err != nil {
+		return watch.Answer{}, err
+	}
+	if sent && file.Stamp == q.Stamp {
 		p.meet(file.Runs)
 		p.published.Skipped += file.Chunks
 		return watch.Answer{Done: true, Runs: file.Runs}, nil

@@ -62,11 +62,7 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 	if err != nil {
 		return Totals{}, err
 	}
-	closed, err := runs.Closed(ctx, c)
-	if err != nil {
-		return Totals{}, err
-	}
-	p := &publisher{conn: c, closed: closed, old: map[string]bool{}, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
+	p := &publisher{conn: c, old: map[string]bool{}, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
 	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following, ended: p.end, asked: p.answer}
 	p.runsIn, p.going = map[string][]string{}, map[string]time.Time{}
 	p.sender, p.sending = errgroup.WithContext(ctx)
@@ -131,7 +127,7 @@ type publisher struct {
 	// runsIn has the runs of each file, and going has each of them, with when it was last noted as such since it ended.
 	runsIn map[string][]string
 	going  map[string]time.Time
-	// closed has the runs whose reads are not sent again for a new panel.
+	// closed has the runs whose reads are not sent again for a new panel. It is nil until that matters.
 	closed map[string]bool
 	// old has the files that are being read and were there when the watch began.
 	old   map[string]bool
@@ -157,7 +153,11 @@ func (p *publisher) encode(chunk *window.Chunk, limit int) error {
 
 func (p *publisher) take(ctx context.Context, next cutChunk) error {
 	inChunk := p.runsOf(next.chunk)
-	if p.hasSent(next.cut.Sent, inChunk...) {
+	sent, err := p.hasSent(ctx, next.cut.Sent, inChunk...)
+	if err != nil {
+		return err
+	}
+	if sent {
 		p.published.Skipped++
 		return nil
 	}
@@ -182,10 +182,17 @@ func (p *publisher) take(ctx context.Context, next cutChunk) error {
 }
 
 // hasSent reports whether reads of some runs that were sent in an epoch, if in any, need not be sent now.
-func (p *publisher) hasSent(epoch string, in ...string) bool {
+func (p *publisher) hasSent(ctx context.Context, epoch string, in ...string) (_ bool, err error) {
+	switch {
+	case p.resend || epoch == "":
+		return false, nil
+	case epoch == p.epoch:
+		return true, nil
+	case p.closed == nil:
+		p.closed, err = runs.Closed(ctx, p.conn)
+	}
 	isOpen := func(run string) bool { return !p.closed[run] }
-	allClosed := len(in) > 0 && !slices.ContainsFunc(in, isOpen)
-	return !p.resend && (epoch == p.epoch || epoch != "" && allClosed)
+	return len(in) > 0 && !slices.ContainsFunc(in, isOpen), err
 }
 
 // header names the chunk. Sending it twice does no harm, as the id leads to the same receipts.

@@ -12,15 +12,15 @@ import (
 // Poll is the time between two looks at the runs.
 const Poll = 250 * time.Millisecond
 
-// EndSearched ends each sent run once its reads are searched, and closes it if asked to, until ctx ends. Any number of workers may do so at once.
-func EndSearched(ctx context.Context, c *bus.Conn, closing bool) error {
+// EndSearched ends each sent run once its reads are searched, and closes those for which closes is true, until ctx ends. Any number of workers may do so at once.
+func EndSearched(ctx context.Context, c *bus.Conn, closes func(Run) bool) error {
 	var list List
 	for {
 		if err := list.Refresh(ctx, c); err != nil {
 			return err
 		}
 		for _, run := range list.In(Sent) {
-			if err := list.endIfSearched(ctx, c, run, closing); err != nil {
+			if err := list.endIfSearched(ctx, c, run, closes(run)); err != nil {
 				return err
 			}
 		}
