@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -14,7 +15,7 @@ import (
 )
 
 // BenchmarkYear plays 365 small runs through one service, which is restarted every 30. After ten runs and
-// after all, it reports the medians of five restarts, at each of which a new run's file comes at once.
+// after all, it reports the medians of five restarts, after each of which one file comes at once and another 3 s later.
 func BenchmarkYear(b *testing.B) {
 	const samples, reads, restarts = 4, 25, 5
 	for b.Loop() {
@@ -36,25 +37,33 @@ func BenchmarkYear(b *testing.B) {
 				return len(tables) == runs
 			})
 		}
+		probe := func() (seconds float64) {
+			alerts, err := s.conn.NATS().SubscribeSync(s.conn.Names().Alert("seen"))
+			s.must(errors.Join(err, s.conn.NATS().Flush()))
+			probes++
+			written := time.Now()
+			s.write(fmt.Sprintf("data/today/fastq_pass/probe%d/a.fq", probes), s.uniqueReads(3))
+			for sample := fmt.Sprintf(`"probe%d"`, probes); ; {
+				alert, err := alerts.NextMsg(bustest.Patience)
+				s.must(err)
+				if strings.Contains(string(alert.Data), sample) {
+					return time.Since(written).Seconds()
+				}
+			}
+		}
 		measure := func(when string) {
-			var ready, alerted, memory []float64
+			var ready, atOnce, later, memory []float64
 			for range restarts {
 				serve.stop()
 				began := time.Now()
 				serve = s.serve(flags...)
 				ready = append(ready, time.Since(began).Seconds())
-				alerts, err := s.conn.NATS().SubscribeSync(s.conn.Names().Alert("seen"))
-				s.must(errors.Join(err, s.conn.NATS().Flush()))
-				probes++
-				written := time.Now()
-				s.write(fmt.Sprintf("data/today/fastq_pass/probe%d/a.fq", probes), s.uniqueReads(3))
-				_, err = alerts.NextMsg(bustest.Patience)
-				s.must(err)
-				alerted = append(alerted, time.Since(written).Seconds())
+				atOnce = append(atOnce, probe())
 				time.Sleep(3 * time.Second) // The old files are looked at meanwhile.
+				later = append(later, probe())
 				memory = append(memory, serve.residentMB())
 			}
-			for unit, values := range map[string][]float64{"restart-s": ready, "alert-s": alerted, "MB": memory} {
+			for unit, values := range map[string][]float64{"restart-s": ready, "alert-at-once-s": atOnce, "alert-s": later, "MB": memory} {
 				slices.Sort(values)
 				b.ReportMetric(values[restarts/2], when+"-"+unit)
 			}

@@ -121,7 +121,14 @@ func (w *watcher) settledFolders() map[string]*Ending {
 
 // tellEndings delivers the endings that are due.
 func (w *watcher) tellEndings(ctx context.Context) {
-	if len(w.untold) == 0 || len(w.settledFolders()) == 0 {
+	if len(w.untold) == 0 || !w.closing && time.Now().Before(w.nextEndings) {
+		return
+	}
+	// Among many runs this takes long, and new files wait for it.
+	defer func(began time.Time) {
+		w.nextEndings = time.Now().Add(min(pollRest*time.Since(began), w.options.settle))
+	}(time.Now())
+	if len(w.settledFolders()) == 0 {
 		return
 	}
 	// No notification may have told of the last files.

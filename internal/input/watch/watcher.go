@@ -43,6 +43,8 @@ type watcher struct {
 	// untold has the time of the last change in each folder whose run has had no [Ending] since.
 	untold     map[string]time.Time
 	summarised summaryFolders
+	// nextEndings is the earliest time to look for them again.
+	nextEndings time.Time
 	// goneRuns has the runs of the forgotten files in such folders.
 	goneRuns map[string][]string
 
