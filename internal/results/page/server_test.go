@@ -57,7 +57,7 @@ func startSiteOf(t *testing.T, server *bustest.Server, matcher *match.Matcher, s
 	monitor.UseSheet(sheet)
 	bustest.Background(t, monitor.Run)
 	bustest.Background(t, func(ctx context.Context) error {
-		return page.Show(ctx, s.conn, Search{matcher, tally.PanelOf(matcher), report.DefaultThresholds(), sheet}, monitor)
+		return page.Show(ctx, s.conn, Search{Matcher: matcher, Panel: tally.PanelOf(matcher), Least: report.DefaultThresholds(), Sheet: sheet}, monitor)
 	})
 	s.await("readyz", 200, "ready")
 	return s
