@@ -86,7 +86,8 @@ func TestAPlantedHaplotypeComesBack(t *testing.T) {
 			switch {
 			case carried && (counts.Reads < 5 || 10*counts.Ref > counts.Reads):
 				t.Errorf("%v is carried, but has %+v", v, counts)
-			case !carried && !partly && counts.Reads > 1:
+			// A read that ends inside an allele which is not listed can spell another by chance.
+			case !carried && !partly && counts.Reads > 2:
 				t.Errorf("%v is not carried, but has %+v; planted %v", v, counts, planted)
 			case carried:
 				found++

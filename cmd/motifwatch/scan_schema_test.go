@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
+
+	"github.com/motifwatch/motifwatch/internal/simulate"
 )
 
 func TestHitsFitTheirSchema(t *testing.T) {
@@ -22,6 +24,10 @@ func TestHitsFitTheirSchema(t *testing.T) {
 	if err := os.WriteFile(matrix, []byte("0 0 9 0\n9 0 0 0\n0 0 0 9\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	gene, locus := filepath.Join(t.TempDir(), "gene.fa"), ">gene\n"+string(simulate.New(1).Genome(300))+"\n"
+	if err := os.WriteFile(gene, []byte(locus), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	const fastq = "@r\"1\\\nCCGATTTACAGATTACA\n+\nIIII#\"#IIIIIIIIII\n"
 	seen := map[string]bool{}
 	for _, c := range [][]string{
@@ -31,6 +37,7 @@ func TestHitsFitTheirSchema(t *testing.T) {
 		{fastq, "--best", "--target", "t=" + matrix, "-z", "1000"},
 		{fastq, "-f", matrix, "--pvalue", "0.05"},
 		{">r/2 runid=5f2c\nGATTACA\n", "-p", "GATTACA"},
+		{locus, "--target", gene},
 		{">p\nMKDELQ\n", "-p", "KDEL"},
 		{"0.5 0.5 0 0\n0 0 1 0\n", "-p", "AG"},
 	} {
