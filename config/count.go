@@ -24,10 +24,19 @@ type Count struct {
 	// MinReads and MinFraction decide each row's status, and change no number.
 	MinReads    int
 	MinFraction float64
-	// Statuses, if there are any, are those of the rows to print.
-	Statuses []string
 	// All makes the table list every row in place of each sample's findings.
 	All bool
+
+	// statuses is a pointer so that programs can still compare two values of this type.
+	statuses *[]string
+}
+
+// Statuses, if there are any, are those of the rows to print.
+func (c *Count) Statuses() []string {
+	if c.statuses == nil {
+		return nil
+	}
+	return *c.statuses
 }
 
 func (*Count) title() string { return "Counting" }
@@ -37,7 +46,7 @@ func (c *Count) bind(flags *pflag.FlagSet) {
 	flags.Var(oneOf(&c.By, "motif", "site", "target"), "by", "`WHAT` each sample has a row for: motif, site or target")
 	flags.Var(oneOf(&c.Format, "table", "tsv", "jsonl", "matrix"), "format",
 		"`FORMAT` of counts: table, tsv, jsonl, or matrix with a column for each sample (default: table on a terminal, else tsv)")
-	flags.StringSliceVar(&c.Statuses, "status", nil, "print only the rows with a status in this `LIST`: found, partial, trace, not-found, not-covered")
+	c.statuses = flags.StringSlice("status", nil, "print only the rows with a status in this `LIST`: found, partial, trace, not-found, not-covered")
 	flags.BoolVar(&c.All, "all", false, "list every row in the table, not just the findings; the other formats always do")
 	flags.StringVar(&c.Report, "report", "", "also write the counts to this HTML `FILE`, as one page that needs nothing else")
 	bindThresholds(flags, &c.MinReads, &c.MinFraction)
@@ -54,9 +63,10 @@ func bindThresholds(flags *pflag.FlagSet, minReads *int, minFraction *float64) {
 
 func (c *Count) validate() error {
 	known := []string{"found", "partial", "trace", "not found", "not covered"}
-	for i, status := range c.Statuses {
-		c.Statuses[i] = strings.NewReplacer("-", " ", "_", " ").Replace(strings.ToLower(strings.TrimSpace(status)))
-		if !slices.Contains(known, c.Statuses[i]) {
+	statuses := c.Statuses()
+	for i, status := range statuses {
+		statuses[i] = strings.NewReplacer("-", " ", "_", " ").Replace(strings.ToLower(strings.TrimSpace(status)))
+		if !slices.Contains(known, statuses[i]) {
 			return invalid("status", "%q is not one of found, partial, trace, not-found and not-covered", status)
 		}
 	}

@@ -99,7 +99,7 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 			Table: table, Samples: samples, By: tally.Kind(s.count.By), Sheet: job.sheet, AllRows: s.count.All,
 			Least: tally.Thresholds{Reads: int64(s.count.MinReads), Fraction: s.count.MinFraction},
 		}
-		for _, status := range s.count.Statuses {
+		for _, status := range s.count.Statuses() {
 			r.Statuses = append(r.Statuses, tally.Status(status))
 		}
 		if table.MatesApart {
