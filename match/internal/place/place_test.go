@@ -15,8 +15,15 @@ import (
 
 var trials = flag.Int("trials", 150, "random cases in each property test")
 
+func trialCount() int {
+	if testing.Short() {
+		return *trials / 5
+	}
+	return *trials
+}
+
 func eachSeed(t *testing.T, property func(t *testing.T, random *rand.Rand)) {
-	for seed := range uint64(*trials) {
+	for seed := range uint64(trialCount()) {
 		if !t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { property(t, rand.New(rand.NewPCG(seed, 1))) }) {
 			return
 		}
@@ -256,7 +263,7 @@ func TestTheWinnerIsTheBestOfFullAlignments(t *testing.T) {
 			ties++
 		}
 	})
-	if min(wins, ties) < *trials/20 {
+	if min(wins, ties) < trialCount()/20 {
 		t.Errorf("%d clear cases and %d ties are too few to show anything", wins, ties)
 	}
 }
