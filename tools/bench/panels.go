@@ -22,7 +22,7 @@ func placedRows() []row {
 		{"virus", "A viral genome, R10 reads of it", f("--target virus.fa"), "viral.fq", minimap2("-cx map-ont virus.fa viral.fq")},
 		{"host", "The same, in reads of something else", f("--target virus.fa"), "host.fq", minimap2("-cx map-ont virus.fa host.fq")},
 		{"genome", "A bacterial genome, R10", f("--target genome.fa"), "r10.fq", minimap2("-cx map-ont genome.fa r10.fq")},
-		{"alleles", "5,000 alleles of one gene, R10 reads of one", f("--target gene=alleles.fa"), "allele.fq", nil},
+		{"alleles", "5,000 alleles of one gene, R10 reads of one", f("--target alleles.fa"), "allele.fq", nil},
 	}
 }
 
@@ -50,7 +50,7 @@ func (w *workspace) addPlacedInputs(genome []byte, bases int) {
 		for range differences {
 			allele[random.IntN(geneLength)] = "ACGT"[random.IntN(4)]
 		}
-		family[i] = motif.Motif{Name: fmt.Sprint("allele", i), Sequence: string(allele)}
+		family[i] = motif.Motif{Name: fmt.Sprintf("allele%d target=gene", i), Sequence: string(allele)}
 	}
 	w.addPanel("alleles", family)
 	w.recipes["allele.fq"] = reads(simulate.Library{Profile: simulate.R10, Genome: []byte(family[alleles-1].Sequence), Indels: true}, bases/50)
