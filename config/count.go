@@ -31,7 +31,7 @@ type Count struct {
 	statuses *[]string
 }
 
-// Statuses, if there are any, are those of the rows to print.
+// Statuses returns those of the rows to print, or none if all are wanted.
 func (c *Count) Statuses() []string {
 	if c.statuses == nil {
 		return nil
