@@ -70,7 +70,8 @@ func (p *placing) prepare(motifs []motif.Motif, o *Options) (err error) {
 	if p.variants != nil {
 		description = p.variants.Description
 	}
-	if p.targets, err = newTargets(motifs, &description, o); err != nil || p.targets == nil && p.variants == nil {
+	p.targets, err = newTargets(motifs, &description, o)
+	if err != nil || p.targets == nil && p.variants == nil {
 		return err
 	}
 	p.layout, err = calls.NewLayout(description)
@@ -173,8 +174,9 @@ func windowsOf(text *stream.Text, s *window.Segment, index int) func(yield func(
 func (w *readWindow) hitAt(path *place.Path, begin, end int) (hit Hit, owned bool) {
 	hit.Segment, hit.Strand = w.segment, Plus
 	if path.Minus {
-		hit.Strand, begin, end = Minus, len(w.letters)-end, len(w.letters)-begin
+		hit.Strand = Minus
 	}
+	begin, end = path.Flipped(begin, end)
 	hit.Start, hit.End = w.offset+int64(begin)+1, w.offset+int64(end)
 	middle := (begin + end) / 2
 	return hit, w.ownsFrom <= middle && middle < w.ownsTo

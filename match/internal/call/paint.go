@@ -112,20 +112,22 @@ func (c *Caller) paintGap(g place.Gap, following int) {
 	s := c.path.Strand
 	if g.InRead == g.InText {
 		for i := range g.InRead {
-			c.paint(bases(g.T+i, g.T+i+1), c.colourOf(s.Qualities, place.Gap{Q: g.Q + i, InRead: 1, InText: 1}))
-			if s.Bases[g.Q+i] == 'n' {
-				c.paint(bases(g.T+i, g.T+i+1), inDoubt)
+			shown := inDoubt
+			if s.Bases[g.Q+i] != 'n' {
+				shown = c.colourOf(s.Qualities, place.Gap{Q: g.Q + i, InRead: 1, InText: 1})
 			}
+			c.paint(bases(g.T+i, g.T+i+1), shown)
 		}
 		return
 	}
-	slide := 0
-	for min(g.InRead, g.InText) == 0 && slide < following && s.Bases[g.Q+slide] == c.text[g.T+slide] {
-		slide++
-	}
-	sure := c.colourOf(s.Qualities, g) == differs
+	slide, sure := 0, false
 	if min(g.InRead, g.InText) == 0 {
+		for slide < following && s.Bases[g.Q+slide] == c.text[g.T+slide] {
+			slide++
+		}
 		sure = c.slipCost(g.Q, g.InRead-g.InText, slide) >= c.otherCost
+	} else {
+		sure = c.colourOf(s.Qualities, g) == differs
 	}
 	if sure {
 		c.paint(changedBy(g), differs)

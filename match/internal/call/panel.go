@@ -20,10 +20,10 @@ type Panel struct {
 
 	// edits has what a read must spell for each record, at the record's place.
 	edits [][]edit
-	// alleles are in order, and short holds those that can be aligned across. The longest of those spans widest bases.
+	// short holds the alleles that can be aligned across, in order. The longest of those spans widest bases.
 	// wide holds those of them whose differences may lie far apart.
-	alleles, short, wide []*allele
-	widest               int
+	short, wide []*allele
+	widest      int
 	// decisive marks the positions of the text at which one miscall could hide an allele.
 	decisive []bool
 	// junctions are the ends of the other alleles, by side and then in order.
@@ -260,17 +260,18 @@ func (p *Panel) shareAlleles() {
 	}
 	slices.SortFunc(uses, func(a, b use) int { return compareAlleles(a.allele, b.allele) })
 	records := make([]int32, len(uses))
+	var alleles []*allele
 	first := 0
 	for i, u := range uses {
 		if i == 0 || compareAlleles(uses[first].allele, u.allele) != 0 {
 			first = i
-			p.alleles = append(p.alleles, u.allele)
+			alleles = append(alleles, u.allele)
 		}
 		records[i], u.allele = u.record, uses[first].allele
 		u.allele.records = records[first : i+1]
 	}
 	p.decisive = make([]bool, len(p.text))
-	for _, a := range p.alleles {
+	for _, a := range alleles {
 		for t := a.begin; a.changes == 1 && t < max(a.to, a.begin+1); t++ {
 			p.decisive[t] = true
 		}

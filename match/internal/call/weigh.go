@@ -90,10 +90,11 @@ func (c *Caller) examine(a *allele) candidate {
 	}
 	with := c.score(&v, a)
 	k.fit = c.fitOf(&v, a)
-	if k.fit != contradicts {
-		k.lead = with - c.score(&v)
+	if k.fit == contradicts {
+		return k
 	}
-	if k.fit != contradicts && a.isSlip() {
+	k.lead = with - c.score(&v)
+	if a.isSlip() {
 		k.lead = min(k.lead, c.slipCost(v.fromQ+a.begin-v.from, a.shift(), a.to-a.end))
 	}
 	return k

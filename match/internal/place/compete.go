@@ -116,7 +116,7 @@ func (p *Placer) excused(path, rival *Path) (score int) {
 	for i := 1; p.rules.Listed != nil && i < len(path.Runs); i++ {
 		g := Between(path.Runs[i-1], path.Runs[i])
 		for j := 0; j < g.InRead && g.InRead == g.InText; j++ {
-			if q := g.Q + j; p.rules.Listed(g.T+j, s.Bases[q]) && rival.agreesAt(path.flipped(q, q+1)) {
+			if q := g.Q + j; p.rules.Listed(g.T+j, s.Bases[q]) && rival.agreesAt(path.Flipped(q, q+1)) {
 				score += max(int(m.match[s.Qualities[q]]-m.mismatch[s.Qualities[q]])-Nat, 0)
 			}
 		}
@@ -126,7 +126,7 @@ func (p *Placer) excused(path, rival *Path) (score int) {
 
 // agreesAt reports whether a part of the read lies in one of the path's runs.
 func (p *Path) agreesAt(begin, end int) bool {
-	begin, end = p.flipped(begin, end)
+	begin, end = p.Flipped(begin, end)
 	i := sort.Search(len(p.Runs), func(i int) bool { return p.Runs[i].EndQ() >= end })
 	return i < len(p.Runs) && p.Runs[i].Q <= begin
 }
@@ -135,7 +135,7 @@ func (p *Path) agreesAt(begin, end int) bool {
 func (p *Placer) reach(path *Path) (begin, end int) {
 	first, last := path.Runs[0], path.Last()
 	from, to := p.index.Bounds(path.Sequence)
-	return path.flipped(max(first.Q-(first.T-from), 0), min(last.EndQ()+to-last.EndT(), len(p.letters)))
+	return path.Flipped(max(first.Q-(first.T-from), 0), min(last.EndQ()+to-last.EndT(), len(p.letters)))
 }
 
 // isTelling reports whether a path is more than a short likeness, or a stretch of low complexity.

@@ -60,10 +60,10 @@ type Path struct {
 func (p *Path) Last() Run { return p.Runs[len(p.Runs)-1] }
 
 // InRead returns the part of the read that the path covers, on the read's own strand.
-func (p *Path) InRead() (begin, end int) { return p.flipped(p.Runs[0].Q, p.Last().EndQ()) }
+func (p *Path) InRead() (begin, end int) { return p.Flipped(p.Runs[0].Q, p.Last().EndQ()) }
 
-// flipped turns positions of the path's strand into those of the read, or back.
-func (p *Path) flipped(begin, end int) (int, int) {
+// Flipped turns positions of the path's strand into those of the read, or back.
+func (p *Path) Flipped(begin, end int) (int, int) {
 	if p.Minus {
 		return len(p.Strand.Bases) - end, len(p.Strand.Bases) - begin
 	}
@@ -83,7 +83,7 @@ func (p *Path) Blocks(dst [][]Run) [][]Run {
 
 // covered counts the bases of a part of the read that the path aligns. Those in its breaks are free for other loci.
 func (p *Path) covered(begin, end int) int {
-	begin, end = p.flipped(begin, end)
+	begin, end = p.Flipped(begin, end)
 	begin, end = max(begin, p.Runs[0].Q), min(end, p.Last().EndQ())
 	bases := end - begin
 	if bases <= 0 {
@@ -100,7 +100,7 @@ func (p *Path) covered(begin, end int) int {
 
 // score returns a path's score over a part of the read.
 func (p *Placer) score(path *Path, begin, end int) (score int) {
-	begin, end = path.flipped(begin, end)
+	begin, end = path.Flipped(begin, end)
 	for i, run := range path.Runs {
 		if from, to := max(run.Q, begin), min(run.EndQ(), end); from < to {
 			score += path.Strand.matchScore(from, to)
