@@ -101,13 +101,10 @@ func TestAWatchKeepsLittleOfAFileAndNothingOnceItIsDeleted(t *testing.T) {
 	}
 	// The first files also pay for buffers and tables.
 	first := write()
-	withFirst := ownBytes()
+	// A file is noted before its pass has ended, so one look may still find a reader's buffers.
+	withFirst := min(ownBytes(), ownBytes(), ownBytes())
 	second := write()
-	each := (ownBytes() - withFirst) / files
-	t.Logf("a finished file takes %d bytes", each)
-	if each > 900 {
-		t.Errorf("a finished file takes %d bytes", each)
-	}
+	bustest.Await(t, "a finished file takes under 900 bytes", func() bool { return ownBytes()-withFirst < 900*files })
 	remove(first)
 	remove(second)
 	remove(write())
