@@ -1,4 +1,4 @@
-// Command place writes the AVX2 and AVX-512 kernels of the k-mer filter in match/internal/place, where their portable twin documents them.
+// Command filter writes the AVX2 and AVX-512 kernels of the k-mer filter in match/internal/place, where their portable twin documents them.
 package main
 
 import (
