@@ -52,7 +52,7 @@ func CompileWith(variants *Catalogue, motifs []motif.Motif, options Options) (*M
 		}
 	}
 	m.motifs = append(m.variants.motifs(len(motifs)), motifs...)
-	if err := checkPanel(m.motifs); err != nil {
+	if err := checkPanel(m.motifs, m.variants.alleles()); err != nil {
 		return nil, err
 	}
 	m.fingerprint = sync.OnceValue(m.computeFingerprint)

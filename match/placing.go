@@ -209,7 +209,7 @@ func isFirstMate(chunk *window.Chunk, i int) bool {
 func (m *Matcher) settle(b *bench, chunk *window.Chunk, reads []calls.Read) {
 	if len(reads) > 1 && len(b.found) > 0 && m.variants != nil {
 		verdicts := b.judge.Molecule(reads...)
-		b.found = slices.DeleteFunc(b.found, func(hit placedHit) bool { return m.variants.isDisputed(hit.call, b.judge, verdicts) })
+		b.found = slices.DeleteFunc(b.found, func(hit placedHit) bool { return m.variants.isDisputed(hit.call, verdicts) })
 	}
 	slices.SortStableFunc(b.found, func(a, b placedHit) int {
 		return cmp.Or(a.Segment-b.Segment, cmp.Compare(a.End, b.End), cmp.Compare(a.Start, b.Start), a.motif-b.motif)

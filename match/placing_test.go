@@ -118,8 +118,8 @@ func placeAll(tb testing.TB, matcher *match.Matcher, file []byte) outcome {
 // verdicts returns what a read has at each site, of those that have one record.
 func (o outcome) verdicts(read int) map[string]calls.Verdict {
 	verdicts := map[string]calls.Verdict{}
-	for _, call := range calls.NewJudge(o.layout).Molecule(o.reads[read]...).Sites {
-		verdicts[o.layout.Description().Sites[call.At]] = call.Verdict
+	for site, call := range calls.NewJudge(o.layout).Molecule(o.reads[read]...).Sites {
+		verdicts[o.layout.Description().Sites[site]] = call.Verdict
 	}
 	return verdicts
 }

@@ -69,15 +69,18 @@ func (o *Options) byPValue(m *motif.Motif) bool {
 	return len(m.Counts) > 0 && o.PValue > 0
 }
 
-func checkPanel(motifs []motif.Motif) error {
+// checkPanel takes for granted that the names of a catalogue's alleles, which come first, differ from each other.
+func checkPanel(motifs []motif.Motif, alleles int) error {
 	if len(motifs) == 0 || len(motifs) > motif.MaxCount {
 		return fmt.Errorf("there are %d motifs, but a search takes from 1 to %d", len(motifs), motif.MaxCount)
 	}
-	names := make(map[string]struct{}, len(motifs))
-	for i := range motifs {
-		names[motifs[i].Name] = struct{}{}
-		if len(names) == i {
+	names := make(map[string]bool, len(motifs)-alleles)
+	for i := len(motifs) - 1; i >= 0; i-- {
+		if names[motifs[i].Name] {
 			return fmt.Errorf("two motifs are named %q: give each its own name", motifs[i].Name)
+		}
+		if i >= alleles {
+			names[motifs[i].Name] = true
 		}
 	}
 	return nil

@@ -95,7 +95,7 @@ func (m *Matcher) callVariants(b *bench, w *readWindow) {
 		b.reads = append(b.reads, read)
 		b.named = m.variants.altsOf(b.named[:0], &read)
 		if !m.skipsReference {
-			b.named = m.variants.refsOf(b.named, b.judge.Molecule(read))
+			b.named = refsOf(b.named, b.judge.Molecule(read))
 		}
 		m.addAlleles(b, w, path)
 	}
@@ -114,17 +114,11 @@ func (v *variants) altsOf(named []calls.Call, read *calls.Read) []calls.Call {
 }
 
 // refsOf appends a call for each site whose reference a read has, at the first of its records that shows it.
-func (v *variants) refsOf(named []calls.Call, verdicts *calls.Verdicts) []calls.Call {
-	// The sites are in the order in which the records first name them.
-	next := 0
-	for _, at := range verdicts.Records {
-		if next == len(verdicts.Sites) || verdicts.Sites[next].At != v.Description.Records[at.At].Site {
-			continue
-		}
-		if verdicts.Sites[next].Verdict == calls.HasRef {
+func refsOf(named []calls.Call, verdicts *calls.Verdicts) []calls.Call {
+	for _, at := range verdicts.Sites {
+		if at.Verdict == calls.HasRef {
 			named = append(named, at)
 		}
-		next++
 	}
 	return named
 }
@@ -144,14 +138,14 @@ func (m *Matcher) addAlleles(b *bench, w *readWindow, path *place.Path) {
 	}
 }
 
-// isDisputed reports whether one read's call is not that of its whole molecule, which are a judge's latest verdicts.
-func (v *variants) isDisputed(at calls.Call, judge *calls.Judge, verdicts *calls.Verdicts) bool {
+// isDisputed reports whether one read's call is not that of its whole molecule.
+func (v *variants) isDisputed(at calls.Call, verdicts *calls.Verdicts) bool {
 	record := &v.Description.Records[at.At]
 	switch at.Verdict {
 	case calls.HasAlt:
 		return !slices.Contains(verdicts.Alts, record.Alt)
 	case calls.HasRef:
-		return judge.AtSite(record.Site) != calls.HasRef
+		return verdicts.AtSite(record.Site) != calls.HasRef
 	}
 	return false
 }

@@ -13,8 +13,12 @@ import (
 func (a *app) compile(ctx context.Context, search *config.Search, input *config.Input) (*match.Matcher, error) {
 	// The index of so many motifs, which the first search builds, outgrows the heap that the command starts with.
 	const many = 30_000
+	// A catalogue does so while it is loaded, and by then making room would take a long collection.
+	if search.Variants != "" {
+		heap.ExpectLarge()
+	}
 	matcher, err := panel.Compile(ctx, search, input.SkipBad, func(message string) { a.log.Warn(message) })
-	if err == nil && len(matcher.Motifs()) >= many {
+	if err == nil && search.Variants == "" && len(matcher.Motifs()) >= many {
 		heap.ExpectLarge()
 	}
 	return matcher, err

@@ -94,25 +94,42 @@ func plainMolecule(l *Layout, reads []Read) (records, sites map[int32]Verdict) {
 	return records, sites
 }
 
-func asMap(calls []Call) map[int32]Verdict {
-	verdicts := map[int32]Verdict{}
-	for _, call := range calls {
-		verdicts[call.At] = call.Verdict
-	}
-	return verdicts
-}
-
-func TestVerdictsEqualAPlainRestatement(t *testing.T) {
+func TestVerdictsAndTheirSumsEqualAPlainRestatement(t *testing.T) {
 	for seed := range uint64(100) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		layout := randomLayout(t, random)
-		judge := NewJudge(layout)
+		judge, pileup := NewJudge(layout), NewPileup(layout)
+		wanted := func(site int32) bool { return seed%4 > 0 || site%3 > 0 }
+		if seed%4 == 0 {
+			judge.Narrow(wanted)
+		}
+		var sums [10][HasAlt + 1]int64
 		for range 20 {
 			reads := []Read{randomRead(random, layout), randomRead(random, layout), randomRead(random, layout)}[random.IntN(3):]
 			got := judge.Molecule(reads...)
+			pileup.Add(got, 1)
 			records, sites := plainMolecule(layout, reads)
-			if !maps.Equal(asMap(got.Records), records) || !maps.Equal(asMap(got.Sites), sites) || len(got.Sites) != len(sites) {
-				t.Fatalf("seed %d: got %v and %v, want %v and %v", seed, got.Records, got.Sites, records, sites)
+			maps.DeleteFunc(records, func(record int32, _ Verdict) bool { return !wanted(layout.described.Records[record].Site) })
+			maps.DeleteFunc(sites, func(site int32, _ Verdict) bool { return !wanted(site) })
+			for record := range int32(len(layout.ends)) {
+				if got.records.at(record) != records[record] {
+					t.Fatalf("seed %d: got %v, want %v", seed, got.records, records)
+				}
+			}
+			for site, call := range got.Sites {
+				if call.Verdict != sites[site] || got.AtSite(site) != sites[site] || records[call.At] == Unsure {
+					t.Fatalf("seed %d: site %d has %v, want %v", seed, site, call, sites)
+				}
+				sums[site][call.Verdict]++
+				delete(sites, site)
+			}
+			if len(sites) > 0 {
+				t.Fatalf("seed %d: %v are missing", seed, sites)
+			}
+		}
+		for site, sum := range sums {
+			if ref, called := pileup.Site(int32(site)); ref != sum[HasRef] || called != sum[HasRef]+sum[HasOther]+sum[HasAlt] {
+				t.Fatalf("seed %d: site %d has %d of %d, want %v", seed, site, ref, called, sum)
 			}
 		}
 	}
@@ -123,19 +140,9 @@ func TestAPileupAddsUpTakesAwayAndIsStored(t *testing.T) {
 	layout := randomLayout(t, random)
 	judge, pileup := NewJudge(layout), NewPileup(layout)
 	var reads []Read
-	var refs, called int64
 	for range 300 {
 		reads = append(reads, randomRead(random, layout))
 		pileup.Add(judge.Molecule(reads[len(reads)-1]), 1)
-		if judge.AtSite(3) != Unsure {
-			called++
-		}
-		if judge.AtSite(3) == HasRef {
-			refs++
-		}
-	}
-	if gotRefs, gotCalled := pileup.Site(3); gotRefs != refs || gotCalled != called || refs == 0 {
-		t.Errorf("the site has %d of %d, want %d of %d", gotRefs, gotCalled, refs, called)
 	}
 	snapshot, stored := pileup.Clone(), pileup.Append(nil)
 	for _, read := range reads {

@@ -21,12 +21,26 @@ func (c *counters[T]) at(i int32) T {
 	return c.pages[i/pageSize][i%pageSize]
 }
 
-func (c *counters[T]) add(i int32, more T) {
+func (c *counters[T]) add(i int32, more T) { c.pageOf(i)[uint(i)%pageSize] += more }
+
+// addEach adds to the counters from begin up to end.
+func (c *counters[T]) addEach(begin, end int32, more T) {
+	for begin < end {
+		first := begin % pageSize
+		counts := c.pageOf(begin)[first:min(first+end-begin, pageSize)]
+		for i := range counts {
+			counts[i] += more
+		}
+		begin += int32(len(counts))
+	}
+}
+
+func (c *counters[T]) pageOf(i int32) *[pageSize]T {
 	page := uint(i) / pageSize
 	if page >= uint(len(c.pages)) || c.pages[page] == nil {
 		c.open(page)
 	}
-	c.pages[page][uint(i)%pageSize] += more
+	return c.pages[page]
 }
 
 func (c *counters[T]) open(page uint) {

@@ -2,98 +2,73 @@ package calls
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
 	"sort"
 )
-
-// A Verdict is what a molecule has at a record or a site.
-type Verdict uint8
-
-// At a site, a later verdict outweighs an earlier one.
-const (
-	Unsure Verdict = iota
-	HasRef
-	HasOther
-	HasAlt
-)
-
-// A Call is a verdict at the record or site with some place.
-type Call struct {
-	At      int32
-	Verdict Verdict
-}
-
-// Verdicts are all that one molecule says. They leave out what it is unsure of.
-type Verdicts struct {
-	// Records are in order. A molecule that has an alt is neither ref nor other at that alt's further records.
-	Records []Call
-	// A site is HasAlt if the molecule has any of its alts, and HasRef only if it is other at none of its records.
-	Sites []Call
-	// Alts has the places of the molecule's alts, in order.
-	Alts []int32
-	// Placements are in order and do not overlap, so that mates add to the depth once.
-	Placements []Placement
-}
 
 // A Judge gives verdicts. It is not safe for concurrent use.
 type Judge struct {
 	layout   *Layout
 	verdicts Verdicts
-	one, sum []Call
-	// atSite has a bit for each of the latest molecule's verdicts at each site, and sites lists those that have any.
-	atSite []uint8
-	sites  []int32
+	one, sum ranges
+	// wanted has the records that get verdicts, if narrowed is set.
+	wanted   ranges
+	narrowed bool
 }
 
 // NewJudge returns a judge of reads that were placed on a layout.
 func NewJudge(l *Layout) *Judge {
-	return &Judge{layout: l, atSite: make([]uint8, len(l.described.Sites))}
+	return &Judge{layout: l, verdicts: Verdicts{layout: l, raised: make([]Verdict, len(l.described.Sites))}}
+}
+
+// Narrow leaves the judge unsure of all but some sites. It still lists every alt.
+func (j *Judge) Narrow(wanted func(site int32) bool) {
+	j.narrowed = true
+	for i := range int32(len(j.layout.ends)) {
+		if wanted(j.layout.described.Records[i].Site) {
+			j.wanted = j.wanted.with(i, i+1, HasRef)
+		}
+	}
 }
 
 // Molecule judges a read, or the mates of a pair, or the windows of a long record. Where they
 // disagree the molecule is unsure, whatever their order. The verdicts last until the next call.
 func (j *Judge) Molecule(reads ...Read) *Verdicts {
 	v := &j.verdicts
-	v.Records, v.Placements = v.Records[:0], v.Placements[:0]
+	v.records, v.Placements = v.records[:0], v.Placements[:0]
 	for i := range reads {
 		j.one = j.layout.judge(j.one[:0], &reads[i])
-		if len(v.Records) == 0 {
-			v.Records, j.one = j.one, v.Records
-		} else {
-			v.Records, j.sum = merged(j.sum[:0], v.Records, j.one), v.Records
-		}
+		v.records, j.sum = j.sum[:0].withMerged(v.records, j.one), v.records
 		v.Placements = append(v.Placements, reads[i].Placements...)
 	}
-	v.Alts = v.Alts[:0]
-	if len(reads) != 1 || len(reads[0].Spelled) > 0 {
-		j.findAlts(len(reads) > 1)
+	j.findAlts()
+	v.records = slices.DeleteFunc(v.records, func(r Range) bool { return r.Verdict == Unsure })
+	if j.narrowed {
+		v.records, j.sum = j.sum[:0].withOverlap(v.records, j.wanted), v.records
 	}
-	j.findSites()
+	v.findRaises()
 	v.Placements = j.layout.joined(v.Placements)
 	return v
 }
 
-// judge appends one read's calls.
-func (l *Layout) judge(dst []Call, read *Read) []Call {
+// judge appends one read's verdicts.
+func (l *Layout) judge(dst ranges, read *Read) ranges {
 	next := 0
 	for s, stretch := range read.Stretches {
-		if next < len(l.outlines) && l.outlines[next].Begin < stretch.Begin {
-			left := l.outlines[next:]
-			next += sort.Search(len(left), func(i int) bool { return left[i].Begin >= stretch.Begin })
-		}
+		next = l.recordFrom(next, stretch.Begin)
 		inside := HasRef
 		if stretch.Differs {
 			inside = HasOther
 		}
-		for _, o := range l.outlines[next:] {
-			if o.Begin >= stretch.End {
+		for {
+			first := next
+			next += leadingUpTo(l.ends[next:], stretch.End)
+			dst = dst.with(int32(first), int32(next), inside)
+			if next == len(l.ends) || l.begins[next] >= stretch.End {
 				break
 			}
-			if o.End <= stretch.End {
-				dst = append(dst, Call{int32(next), inside})
-			} else if s+1 < len(read.Stretches) || o.End == divided {
-				dst = l.appendAcross(dst, next, read.Stretches, s)
+			if s+1 < len(read.Stretches) || l.ends[next] == divided {
+				dst = l.withAcross(dst, int32(next), read.Stretches, s)
 			}
 			next++
 		}
@@ -101,8 +76,29 @@ func (l *Layout) judge(dst []Call, read *Read) []Call {
 	return l.withSpelled(dst, read.Spelled)
 }
 
-// appendAcross appends the call at a record that begins in one of a read's stretches and does not end there.
-func (l *Layout) appendAcross(dst []Call, record int, all []Stretch, begun int) []Call {
+// leadingUpTo counts the ends before the first that lies past a step.
+func leadingUpTo(ends []int32, step int32) int {
+	for i, end := range ends {
+		if end > step {
+			return i
+		}
+	}
+	return len(ends)
+}
+
+// recordFrom returns the place of the first record that begins at or after a step. That is no less than some place, and mostly near it.
+func (l *Layout) recordFrom(least int, step int32) int {
+	const near = 16
+	begins := l.begins[least:]
+	if len(begins) > near && begins[near] >= step {
+		begins = begins[:near]
+	}
+	i, _ := slices.BinarySearch(begins, step)
+	return least + i
+}
+
+// withAcross appends the verdict at a record that begins in one of a read's stretches and does not end there.
+func (l *Layout) withAcross(dst ranges, record int32, all []Stretch, begun int) ranges {
 	r := &l.described.Records[record]
 	verdict := over(r.Span, r.Slack, all[begun:])
 	for _, span := range r.Rest {
@@ -116,7 +112,7 @@ func (l *Layout) appendAcross(dst []Call, record int, all []Stretch, begun int) 
 	if verdict == Unsure {
 		return dst
 	}
-	return append(dst, Call{int32(record), verdict})
+	return dst.with(record, record+1, verdict)
 }
 
 // over judges a span by the stretches that end after its beginning.
@@ -141,85 +137,50 @@ func over(span Span, slack int32, stretches []Stretch) Verdict {
 	return Unsure
 }
 
-// withSpelled puts the records that a read spells among its calls.
-func (l *Layout) withSpelled(calls []Call, spelled []int32) []Call {
+// withSpelled puts the records that a read spells among its verdicts.
+func (l *Layout) withSpelled(verdicts ranges, spelled []int32) ranges {
+	records := l.described.Records
 	for _, place := range spelled {
-		if int(place) >= len(l.outlines) {
+		if int(place) >= len(records) {
 			break
 		}
-		if record := &l.described.Records[place]; record.Alt == Synonym {
-			for i := range calls {
-				if o := &l.outlines[calls[i].At]; o.site == record.Site && o.Begin == record.Begin {
-					calls[i].Verdict = HasRef
-				}
-			}
+		own := &records[place]
+		if own.Alt != Synonym {
+			verdicts = verdicts.set(place, HasAlt)
 			continue
 		}
-		i, found := slices.BinarySearchFunc(calls, place, func(c Call, place int32) int { return cmp.Compare(c.At, place) })
-		if !found {
-			calls = slices.Insert(calls, i, Call{At: place})
-		}
-		calls[i].Verdict = HasAlt
-	}
-	return calls
-}
-
-// merged appends the calls of two reads. It keeps a disagreement as Unsure, so that a third read cannot settle it.
-func merged(dst, a, b []Call) []Call {
-	for len(a) > 0 && len(b) > 0 {
-		switch {
-		case a[0].At < b[0].At:
-			dst, a = append(dst, a[0]), a[1:]
-		case a[0].At > b[0].At:
-			dst, b = append(dst, b[0]), b[1:]
-		case a[0].Verdict == b[0].Verdict:
-			dst, a, b = append(dst, a[0]), a[1:], b[1:]
-		default:
-			dst, a, b = append(dst, Call{a[0].At, Unsure}), a[1:], b[1:]
+		for i := l.recordFrom(0, own.Begin); i < len(records) && l.begins[i] == own.Begin; i++ {
+			if records[i].Site == own.Site && verdicts.at(int32(i)) != Unsure {
+				verdicts = verdicts.set(int32(i), HasRef)
+			}
 		}
 	}
-	return append(append(dst, a...), b...)
+	return verdicts
 }
 
-// findAlts lists the molecule's alts, and drops the calls that do not count.
-func (j *Judge) findAlts(mayDisagree bool) {
-	v, records := &j.verdicts, j.layout.described.Records
-	shared := false
-	for _, call := range v.Records {
-		if call.Verdict == HasAlt {
-			alt := records[call.At].Alt
-			v.Alts = append(v.Alts, alt)
-			shared = shared || len(j.layout.recordsOf[alt]) > 1
+// findAlts lists the molecule's alts, and makes it unsure at their further records.
+func (j *Judge) findAlts() {
+	v := &j.verdicts
+	v.Alts = v.Alts[:0]
+	for _, r := range v.records {
+		for record := r.From; record < r.To && r.Verdict == HasAlt; record++ {
+			v.Alts = append(v.Alts, j.layout.described.Records[record].Alt)
 		}
 	}
 	slices.Sort(v.Alts)
 	v.Alts = slices.Compact(v.Alts)
-	if !shared && !mayDisagree {
-		return
+	for _, alt := range v.Alts {
+		records, end := j.layout.recordsOf[alt], v.records[len(v.records)-1].To
+		first, _ := slices.BinarySearch(records, v.records[0].From)
+		for _, record := range records[first:] {
+			if record >= end {
+				break
+			}
+			if verdict := v.records.at(record); verdict == HasRef || verdict == HasOther {
+				v.records = v.records.set(record, Unsure)
+			}
+		}
 	}
-	v.Records = slices.DeleteFunc(v.Records, func(call Call) bool {
-		return call.Verdict == Unsure || shared && call.Verdict != HasAlt && slices.Contains(v.Alts, records[call.At].Alt)
-	})
-}
-
-// findSites has no branch that depends on the sites, which come in no order that the processor could guess.
-func (j *Judge) findSites() {
-	for _, site := range j.sites {
-		j.atSite[site] = 0
-	}
-	records, outlines, atSite := j.verdicts.Records, j.layout.outlines, j.atSite
-	sites, n := slices.Grow(j.sites[:0], len(records))[:len(records)], 0
-	for _, call := range records {
-		site := outlines[call.At].site
-		before := atSite[site]
-		atSite[site], sites[n] = before|1<<(call.Verdict&3), site
-		n += int((uint32(before) - 1) >> 31)
-	}
-	calls := slices.Grow(j.verdicts.Sites[:0], n)[:n]
-	for i, site := range sites[:n] {
-		calls[i] = Call{site, j.AtSite(site)}
-	}
-	j.sites, j.verdicts.Sites = sites[:n], calls
 }
 
 // joined sorts placements, and cuts from each what an earlier one covers. An empty one is kept only if it stands alone. It drops those that are not of this layout.
@@ -240,6 +201,3 @@ func (l *Layout) joined(placements []Placement) []Placement {
 	}
 	return kept
 }
-
-// AtSite returns the latest molecule's verdict at the site with some place.
-func (j *Judge) AtSite(site int32) Verdict { return Verdict(bits.Len8(j.atSite[site] >> 1)) }

@@ -74,8 +74,12 @@ type Description struct {
 // A Layout is a [Description] with what makes it quick to use. It is safe for concurrent use.
 type Layout struct {
 	described Description
-	// outlines has the fields of each record that every read needs, close together.
-	outlines []outline
+	// begins and ends are those of the records' spans, close together since every read needs them.
+	begins, ends []int32
+	// firstRecords has each site's first, and previous has the one before each record in its site. Either may be noRecord.
+	firstRecords, previous []int32
+	// pastSites has, for each record, the place that follows it and all the sites that have begun before it.
+	pastSites []int32
 	// recordsOf and sequencesOf list the places of each alt's records and of each target's sequences.
 	recordsOf, sequencesOf [][]int32
 	// firstProbe has, for each sequence and then for the end, the number of probes before it.
@@ -84,12 +88,10 @@ type Layout struct {
 	typical []int32
 }
 
-type outline struct {
-	Span
-	site int32
-}
+// noRecord lies after all records.
+const noRecord = math.MaxInt32
 
-// divided is the End of the outline of a record that has a Rest, so that no one stretch holds it.
+// divided is the end of a record that has a Rest, so that no one stretch holds it.
 const divided = math.MaxInt32
 
 // NewLayout keeps a description, which must not change afterwards. It fails only for a damaged one.
@@ -97,14 +99,8 @@ func NewLayout(d Description) (*Layout, error) {
 	if !d.isWhole() {
 		return nil, errors.New("the list of records and sequences is damaged")
 	}
-	l := &Layout{described: d, outlines: make([]outline, len(d.Records)), firstProbe: make([]int32, len(d.Sequences)+1)}
-	for i := range d.Records {
-		r := &d.Records[i]
-		l.outlines[i] = outline{r.Span, r.Site}
-		if len(r.Rest) > 0 {
-			l.outlines[i].End = divided
-		}
-	}
+	l := &Layout{described: d, firstProbe: make([]int32, len(d.Sequences)+1)}
+	l.outline()
 	for i, s := range d.Sequences {
 		l.firstProbe[i+1] = l.firstProbe[i] + probesBefore(s.Length, probeStep(s.Length))
 	}
@@ -114,6 +110,28 @@ func NewLayout(d Description) (*Layout, error) {
 		l.typical = append(l.typical, l.n50(sequences))
 	}
 	return l, nil
+}
+
+func (l *Layout) outline() {
+	records := l.described.Records
+	l.begins, l.ends = make([]int32, len(records)), make([]int32, len(records))
+	l.previous, l.pastSites = make([]int32, len(records)), make([]int32, len(records))
+	l.firstRecords = slices.Repeat([]int32{noRecord}, len(l.described.Sites))
+	last := slices.Clone(l.firstRecords)
+	for i := range records {
+		r := &records[i]
+		l.begins[i], l.ends[i] = r.Begin, r.End
+		if len(r.Rest) > 0 {
+			l.ends[i] = divided
+		}
+		l.firstRecords[r.Site] = min(l.firstRecords[r.Site], int32(i))
+		l.previous[i], last[r.Site] = last[r.Site], int32(i)
+	}
+	past := int32(0)
+	for i := range records {
+		l.pastSites[i] = max(past, int32(i+1))
+		past = max(past, last[records[i].Site]+1)
+	}
 }
 
 func (d *Description) isWhole() bool {
@@ -173,7 +191,7 @@ func (l *Layout) Description() *Description { return &l.described }
 // Dense reports whether some 150 bases hold over 100 records, so that a read would give a flood of reference hits.
 func (l *Layout) Dense() bool {
 	const records, steps = 100, 2 * 150
-	var begins []int32
+	begins := make([]int32, 0, len(l.begins))
 	for i := range l.described.Records {
 		if r := &l.described.Records[i]; r.Alt != Synonym {
 			begins = append(begins, r.Begin)

@@ -4,7 +4,7 @@ package calls
 // Several goroutines may read it while none adds to it.
 type Pileup struct {
 	layout *Layout
-	// records and sites are indexed by a verdict, less one, and then by place.
+	// records and sites are indexed by a verdict, less one, and then by place. A site has only what its counts differ by from its first record's.
 	records, sites [HasAlt]counters[int32]
 	alts           counters[int32]
 	// depths has the depth at each probe of each sequence.
@@ -38,8 +38,15 @@ func (p *Pileup) wide() []*counters[int64] {
 
 // Add counts a molecule if the sign is 1, and takes it away again if that is -1.
 func (p *Pileup) Add(v *Verdicts, sign int32) {
-	addCalls(&p.records, v.Records, sign)
-	addCalls(&p.sites, v.Sites, sign)
+	for _, r := range v.records {
+		p.records[r.Verdict-1].addEach(r.From, r.To, sign)
+	}
+	for _, r := range v.raises {
+		p.sites[r.to-1].add(r.site, sign)
+		if r.from != Unsure {
+			p.sites[r.from-1].add(r.site, -sign)
+		}
+	}
 	for _, alt := range v.Alts {
 		p.alts.add(alt, sign)
 	}
@@ -52,23 +59,6 @@ func (p *Pileup) Add(v *Verdicts, sign int32) {
 			p.reads.add(placement.Sequence, int64(sign))
 		}
 		p.cover(placement, sign)
-	}
-}
-
-// addCalls keeps hold of a page of the reference's counters, since nearly all of a read's calls go there.
-func addCalls(byVerdict *[HasAlt]counters[int32], calls []Call, sign int32) {
-	var page *[pageSize]int32
-	held := ^uint32(0)
-	for _, call := range calls {
-		at := uint32(call.At)
-		if call.Verdict == HasRef && at/pageSize == held {
-			page[at%pageSize] += sign
-			continue
-		}
-		byVerdict[call.Verdict-1].add(call.At, sign)
-		if call.Verdict == HasRef {
-			held, page = at/pageSize, byVerdict[HasRef-1].pages[at/pageSize]
-		}
 	}
 }
 
@@ -104,10 +94,15 @@ func (p *Pileup) AltReads(place int32) int64 { return int64(p.alts.at(place)) }
 
 // Site returns the molecules that have a site's reference allele, and all that have a verdict there.
 func (p *Pileup) Site(place int32) (ref, called int64) {
-	for verdict := range p.sites {
-		called += int64(p.sites[verdict].at(place))
+	first := p.layout.firstRecords[place]
+	if first == noRecord {
+		return 0, 0
 	}
-	return int64(p.sites[HasRef-1].at(place)), called
+	at := func(verdict Verdict) int64 {
+		return int64(p.records[verdict-1].at(first) + p.sites[verdict-1].at(place))
+	}
+	ref = at(HasRef)
+	return ref, ref + at(HasOther) + at(HasAlt)
 }
 
 // Bytes returns about how much memory the pileup takes.

@@ -54,10 +54,14 @@ type columns struct {
 }
 
 func newColumns(panel *Panel) *columns {
+	motifs, sites := len(panel.Motifs), 0
+	if panel.Layout != nil {
+		sites = min(len(panel.Layout.Description().Sites), motifs)
+	}
 	c := &columns{
-		all:     make([]column, 0, len(panel.Motifs)),
-		numbers: map[Kind]map[string]int32{ByMotif: make(map[string]int32, len(panel.Motifs)), BySite: {}, ByTarget: {}},
-		listed:  map[Kind][]int32{},
+		all:     make([]column, 0, motifs+sites),
+		numbers: map[Kind]map[string]int32{ByMotif: make(map[string]int32, motifs), BySite: make(map[string]int32, sites), ByTarget: {}},
+		listed:  map[Kind][]int32{ByMotif: make([]int32, 0, motifs), BySite: make([]int32, 0, sites)},
 	}
 	for _, m := range panel.Motifs {
 		c.add(m)
@@ -108,6 +112,7 @@ func (c *columns) place(d *calls.Description) {
 		c.all[number].role, c.all[number].place = role, int32(place)
 		return number
 	}
+	c.references, c.alts = make([]int32, 0, len(d.Sites)), make([]int32, 0, len(d.Alts))
 	for i, site := range d.Sites {
 		tie(BySite, site, placedSite, i)
 		c.references = append(c.references, tie(ByMotif, site+referenceSuffix, placedReference, i))

@@ -15,8 +15,8 @@ func (t *Tally) formerEntry(s *sample, number int32, read uint64, sign int64) ui
 
 // takeOver takes a read away from the counts of the earlier release's hits, at the sites where it now has a verdict.
 func (t *Tally) takeOver(s *sample, read uint64, v *calls.Verdicts) {
-	for _, call := range v.Sites {
-		reference := t.columns.references[call.At]
+	for place := range v.Sites {
+		reference := t.columns.references[place]
 		if reference == none {
 			continue
 		}

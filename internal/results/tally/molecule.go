@@ -53,6 +53,7 @@ func (g *Gatherer) Forget() { clear(g.probs) }
 // Molecules returns those of a chunk.
 func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecules []Molecule) {
 	reads := (*calls.Chunk)(placed).Reads()
+	molecules = slices.Grow(molecules, len(reads))
 	for len(reads) > 0 {
 		first, last := g.segmentsOf(chunk, reads[0].Segment)
 		n := 1

@@ -38,16 +38,15 @@ func (t *Tally) pile(st *step, reads []calls.Read, sign int64) *calls.Verdicts {
 	layout := t.panel.Layout
 	if t.judge == nil {
 		t.judge = calls.NewJudge(layout)
+		// A rule's tally has only some of the layout's motifs, and spends no memory on the rest.
+		if t.Columns(BySite) < len(layout.Description().Sites) {
+			t.judge.Narrow(func(site int32) bool { return t.columns.references[site] != none })
+		}
 	}
 	if st.pileup == nil {
 		st.pileup = calls.NewPileup(layout)
 	}
 	v, d := t.judge.Molecule(reads...), layout.Description()
-	// A rule's tally has only some of the layout's motifs, and spends no memory on the rest.
-	if t.Columns(BySite) < len(d.Sites) {
-		v.Records = slices.DeleteFunc(v.Records, func(call calls.Call) bool { return t.columns.references[d.Records[call.At].Site] == none })
-		v.Sites = slices.DeleteFunc(v.Sites, func(call calls.Call) bool { return t.columns.references[call.At] == none })
-	}
 	v.Placements = slices.DeleteFunc(v.Placements, func(p calls.Placement) bool { return !t.Has(d.Sequences[p.Sequence].Name) })
 	st.pileup.Add(v, int32(sign))
 	return v
@@ -65,9 +64,9 @@ func (t *Tally) tellGains(s *sample, v *calls.Verdicts) {
 	if t.OnlyAltsGain {
 		return
 	}
-	for _, call := range v.Sites {
+	for site, call := range v.Sites {
 		if call.Verdict == calls.HasRef {
-			tell(t.columns.references[call.At])
+			tell(t.columns.references[site])
 		}
 	}
 }

@@ -58,12 +58,12 @@ func (c *Caller) eachCluster(visit func(k cluster, runs []place.Run)) {
 func (c *Caller) propose() {
 	c.proposed = c.proposed[:0]
 	c.eachCluster(func(k cluster, runs []place.Run) {
-		alleles := c.short
+		alleles := &c.short
 		if k.isLone() && (k.InRead == k.InText || c.colourAt(int(changedBy(k.Gap).Begin)) == differs) {
 			c.proposeExact(k.Gap)
-			alleles = c.wide
+			alleles = &c.wide
 		}
-		for _, a := range allelesFrom(alleles, k.T-nearby-c.widest) {
+		for _, a := range alleles.reaching(k.T - nearby) {
 			if a.begin > k.T+k.InText+nearby {
 				break
 			}
@@ -79,7 +79,7 @@ func (c *Caller) propose() {
 // proposeExact proposes the alleles that begin with a difference and that the read spells to the letter.
 func (c *Caller) proposeExact(g place.Gap) {
 	read := c.path.Strand.Bases[g.Q:]
-	for _, a := range allelesFrom(c.short, g.T) {
+	for _, a := range c.short.from(g.T) {
 		if a.begin > g.T {
 			break
 		}

@@ -56,7 +56,9 @@ func NewDecoyFinder(c *catalogue.Catalogue) *DecoyFinder {
 			for _, r := range alt.Records {
 				last := r.Begin + max(int64(len(r.Ref))-1, 0)
 				_, offset, _ := loci.locusAfter(r.Contig, r.Begin)
-				f.marks = append(f.marks, mark{int32(r.Begin + offset), int32(i)})
+				if own := (mark{int32(r.Begin + offset), int32(i)}); len(f.marks) == 0 || f.marks[len(f.marks)-1] != own {
+					f.marks = append(f.marks, own)
+				}
 				if last > r.Begin+place.MaxGap {
 					f.marks = append(f.marks, mark{int32(last + offset), int32(i)})
 				}

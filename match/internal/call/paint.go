@@ -154,24 +154,45 @@ func (c *Caller) colourOf(qualities []byte, g place.Gap) colour {
 	return inDoubt
 }
 
-// paintedStretches returns the stretches of one colour that bear on a record.
+// paintedStretches returns the stretches of one colour that bear on a record. One that agrees goes on from one record to the next.
 func (c *Caller) paintedStretches() []calls.Stretch {
 	c.stretches = withRoom(c.stretches)
-	for _, span := range c.watchedIn(c.origin/2, (c.origin+len(c.colours))/2) {
-		part, at := c.part(span), max(int(span.Begin), c.origin)
-		for len(part) > 0 {
-			n := 1
-			for n+8 <= len(part) && binary.LittleEndian.Uint64(part[n:]) == uint64(part[0])*everyByte {
-				n += 8
-			}
-			for n < len(part) && part[n] == part[0] {
-				n++
-			}
-			if part[0] != inDoubt {
-				c.stretches = append(c.stretches, calls.Stretch{Span: steps(at, at+n), Differs: part[0] == differs})
-			}
-			part, at = part[n:], at+n
+	watched, end := c.watchedIn(c.origin/2, (c.origin+len(c.colours))/2), c.origin+len(c.colours)
+	for at := c.origin; len(watched) > 0; {
+		at = max(at, int(watched[0].Begin))
+		if at >= end {
+			break
 		}
+		shown, last := c.colours[at-c.origin], watched[0]
+		if shown == agrees {
+			last = watched[len(watched)-1]
+		}
+		to := at + leadingEqual(c.part(steps(at, int(last.End))))
+		for len(watched) > 0 && int(watched[0].End) <= to {
+			last, watched = watched[0], watched[1:]
+		}
+		if len(watched) > 0 && int(watched[0].Begin) < to {
+			last = watched[0]
+		}
+		if shown != inDoubt && at < to {
+			c.stretches = append(c.stretches, calls.Stretch{Span: steps(at, min(to, int(last.End))), Differs: shown == differs})
+		}
+		at = to
 	}
 	return slices.Clip(c.stretches)
+}
+
+// leadingEqual counts the colours up to the first that differs from those before it.
+func leadingEqual(colours []colour) int {
+	if len(colours) == 0 {
+		return 0
+	}
+	rest, same := colours, uint64(colours[0])*everyByte
+	for len(rest) >= 16 && binary.LittleEndian.Uint64(rest) == same && binary.LittleEndian.Uint64(rest[8:]) == same {
+		rest = rest[16:]
+	}
+	for len(rest) > 0 && rest[0] == colours[0] {
+		rest = rest[1:]
+	}
+	return len(colours) - len(rest)
 }

@@ -1,11 +1,9 @@
 package call
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"sort"
-	"strings"
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
@@ -20,10 +18,8 @@ type Panel struct {
 
 	// edits has what a read must spell for each record, at the record's place.
 	edits [][]edit
-	// short holds the alleles that can be aligned across, in order. The longest of those spans widest bases.
-	// wide holds those of them whose differences may lie far apart.
-	short, wide []*allele
-	widest      int
+	// short holds the alleles that can be aligned across, and wide those of them whose differences may lie far apart.
+	short, wide alleleList
 	// decisive marks the positions of the text at which one miscall could hide an allele.
 	decisive []bool
 	// junctions are the ends of the other alleles, by side and then in order.
@@ -41,55 +37,6 @@ type edit struct {
 	// allele is nil for a piece of a codon that does not change.
 	allele *allele
 }
-
-// An allele puts alt in place of the text from begin up to end. An insertion or deletion lies as far left as it can, and could lie as far as to.
-type allele struct {
-	begin, end, to int
-	alt            string
-	records        []int32
-	// changes counts the bases that it substitutes, or else those that it adds or takes away.
-	changes int
-}
-
-func (a *allele) shift() int { return len(a.alt) - (a.end - a.begin) }
-
-// leeway returns how many miscalls may lie in the allele and leave no doubt that it was read.
-func (a *allele) leeway() int { return min((a.changes+4)/8, 6) }
-
-func (a *allele) isLong() bool {
-	const longestShift, widestIndel, widestSubstitution = 48, 128, 1000
-	if a.shift() == 0 {
-		return a.to-a.begin > widestSubstitution
-	}
-	return max(a.shift(), -a.shift()) > longestShift || a.to-a.begin > widestIndel
-}
-
-// changed returns the steps at which a read with the allele differs.
-func (a *allele) changed() calls.Span {
-	if a.begin == a.end {
-		return steps(2*a.begin, 2*a.begin+1)
-	}
-	return bases(a.begin, a.end)
-}
-
-// span returns the steps that tell the reference from the allele.
-func (a *allele) span() calls.Span {
-	const pastJunction = 12
-	switch deleted := -a.shift(); {
-	case deleted == 0:
-		return bases(a.begin, a.end)
-	case deleted > place.MaxGap:
-		// No short read spans it all. Counting at one junction keeps the reference's reads level with the allele's.
-		return bases(a.begin-1, a.begin+a.to-a.end+pastJunction)
-	}
-	// The base on each side shows where the repeat ends.
-	return bases(a.begin-1, a.to+1)
-}
-
-func steps(begin, end int) calls.Span { return calls.Span{Begin: int32(begin), End: int32(end)} }
-
-// bases returns the steps of some bases and of the gaps between them.
-func bases(begin, end int) calls.Span { return steps(2*begin+1, 2*end) }
 
 // NewPanel indexes a catalogue.
 func NewPanel(c *catalogue.Catalogue) (*Panel, error) {
@@ -121,8 +68,16 @@ type listed struct {
 // addSites describes the records, in the order of their spans.
 func (p *Panel) addSites(sites []catalogue.Site) error {
 	d := &p.Description
-	var records []listed
-	pieces := 0
+	alts, sources := 0, 0
+	for i := range sites {
+		alts += len(sites[i].Alts)
+		sources += len(sites[i].Synonyms)
+		for _, alt := range sites[i].Alts {
+			sources += len(alt.Records)
+		}
+	}
+	d.Sites, d.Alts = make([]string, 0, len(sites)), make([]calls.Alt, 0, alts)
+	records, pieces := make([]listed, 0, sources), 0
 	add := func(sources []catalogue.Record, alt int) {
 		for i := range sources {
 			records = append(records, listed{source: &sources[i], site: int32(len(d.Sites)), alt: int32(alt)})
@@ -237,13 +192,6 @@ func (p *Panel) moveLeft(a *allele, unit string) {
 	}
 }
 
-func compareAlleles(a, b *allele) int {
-	if a.begin != b.begin {
-		return a.begin - b.begin
-	}
-	return cmp.Or(a.end-b.end, strings.Compare(a.alt, b.alt))
-}
-
 // shareAlleles gives the records that spell the same one allele.
 func (p *Panel) shareAlleles() {
 	type use struct {
@@ -260,7 +208,7 @@ func (p *Panel) shareAlleles() {
 	}
 	slices.SortFunc(uses, func(a, b use) int { return compareAlleles(a.allele, b.allele) })
 	records := make([]int32, len(uses))
-	var alleles []*allele
+	alleles := make([]*allele, 0, len(uses))
 	first := 0
 	for i, u := range uses {
 		if i == 0 || compareAlleles(uses[first].allele, u.allele) != 0 {
@@ -270,6 +218,7 @@ func (p *Panel) shareAlleles() {
 		records[i], u.allele = u.record, uses[first].allele
 		u.allele.records = records[first : i+1]
 	}
+	p.short.reserve(len(alleles))
 	p.decisive = make([]bool, len(p.text))
 	for _, a := range alleles {
 		for t := a.begin; a.changes == 1 && t < max(a.to, a.begin+1); t++ {
@@ -279,9 +228,9 @@ func (p *Panel) shareAlleles() {
 			p.addJunctions(a)
 			continue
 		}
-		p.short, p.widest = append(p.short, a), max(p.widest, a.to-a.begin)
+		p.short.add(a)
 		if min(a.end-a.begin, len(a.alt)) >= loneRun {
-			p.wide = append(p.wide, a)
+			p.wide.add(a)
 		}
 	}
 	for side := range p.junctions {
@@ -290,7 +239,7 @@ func (p *Panel) shareAlleles() {
 }
 
 func (p *Panel) watch() {
-	var spans []calls.Span
+	spans := make([]calls.Span, 0, len(p.Description.Records))
 	for i := range p.Description.Records {
 		r := &p.Description.Records[i]
 		spans = append(append(spans, r.Span), r.Rest...)
@@ -324,14 +273,9 @@ func (p *Panel) watchedIn(begin, end int) []calls.Span {
 	return spans[:sort.Search(len(spans), func(i int) bool { return int(spans[i].Begin) > 2*end })]
 }
 
-// allelesFrom returns some alleles from the first that begins at or after a position.
-func allelesFrom(alleles []*allele, position int) []*allele {
-	return alleles[sort.Search(len(alleles), func(i int) bool { return alleles[i].begin >= position }):]
-}
-
 // isListed reports whether a base at a position is an allele by itself.
 func (p *Panel) isListed(position int, base byte) bool {
-	for _, a := range allelesFrom(p.short, position) {
+	for _, a := range p.short.from(position) {
 		if a.begin > position || a.end > position+1 {
 			break
 		}
