@@ -213,8 +213,16 @@ func (c *Conn) limit(p plan, old jetstream.StreamConfig) (config jetstream.Strea
 	// is that of the server with the streams, which need not be the one that is connected to.
 	const batchesLevel = 2
 	config.AllowAtomicPublish = p.config.AllowAtomicPublish && c.account.API.Level >= batchesLevel
+	// At each start the server reads all the messages in its window for ids, and batches use no ids.
+	const shortestWindow = 100 * time.Millisecond
+	if config.AllowAtomicPublish {
+		config.Duplicates = shortestWindow
+	} else if old.Duplicates == shortestWindow {
+		config.Duplicates = 0
+	}
+	resizesWindow := (config.Duplicates == shortestWindow) != (old.Duplicates == shortestWindow)
 	return config, config.MaxBytes != old.MaxBytes || config.Replicas != old.Replicas ||
-		config.MaxAge != old.MaxAge || config.AllowAtomicPublish != old.AllowAtomicPublish
+		config.MaxAge != old.MaxAge || config.AllowAtomicPublish != old.AllowAtomicPublish || resizesWindow
 }
 
 // StateStream finds or makes the stream of checkpoints. Those bound their own size, so it has a limit only where one is required.

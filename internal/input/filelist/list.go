@@ -133,13 +133,14 @@ func RegularFiles(paths []string, includeFailed bool) (files []string) {
 // withoutTwins drops a run's BAM files where it has the same reads as FASTQ.
 func withoutTwins(entries []entry, o *Options) []entry {
 	hasFASTQ, told := map[ReadSet]bool{}, map[ReadSet]bool{}
+	var twins TwinFinder
 	for _, e := range entries {
-		if set, format, _ := TwinSetOf(e.path); format == "fastq" && e.size > 0 {
+		if set, format, _ := twins.SetOf(e.path); format == "fastq" && e.size > 0 {
 			hasFASTQ[set] = true
 		}
 	}
 	return slices.DeleteFunc(entries, func(e entry) bool {
-		set, format, _ := TwinSetOf(e.path)
+		set, format, _ := twins.SetOf(e.path)
 		repeats := format == "bam" && hasFASTQ[set]
 		if repeats && !told[set] {
 			told[set] = true

@@ -67,8 +67,11 @@ func ReadSetOf(path string) (set ReadSet, format string, ok bool) {
 	return ReadSet{}, "", false
 }
 
-// TwinSetOf is [ReadSetOf] for a file of reads, which the other format may repeat. It sees through links.
-func TwinSetOf(path string) (set ReadSet, format string, ok bool) {
+// A TwinFinder remembers where the latest run's folder really is, since a run's files come together.
+type TwinFinder struct{ run, resolved string }
+
+// SetOf is [ReadSetOf] for a file of reads, which the other format may repeat. It sees through links.
+func (f *TwinFinder) SetOf(path string) (set ReadSet, format string, ok bool) {
 	if !NamedAsSequence(path) {
 		return ReadSet{}, "", false
 	}
@@ -76,7 +79,10 @@ func TwinSetOf(path string) (set ReadSet, format string, ok bool) {
 	if !ok {
 		return ReadSetOf(realPath(filepath.Dir(path)))
 	}
-	return ReadSet{realPath(set.Run), set.Class}, format, true
+	if set.Run != f.run {
+		f.run, f.resolved = set.Run, realPath(set.Run)
+	}
+	return ReadSet{f.resolved, set.Class}, format, true
 }
 
 // PassOverTwin says that a set's folder in one format is left out for that in the other.

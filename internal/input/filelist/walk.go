@@ -64,7 +64,7 @@ func (w *Walker) Root(path string) {
 	case err != nil:
 		w.visitor.Failed(path, pathFault(path, err))
 	case info.IsDir():
-		if err := w.walk(path, info); err != nil {
+		if err := w.walk(path, realPath(path), info); err != nil {
 			w.visitor.Failed(path, pathFault(path, err))
 		}
 	case w.isOutput(info):
@@ -77,12 +77,17 @@ func (w *Walker) Root(path string) {
 
 // Entry visits an entry of a folder. One that has gone since it was listed is no fault.
 func (w *Walker) Entry(path string) {
+	w.entry(path, filepath.Join(realPath(filepath.Dir(path)), filepath.Base(path)))
+}
+
+// entry is also given the path with the links in its folders resolved, which would take a look at each of them.
+func (w *Walker) entry(path, resolved string) {
 	info, err := os.Lstat(path)
 	isLink := err == nil && info.Mode()&fs.ModeSymlink != 0
 	if isLink {
 		var target fs.FileInfo
 		if target, err = os.Stat(path); err == nil {
-			info = target
+			info, resolved = target, realPath(path)
 		}
 	}
 	broken := isLink && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ELOOP) || errors.Is(err, syscall.ENOTDIR))
@@ -93,14 +98,14 @@ func (w *Walker) Entry(path string) {
 		why = errBrokenLink
 	case err != nil:
 	case info.IsDir():
-		err = w.walk(path, info)
+		err = w.walk(path, resolved, info)
 	case w.joinsLanes && illuminaIndex(stemOf(path)) != "":
 		why = errIndexReads
 	case !info.Mode().IsRegular():
 		why = errIrregular
 	case w.isOutput(info):
 		why = errOwnOutput
-	case isLink && inStore.MatchString(filepath.ToSlash(realPath(path))):
+	case isLink && inStore.MatchString(filepath.ToSlash(resolved)):
 		why = errStore
 	default:
 		w.visitor.File(path, info, isLink)
@@ -113,8 +118,7 @@ func (w *Walker) Entry(path string) {
 	}
 }
 
-func (w *Walker) walk(dir string, info fs.FileInfo) error {
-	resolved := realPath(dir)
+func (w *Walker) walk(dir, resolved string, info fs.FileInfo) error {
 	if first, ok := w.walked[resolved]; ok && first != dir {
 		w.visitor.LeftOut(dir, info, errWalked)
 		return nil
@@ -127,7 +131,7 @@ func (w *Walker) walk(dir string, info fs.FileInfo) error {
 	w.visitor.Folder(dir)
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
-		w.Entry(filepath.Join(dir, entry.Name()))
+		w.entry(filepath.Join(dir, entry.Name()), filepath.Join(resolved, entry.Name()))
 	}
 	return err
 }

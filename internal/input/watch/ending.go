@@ -68,12 +68,24 @@ func (s summaryFolders) above(dir string) string {
 	}
 }
 
-func folderOf(path string) string { return filepath.Dir(filelist.Absolute(path)) }
+// A workingFolder makes paths absolute without asking the system each time.
+type workingFolder string
+
+func newWorkingFolder() workingFolder { return workingFolder(filelist.Absolute(".")) }
+
+func (f workingFolder) absolute(path string) string {
+	if filepath.IsLocal(path) {
+		return filepath.Join(string(f), path)
+	}
+	return filelist.Absolute(path)
+}
+
+func (f workingFolder) folderOf(path string) string { return filepath.Dir(f.absolute(path)) }
 
 // stir notes that a file has changed, so that its run is not over.
 func (w *watcher) stir(path string) {
 	if w.options.TellEndings {
-		w.untold[folderOf(path)] = time.Now()
+		w.untold[w.tree.folderOf(path)] = time.Now()
 	}
 }
 
@@ -89,7 +101,6 @@ func (w *watcher) settledFolders() map[string]*Ending {
 	known := w.summarised
 	w.summarised = summaryFolders{}
 	for _, folder := range w.tree.summaries.folders {
-		folder = filelist.Absolute(folder)
 		w.summarised[folder] = known[folder]
 		if known[folder].IsZero() {
 			w.summarised[folder] = time.Now()
@@ -109,12 +120,12 @@ func (w *watcher) settledFolders() map[string]*Ending {
 	}
 	// A pass may be waiting for more of its file.
 	for _, f := range w.passes {
-		if settled[w.summarised.above(folderOf(f.path))] != nil {
+		if settled[w.summarised.above(w.tree.folderOf(f.path))] != nil {
 			f.dismiss()
 		}
 	}
 	for _, f := range slices.Concat(w.undecided, w.fresh.files, w.old.files, slices.Collect(maps.Values(w.passes))) {
-		delete(settled, w.summarised.above(folderOf(f.path)))
+		delete(settled, w.summarised.above(w.tree.folderOf(f.path)))
 	}
 	return settled
 }
@@ -136,7 +147,7 @@ func (w *watcher) tellEndings(ctx context.Context) {
 	endings := w.settledFolders()
 	for _, path := range slices.Sorted(maps.Keys(w.byPath)) {
 		f := w.byPath[path]
-		ending := endings[w.summarised.above(folderOf(path))]
+		ending := endings[w.summarised.above(w.tree.folderOf(path))]
 		if ending == nil {
 			continue
 		}
@@ -151,7 +162,7 @@ func (w *watcher) tellEndings(ctx context.Context) {
 		}
 	}
 	for _, path := range slices.Sorted(maps.Keys(w.tree.notes)) {
-		ending, fault := endings[w.summarised.above(folderOf(path))], w.tree.notes[path].fault
+		ending, fault := endings[w.summarised.above(w.tree.folderOf(path))], w.tree.notes[path].fault
 		if ending != nil && fault != nil {
 			ending.addFault(fault)
 		}
@@ -175,16 +186,16 @@ func (w *watcher) tellEndings(ctx context.Context) {
 // A single file may be only a part of its run.
 func WithEndings(source connectors.Source, paths []string) connectors.Source {
 	// The summaries are looked for first, since files may come while the others are read.
-	s := &endingSource{source: source, summarised: summaryFolders{}, endings: map[string]*Ending{}}
+	s := &endingSource{workingFolder: newWorkingFolder(), source: source, summarised: summaryFolders{}, endings: map[string]*Ending{}}
 	for _, root := range paths {
-		root = filelist.Absolute(root)
+		root = s.absolute(root)
 		if _, _, holdsAll := filelist.RunFolder(filepath.Base(root)); holdsAll && hasSummary(filepath.Dir(root)) {
 			s.summarised[filepath.Dir(root)] = time.Now()
 		}
 		// What cannot be read is the source's to report.
 		_ = fs.WalkDir(os.DirFS(root), ".", func(path string, entry fs.DirEntry, err error) error {
 			if err == nil && isSummary(entry.Name()) {
-				s.summarised[folderOf(filepath.Join(root, path))] = time.Now()
+				s.summarised[s.folderOf(filepath.Join(root, path))] = time.Now()
 			}
 			return nil
 		})
@@ -193,6 +204,7 @@ func WithEndings(source connectors.Source, paths []string) connectors.Source {
 }
 
 type endingSource struct {
+	workingFolder
 	source     connectors.Source
 	summarised summaryFolders
 	endings    map[string]*Ending
@@ -217,7 +229,7 @@ func (s *endingSource) Read(ctx context.Context) (*window.Chunk, connectors.Ack,
 		return chunk, ack, err
 	}
 	s.latest = chunk.Source
-	if folder := s.summarised.above(folderOf(chunk.Source)); folder != "" {
+	if folder := s.summarised.above(s.folderOf(chunk.Source)); folder != "" {
 		if s.endings[folder] == nil {
 			s.endings[folder] = &Ending{Folder: folder}
 		}

@@ -106,7 +106,7 @@ func (w *watcher) forgetGone() {
 		if len(f.runs) == 0 {
 			continue
 		}
-		if dir := folderOf(path); !w.untold[dir].IsZero() {
+		if dir := w.tree.folderOf(path); !w.untold[dir].IsZero() {
 			w.goneRuns[dir] = withRuns(w.goneRuns[dir], f.runs)
 		}
 	}
@@ -149,7 +149,7 @@ func (w *watcher) recognise(path string, info fs.FileInfo) *file {
 	}
 	w.byPath[path], w.byIdentity[id] = f, f
 	w.undecided = append(w.undecided, f)
-	w.runs.note(path, info.ModTime())
+	w.runs.note(w.tree.absolute(path), info.ModTime())
 	return f
 }
 

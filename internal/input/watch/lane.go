@@ -33,10 +33,10 @@ func (l *lane) pop() *file {
 }
 
 // putLatestRunFirst keeps the order of each run's files, which decides between copies of a read. Files outside run folders count as one run.
-func (l *lane) putLatestRunFirst(runs summaryFolders) {
+func (l *lane) putLatestRunFirst(runOf func(*file) string) {
 	folders, latest := map[*file]string{}, map[string]int64{}
 	for _, f := range l.files {
-		folder := runs.above(folderOf(f.path))
+		folder := runOf(f)
 		folders[f], latest[folder] = folder, max(latest[folder], f.seen.modified)
 	}
 	slices.SortStableFunc(l.files, func(a, b *file) int { return cmp.Compare(latest[folders[b]], latest[folders[a]]) })
@@ -51,6 +51,6 @@ func (w *watcher) begin() time.Duration {
 	for _, folder := range slices.Concat(w.tree.summaries.runs, w.tree.summaries.folders) {
 		runs[folder] = time.Time{}
 	}
-	w.old.putLatestRunFirst(runs)
+	w.old.putLatestRunFirst(func(f *file) string { return runs.above(w.tree.folderOf(f.path)) })
 	return pause
 }

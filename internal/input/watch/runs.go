@@ -14,6 +14,7 @@ import (
 // The choice rests on the files' times as well, so that it is the same after a restart.
 type runs struct {
 	options *Options
+	twins   filelist.TwinFinder
 	choices map[filelist.ReadSet]*choice
 }
 
@@ -31,7 +32,7 @@ func newRuns(o *Options) *runs {
 
 // candidate returns the choice that a file depends on, if it is reads in a run folder.
 func (r *runs) candidate(path string) (*choice, string) {
-	set, format, ok := filelist.TwinSetOf(path)
+	set, format, ok := r.twins.SetOf(path)
 	if !ok {
 		return nil, ""
 	}

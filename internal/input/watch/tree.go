@@ -14,6 +14,7 @@ import (
 
 // A tree is the [filelist.Visitor] that looks at some roots again and again, and says each thing once.
 type tree struct {
+	workingFolder
 	roots    []string
 	options  *Options
 	notifier *notifier
@@ -38,7 +39,7 @@ type note struct {
 }
 
 func newTree(roots []string, o *Options, found func(string, fs.FileInfo), stirred func(string)) *tree {
-	return &tree{roots: roots, options: o, notifier: newNotifier(o), found: found, stirred: stirred}
+	return &tree{workingFolder: newWorkingFolder(), roots: roots, options: o, notifier: newNotifier(o), found: found, stirred: stirred}
 }
 
 // scan visits everything.
@@ -46,12 +47,12 @@ func (t *tree) scan() {
 	t.summaries, t.walker = summaries{}, filelist.NewWalker(t, &t.options.Files)
 	t.notes, t.earlier = map[string]note{}, t.notes
 	for _, root := range t.roots {
-		t.summaries.roots = append(t.summaries.roots, filelist.Absolute(root))
+		t.summaries.roots = append(t.summaries.roots, t.absolute(root))
 		if set, _, ok := filelist.ReadSetOf(root); ok {
 			t.findSummaryAbove(set.Run)
 		}
 		if info, err := os.Stat(root); err == nil && info.Mode().IsRegular() {
-			t.findSummaryAbove(filepath.Dir(filelist.Absolute(root)))
+			t.findSummaryAbove(t.folderOf(root))
 			t.notifier.add(root)
 		}
 		t.walker.Root(root)
@@ -107,7 +108,7 @@ func (t *tree) visitLinks() {
 
 func (t *tree) Folder(dir string) {
 	if _, _, ok := filelist.RunFolder(filepath.Base(dir)); ok {
-		t.summaries.runs = append(t.summaries.runs, filepath.Dir(filelist.Absolute(dir)))
+		t.summaries.runs = append(t.summaries.runs, t.folderOf(dir))
 	}
 	// Watching before listing leaves no moment in which a file could arrive unseen.
 	t.notifier.add(dir)
@@ -116,7 +117,7 @@ func (t *tree) Folder(dir string) {
 func (t *tree) File(path string, info fs.FileInfo, isLink bool) {
 	switch {
 	case isSummary(filepath.Base(path)):
-		t.summaries.folders = append(t.summaries.folders, filelist.Absolute(filepath.Dir(path)))
+		t.summaries.folders = append(t.summaries.folders, t.folderOf(path))
 	case isLink:
 		t.links = append(t.links, path)
 	case info.Mode().IsRegular():

@@ -117,7 +117,7 @@ func (w *watcher) admit() {
 	candidates := w.undecided
 	w.undecided = nil
 	for _, f := range candidates {
-		switch taken, decided := w.runs.takes(f.path); {
+		switch taken, decided := w.runs.takes(w.tree.absolute(f.path)); {
 		case !decided:
 			w.undecided = append(w.undecided, f)
 		case taken:

@@ -28,6 +28,10 @@ func (e *evaluator) judge(ctx context.Context, changed map[tally.Sample]bool, at
 		}
 	}
 	clear(e.gained)
+	// These reads were kept only to show in an alert, and a year of runs has many.
+	for run := range ended {
+		e.counter.forgetRun(run)
+	}
 	if !e.rule.withdraws() {
 		clear(ended)
 		return nil

@@ -55,13 +55,15 @@ func newEvaluator(rule Rule, panel tally.Panel, log *slog.Logger) *evaluator {
 // Run takes up the rules where the last checkpoints left them, and goes on until ctx ends.
 func (m *Monitor) Run(ctx context.Context) error {
 	var counting []*evaluator
+	var resuming errgroup.Group
 	for _, e := range m.evaluators {
-		if err := m.resume(ctx, e); err != nil {
-			return err
-		}
+		resuming.Go(func() error { return m.resume(ctx, e) })
 		if e.rule.Stall == 0 {
 			counting = append(counting, e)
 		}
+	}
+	if err := resuming.Wait(); err != nil {
+		return err
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	if len(counting) > 0 {

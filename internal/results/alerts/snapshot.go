@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/checkpoint"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
@@ -157,8 +158,13 @@ func (e *evaluator) restore(in *json.Decoder) error {
 		}
 	}
 	e.counted, e.history.outcome = c, o
-	for _, sample := range e.tally.Samples() {
-		e.noteChange(sample)
+	if head.Version == snapshotVersion {
+		e.saved = &[2]uint64{head.Read.Sequence, head.LastAlert}
+	}
+	if e.rule.When == config.WhenCovered {
+		for _, sample := range e.tally.Samples() {
+			e.noteChange(sample)
+		}
 	}
 	return nil
 }
