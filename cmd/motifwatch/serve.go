@@ -45,8 +45,9 @@ SIGHUP reloads the alert rules and the sample sheet.`,
 		if err != nil {
 			return err
 		}
-		if s.NATS.URL == "" {
-			heap.ExpectLarge() // The embedded server caches its streams.
+		// The embedded server caches its streams. For variants, room has been made already.
+		if s.NATS.URL == "" && search.Variants == "" {
+			heap.ExpectLarge()
 		}
 		hooks := a.hooks()
 		hooks.ReloadRequests, hooks.Reread = hangups, reread

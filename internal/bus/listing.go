@@ -69,6 +69,12 @@ func (m *Receipt) Briefs(at Position, atomic bool) ([]Brief, error) {
 
 // Molecules decodes the receipt's calls.
 func (m *Receipt) Molecules() (molecules []tally.Molecule, _ error) {
+	const leastBytes = 5
+	var reads int64
+	for i := range m.Samples {
+		reads += m.Samples[i].Reads
+	}
+	molecules = slices.Grow(molecules, int(min(max(reads, 0), int64(len(m.Calls)/leastBytes))))
 	for data := m.Calls; len(data) > 0; {
 		sample, size := binary.Uvarint(data)
 		if size <= 0 || sample >= uint64(len(m.Samples)) {

@@ -19,6 +19,9 @@ const (
 	partText = 256 << 10
 )
 
+// The hits' JSON is cut from slabs, and a new one is begun when a usual hit would not fit.
+const dataSlab, usualHit = 256 << 10, 4 << 10
+
 // A sink stores the hits of one chunk after another, each in parts.
 type sink struct {
 	conn     *bus.Conn
@@ -113,6 +116,9 @@ func (s *sink) add(ctx context.Context, hit *match.Hit) (err error) {
 		return err
 	}
 	brief.Earlier = brief.Sequence > 0
+	if cap(s.data)-len(s.data) < usualHit {
+		s.data = make([]byte, 0, dataSlab)
+	}
 	begin := len(s.data)
 	s.data = hit.AppendJSON(s.data)
 	subject := s.conn.Names().StoredHit
@@ -149,8 +155,8 @@ func (s *sink) flush(ctx context.Context, last *connectors.Batch) error {
 	return s.commit(ctx, p)
 }
 
-// clear starts a part in new memory, which is likely to need as much as the last.
+// clear starts a part in memory that the last, which may be waiting in a queue, does not use.
 func (s *sink) clear() {
-	s.hits, s.data, s.text = make([]message, 0, len(s.hits)), make([]byte, 0, len(s.data)*9/8), 0
-	s.values = nil
+	s.hits, s.text, s.values = make([]message, 0, len(s.hits)), 0, nil
+	s.data = s.data[len(s.data):]
 }

@@ -63,7 +63,7 @@ func (p *publisher) finish(q *watch.Query) watch.Answer {
 	}
 	file := finishedFile{Stamp: q.Stamp, Epoch: p.epoch, Runs: p.runsIn[q.Source], Chunks: in.chunks}
 	if len(file.Runs) <= mostRunsNoted {
-		p.sender.Go(func() error { return finishedFiles.Put(p.sending, p.conn, q.Key, file) })
+		p.sender.add(func() error { return finishedFiles.Put(p.sending, p.conn, q.Key, file) })
 	}
 	// A file that is given again from its start would be sent again.
 	if p.resend {

@@ -15,7 +15,6 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/bus"
@@ -65,14 +64,13 @@ func Run(ctx context.Context, c *bus.Conn, source connectors.Source, o Options) 
 	p := &publisher{conn: c, old: map[string]bool{}, epoch: epoch, resend: o.Resend, queued: c.Layout().Reads.State.LastSeq}
 	p.cutter = &cutter{destination: p, purpose: publishing, overlap: o.Overlap, following: o.Following, ended: p.end, asked: p.answer}
 	p.runsIn, p.going = map[string][]string{}, map[string]time.Time{}
-	p.sender, p.sending = errgroup.WithContext(ctx)
-	p.sender.SetLimit(1)
+	p.sender, p.sending = startSender(ctx)
 	err = p.cutter.run(p.sending, c, source)
 	if err == nil && !o.Following {
 		err = p.announceExpected(p.sending, func(string) bool { return true })
 		p.endReopened()
 	}
-	err = cmp.Or(p.sender.Wait(), err)
+	err = cmp.Or(p.sender.finish(), err)
 	if err == nil && p.cutter.ledger != nil && len(p.cutter.ledger.refused) > 0 {
 		err = errRefused
 	}
@@ -116,9 +114,10 @@ type publisher struct {
 	resend bool
 	// queued is the last message that the reads stream had taken when this publisher began.
 	queued uint64
-	// body is being filled, and sent may be on its way.
-	body, sent []byte
-	sender     *errgroup.Group
+	// body is being filled. The messages before it, oldest first, may be waiting or on their way.
+	body   []byte
+	sent   [queuedSends + 1][]byte
+	sender *sender
 	// sending outlasts the cutter, which ends before the last chunk is stored.
 	sending   context.Context
 	published Totals
@@ -203,7 +202,7 @@ func (p *publisher) send(chunk *window.Chunk, header nats.Header, done *cutChunk
 	msg := &nats.Msg{Subject: p.conn.Names().Reads(chunk.Sample), Header: header, Data: p.body}
 	bases, records := recut.Count(chunk)
 	hasReads := len(chunk.Segments) > 0
-	p.sender.Go(func() error {
+	p.sender.add(func() error {
 		err := p.conn.Retry(p.sending, "publish reads to "+p.conn.Layout().ReadsStream(), func(ctx context.Context) error {
 			_, err := bus.Send(ctx, p.conn.JetStream(), msg)
 			return err
@@ -222,5 +221,7 @@ func (p *publisher) send(chunk *window.Chunk, header nats.Header, done *cutChunk
 		done.cut.Sent = p.epoch
 		return put(p.sending, p.cutter.cuts, done.key, done.cut, nil)
 	})
-	p.body, p.sent = p.sent, p.body
+	free := p.sent[0]
+	copy(p.sent[:], p.sent[1:])
+	p.body, p.sent[len(p.sent)-1] = free, p.body
 }

@@ -42,7 +42,7 @@ func (p *publisher) noteGoing(names ...string) {
 	for _, run := range names {
 		if time.Since(p.going[run]) >= runs.Heartbeat {
 			p.going[run] = time.Now()
-			p.sender.Go(func() error { return runs.NoteGoing(p.sending, p.conn, run) })
+			p.sender.add(func() error { return runs.NoteGoing(p.sending, p.conn, run) })
 		}
 	}
 }
@@ -63,7 +63,7 @@ func (p *publisher) end(ctx context.Context, ending *watch.Ending) error {
 	for _, run := range names {
 		p.going[run] = time.Time{}
 		p.cutter.ledger.forget(run)
-		p.sender.Go(func() error { return runs.NoteSent(p.sending, p.conn, run, ending.Faults) })
+		p.sender.add(func() error { return runs.NoteSent(p.sending, p.conn, run, ending.Faults) })
 	}
 	return nil
 }
@@ -72,7 +72,7 @@ func (p *publisher) end(ctx context.Context, ending *watch.Ending) error {
 func (p *publisher) endReopened() {
 	for run, noted := range p.going {
 		if !noted.IsZero() {
-			p.sender.Go(func() error { return runs.NoteSentAgain(p.sending, p.conn, run) })
+			p.sender.add(func() error { return runs.NoteSentAgain(p.sending, p.conn, run) })
 		}
 	}
 }

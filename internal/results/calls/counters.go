@@ -28,10 +28,16 @@ func (c *counters[T]) addEach(begin, end int32, more T) {
 	for begin < end {
 		first := begin % pageSize
 		counts := c.pageOf(begin)[first:min(first+end-begin, pageSize)]
+		begin += int32(len(counts))
+		for ; len(counts) >= 4; counts = counts[4:] {
+			counts[0] += more
+			counts[1] += more
+			counts[2] += more
+			counts[3] += more
+		}
 		for i := range counts {
 			counts[i] += more
 		}
-		begin += int32(len(counts))
 	}
 }
 

@@ -24,9 +24,9 @@ func NewJudge(l *Layout) *Judge {
 // Narrow leaves the judge unsure of all but some sites. It still lists every alt.
 func (j *Judge) Narrow(wanted func(site int32) bool) {
 	j.narrowed = true
-	for i := range int32(len(j.layout.ends)) {
-		if wanted(j.layout.described.Records[i].Site) {
-			j.wanted = j.wanted.with(i, i+1, HasRef)
+	for i, site := range j.layout.sites {
+		if wanted(site) {
+			j.wanted = j.wanted.with(int32(i), int32(i+1), HasRef)
 		}
 	}
 }
@@ -53,7 +53,7 @@ func (j *Judge) Molecule(reads ...Read) *Verdicts {
 
 // judge appends one read's verdicts.
 func (l *Layout) judge(dst ranges, read *Read) ranges {
-	next := 0
+	next, all := int32(0), int32(len(l.begins))
 	for s, stretch := range read.Stretches {
 		next = l.recordFrom(next, stretch.Begin)
 		inside := HasRef
@@ -62,13 +62,13 @@ func (l *Layout) judge(dst ranges, read *Read) ranges {
 		}
 		for {
 			first := next
-			next += leadingUpTo(l.ends[next:], stretch.End)
-			dst = dst.with(int32(first), int32(next), inside)
-			if next == len(l.ends) || l.begins[next] >= stretch.End {
+			next = l.ends.firstAbove(stretch.End, first, all)
+			dst = dst.with(first, next, inside)
+			if next == all || l.begins[next] >= stretch.End {
 				break
 			}
-			if s+1 < len(read.Stretches) || l.ends[next] == divided {
-				dst = l.withAcross(dst, int32(next), read.Stretches, s)
+			if s+1 < len(read.Stretches) || l.ends.all[next] == divided {
+				dst = l.withAcross(dst, next, read.Stretches, s)
 			}
 			next++
 		}
@@ -76,25 +76,15 @@ func (l *Layout) judge(dst ranges, read *Read) ranges {
 	return l.withSpelled(dst, read.Spelled)
 }
 
-// leadingUpTo counts the ends before the first that lies past a step.
-func leadingUpTo(ends []int32, step int32) int {
-	for i, end := range ends {
-		if end > step {
-			return i
-		}
-	}
-	return len(ends)
-}
-
 // recordFrom returns the place of the first record that begins at or after a step. That is no less than some place, and mostly near it.
-func (l *Layout) recordFrom(least int, step int32) int {
+func (l *Layout) recordFrom(least, step int32) int32 {
 	const near = 16
 	begins := l.begins[least:]
 	if len(begins) > near && begins[near] >= step {
 		begins = begins[:near]
 	}
 	i, _ := slices.BinarySearch(begins, step)
-	return least + i
+	return least + int32(i)
 }
 
 // withAcross appends the verdict at a record that begins in one of a read's stretches and does not end there.
@@ -149,9 +139,9 @@ func (l *Layout) withSpelled(verdicts ranges, spelled []int32) ranges {
 			verdicts = verdicts.set(place, HasAlt)
 			continue
 		}
-		for i := l.recordFrom(0, own.Begin); i < len(records) && l.begins[i] == own.Begin; i++ {
-			if records[i].Site == own.Site && verdicts.at(int32(i)) != Unsure {
-				verdicts = verdicts.set(int32(i), HasRef)
+		for i := l.recordFrom(0, own.Begin); int(i) < len(records) && l.begins[i] == own.Begin; i++ {
+			if records[i].Site == own.Site && verdicts.at(i) != Unsure {
+				verdicts = verdicts.set(i, HasRef)
 			}
 		}
 	}

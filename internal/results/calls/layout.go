@@ -74,12 +74,13 @@ type Description struct {
 // A Layout is a [Description] with what makes it quick to use. It is safe for concurrent use.
 type Layout struct {
 	described Description
-	// begins and ends are those of the records' spans, close together since every read needs them.
-	begins, ends []int32
-	// firstRecords has each site's first, and previous has the one before each record in its site. Either may be noRecord.
-	firstRecords, previous []int32
-	// pastSites has, for each record, the place that follows it and all the sites that have begun before it.
-	pastSites []int32
+	// These have what every read needs of each record, close together: its span's begin and end, and its site.
+	begins, sites []int32
+	ends          heights
+	// firstRecords has each site's first record, or noRecord.
+	firstRecords []int32
+	// lookBack has, for each record, the negative of the one before it in its site, or of noRecord.
+	lookBack heights
 	// recordsOf and sequencesOf list the places of each alt's records and of each target's sequences.
 	recordsOf, sequencesOf [][]int32
 	// firstProbe has, for each sequence and then for the end, the number of probes before it.
@@ -114,24 +115,20 @@ func NewLayout(d Description) (*Layout, error) {
 
 func (l *Layout) outline() {
 	records := l.described.Records
-	l.begins, l.ends = make([]int32, len(records)), make([]int32, len(records))
-	l.previous, l.pastSites = make([]int32, len(records)), make([]int32, len(records))
+	ends, lookBack := make([]int32, len(records)), make([]int32, len(records))
+	l.begins, l.sites = make([]int32, len(records)), make([]int32, len(records))
 	l.firstRecords = slices.Repeat([]int32{noRecord}, len(l.described.Sites))
-	last := slices.Clone(l.firstRecords)
+	latest := slices.Clone(l.firstRecords)
 	for i := range records {
 		r := &records[i]
-		l.begins[i], l.ends[i] = r.Begin, r.End
+		l.begins[i], ends[i], l.sites[i] = r.Begin, r.End, r.Site
 		if len(r.Rest) > 0 {
-			l.ends[i] = divided
+			ends[i] = divided
 		}
 		l.firstRecords[r.Site] = min(l.firstRecords[r.Site], int32(i))
-		l.previous[i], last[r.Site] = last[r.Site], int32(i)
+		lookBack[i], latest[r.Site] = -latest[r.Site], int32(i)
 	}
-	past := int32(0)
-	for i := range records {
-		l.pastSites[i] = max(past, int32(i+1))
-		past = max(past, last[records[i].Site]+1)
-	}
+	l.ends, l.lookBack = newHeights(ends), newHeights(lookBack)
 }
 
 func (d *Description) isWhole() bool {

@@ -49,11 +49,8 @@ func (v *Verdicts) AtSite(site int32) Verdict {
 func (v *Verdicts) Sites(yield func(site int32, call Call) bool) {
 	for _, r := range v.records {
 		for record := r.From; record < r.To; record++ {
-			if v.layout.previous[record] != noRecord {
-				continue
-			}
-			site := v.layout.described.Records[record].Site
-			if !yield(site, Call{record, max(r.Verdict, v.raised[site])}) {
+			site := v.layout.sites[record]
+			if v.layout.firstRecords[site] == record && !yield(site, Call{record, max(r.Verdict, v.raised[site])}) {
 				return
 			}
 		}
@@ -73,12 +70,12 @@ func (v *Verdicts) findRaises() {
 	v.raises = v.raises[:0]
 	l := v.layout
 	for _, r := range v.records {
-		for i, previous := range l.previous[r.From:min(r.To, l.pastSites[r.From])] {
-			if previous >= r.From {
-				continue
+		for record := r.From; ; record++ {
+			record = l.lookBack.firstAbove(-r.From, record, r.To)
+			if record == r.To {
+				break
 			}
-			record := r.From + int32(i)
-			site := l.described.Records[record].Site
+			site := l.sites[record]
 			if before := v.AtSite(site); before < r.Verdict {
 				v.raises, v.raised[site] = append(v.raises, raise{record, site, before, r.Verdict}), r.Verdict
 			}

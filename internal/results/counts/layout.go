@@ -35,6 +35,12 @@ func packLayout(d *calls.Description) *storedLayout {
 		}
 		s.Alts[i].Site, site = alt.Site-site, alt.Site
 	}
+	for k := range s.Numbers {
+		s.Numbers[k] = slices.Grow(s.Numbers[k], len(d.Records))
+	}
+	for k := range s.Texts {
+		s.Texts[k] = slices.Grow(s.Texts[k], len(d.Records))
+	}
 	var last [6]int64
 	for i, r := range d.Records {
 		numbers := [...]int64{int64(r.Begin), int64(r.End), int64(r.Slack), int64(r.Site), int64(r.Alt), r.Pos}
