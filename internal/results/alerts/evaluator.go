@@ -87,7 +87,7 @@ type counted struct {
 func (e *evaluator) newCounted() counted {
 	t := tally.New(e.tallied)
 	t.Window, t.MaxCells = e.rule.Within, maxTopics
-	t.OnlyAltsGain = e.rule.When == config.WhenFound
+	t.OnlyAlts = e.rule.When == config.WhenFound
 	if len(e.topics) > 0 {
 		t.Gained = func(run, sample, motif string) {
 			if name, watched := e.topics[motif]; watched {

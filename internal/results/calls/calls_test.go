@@ -111,7 +111,7 @@ func TestVerdictsAndTheirSumsEqualAPlainRestatement(t *testing.T) {
 			records, sites := plainMolecule(layout, reads)
 			maps.DeleteFunc(records, func(record int32, _ Verdict) bool { return !wanted(layout.described.Records[record].Site) })
 			maps.DeleteFunc(sites, func(site int32, _ Verdict) bool { return !wanted(site) })
-			for record := range int32(len(layout.begins)) {
+			for record := range int32(len(layout.sites)) {
 				if got.records.at(record) != records[record] {
 					t.Fatalf("seed %d: got %v, want %v", seed, got.records, records)
 				}

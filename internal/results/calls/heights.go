@@ -21,16 +21,18 @@ func newHeights(all []int32) heights {
 
 // firstAbove returns the first place, from one up to another, whose number exceeds a limit. If none does, it returns the second.
 func (h *heights) firstAbove(limit, from, to int32) int32 {
-	for from < to {
-		end := min((from/blockSize+1)*blockSize, to)
-		if h.highest[from/blockSize] > limit {
-			for i, height := range h.all[from:end] {
-				if height > limit {
-					return from + int32(i)
-				}
-			}
+	for at := int(from); at < int(to); {
+		block, lastBlock := uint(at)/blockSize, uint(to-1)/blockSize
+		for block < lastBlock && h.highest[block] <= limit {
+			block++
 		}
-		from = end
+		at = max(at, int(block*blockSize))
+		for _, height := range h.all[at:min(int(block+1)*blockSize, int(to))] {
+			if height > limit {
+				return int32(at)
+			}
+			at++
+		}
 	}
 	return to
 }

@@ -8,6 +8,9 @@ import (
 
 // A Judge gives verdicts. It is not safe for concurrent use.
 type Judge struct {
+	// SkipsSites saves time where only alts matter. The verdicts at sites, and a pileup's counts of them, then mean nothing.
+	SkipsSites bool
+
 	layout   *Layout
 	verdicts Verdicts
 	one, sum ranges
@@ -46,16 +49,18 @@ func (j *Judge) Molecule(reads ...Read) *Verdicts {
 	if j.narrowed {
 		v.records, j.sum = j.sum[:0].withOverlap(v.records, j.wanted), v.records
 	}
-	v.findRaises()
+	if !j.SkipsSites {
+		v.findRaises()
+	}
 	v.Placements = j.layout.joined(v.Placements)
 	return v
 }
 
 // judge appends one read's verdicts.
 func (l *Layout) judge(dst ranges, read *Read) ranges {
-	next, all := int32(0), int32(len(l.begins))
+	next, all := int32(0), int32(len(l.sites))
 	for s, stretch := range read.Stretches {
-		next = l.recordFrom(next, stretch.Begin)
+		next = max(next, int32(l.begins.From(int(stretch.Begin))))
 		inside := HasRef
 		if stretch.Differs {
 			inside = HasOther
@@ -64,7 +69,7 @@ func (l *Layout) judge(dst ranges, read *Read) ranges {
 			first := next
 			next = l.ends.firstAbove(stretch.End, first, all)
 			dst = dst.with(first, next, inside)
-			if next == all || l.begins[next] >= stretch.End {
+			if next == all || l.begins.Numbers[next] >= stretch.End {
 				break
 			}
 			if s+1 < len(read.Stretches) || l.ends.all[next] == divided {
@@ -74,17 +79,6 @@ func (l *Layout) judge(dst ranges, read *Read) ranges {
 		}
 	}
 	return l.withSpelled(dst, read.Spelled)
-}
-
-// recordFrom returns the place of the first record that begins at or after a step. That is no less than some place, and mostly near it.
-func (l *Layout) recordFrom(least, step int32) int32 {
-	const near = 16
-	begins := l.begins[least:]
-	if len(begins) > near && begins[near] >= step {
-		begins = begins[:near]
-	}
-	i, _ := slices.BinarySearch(begins, step)
-	return least + int32(i)
 }
 
 // withAcross appends the verdict at a record that begins in one of a read's stretches and does not end there.
@@ -139,7 +133,7 @@ func (l *Layout) withSpelled(verdicts ranges, spelled []int32) ranges {
 			verdicts = verdicts.set(place, HasAlt)
 			continue
 		}
-		for i := l.recordFrom(0, own.Begin); int(i) < len(records) && l.begins[i] == own.Begin; i++ {
+		for i := int32(l.begins.From(int(own.Begin))); int(i) < len(records) && records[i].Begin == own.Begin; i++ {
 			if records[i].Site == own.Site && verdicts.at(i) != Unsure {
 				verdicts = verdicts.set(i, HasRef)
 			}

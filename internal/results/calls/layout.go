@@ -10,6 +10,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 )
 
 // A Span is a part of the variants' loci, laid end to end. It counts in half steps so that an insertion
@@ -75,8 +77,9 @@ type Description struct {
 type Layout struct {
 	described Description
 	// These have what every read needs of each record, close together: its span's begin and end, and its site.
-	begins, sites []int32
-	ends          heights
+	begins fastpath.Ascending
+	ends   heights
+	sites  []int32
 	// firstRecords has each site's first record, or noRecord.
 	firstRecords []int32
 	// lookBack has, for each record, the negative of the one before it in its site, or of noRecord.
@@ -115,27 +118,28 @@ func NewLayout(d Description) (*Layout, error) {
 
 func (l *Layout) outline() {
 	records := l.described.Records
-	ends, lookBack := make([]int32, len(records)), make([]int32, len(records))
-	l.begins, l.sites = make([]int32, len(records)), make([]int32, len(records))
+	begins, ends := make([]int32, len(records)), make([]int32, len(records))
+	lookBack := make([]int32, len(records))
+	l.sites = make([]int32, len(records))
 	l.firstRecords = slices.Repeat([]int32{noRecord}, len(l.described.Sites))
 	latest := slices.Clone(l.firstRecords)
 	for i := range records {
 		r := &records[i]
-		l.begins[i], ends[i], l.sites[i] = r.Begin, r.End, r.Site
+		begins[i], ends[i], l.sites[i] = r.Begin, r.End, r.Site
 		if len(r.Rest) > 0 {
 			ends[i] = divided
 		}
 		l.firstRecords[r.Site] = min(l.firstRecords[r.Site], int32(i))
 		lookBack[i], latest[r.Site] = -latest[r.Site], int32(i)
 	}
-	l.ends, l.lookBack = newHeights(ends), newHeights(lookBack)
+	l.begins, l.ends, l.lookBack = fastpath.NewAscending(begins), newHeights(ends), newHeights(lookBack)
 }
 
 func (d *Description) isWhole() bool {
 	within := func(place int32, length int) bool { return 0 <= place && int(place) < length }
 	for i := range d.Records {
 		r := &d.Records[i]
-		inOrder := i == 0 || d.Records[i-1].Begin <= r.Begin
+		inOrder := r.Begin >= 0 && (i == 0 || d.Records[i-1].Begin <= r.Begin)
 		if !inOrder || !within(r.Site, len(d.Sites)) || r.Alt != Synonym && !within(r.Alt, len(d.Alts)) {
 			return false
 		}
@@ -188,7 +192,7 @@ func (l *Layout) Description() *Description { return &l.described }
 // Dense reports whether some 150 bases hold over 100 records, so that a read would give a flood of reference hits.
 func (l *Layout) Dense() bool {
 	const records, steps = 100, 2 * 150
-	begins := make([]int32, 0, len(l.begins))
+	begins := make([]int32, 0, len(l.sites))
 	for i := range l.described.Records {
 		if r := &l.described.Records[i]; r.Alt != Synonym {
 			begins = append(begins, r.Begin)

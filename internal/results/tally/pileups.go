@@ -7,12 +7,22 @@ import (
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 )
 
-// countMolecule counts a molecule. If some of it has come before, the verdicts on that give way to those on the whole.
-func (t *Tally) countMolecule(p *pass, m *Molecule) {
-	s, st := t.stepFor(p, m.Run, m.Sample)
-	if st == nil {
-		return
+func (t *Tally) countMolecules(p *pass) {
+	var s *sample
+	var st *step
+	for i := range p.Molecules {
+		m := &p.Molecules[i]
+		if s == nil || m.Sample != s.Name || m.Run != s.Run {
+			s, st = t.stepFor(p, m.Run, m.Sample)
+		}
+		if st != nil {
+			t.countMolecule(p, s, st, m)
+		}
 	}
+}
+
+// countMolecule counts a molecule. If some of it has come before, the verdicts on that give way to those on the whole.
+func (t *Tally) countMolecule(p *pass, s *sample, st *step, m *Molecule) {
 	reads := m.Reads
 	if m.Open {
 		key := s.key ^ m.ID ^ p.key
@@ -38,6 +48,8 @@ func (t *Tally) pile(st *step, reads []calls.Read, sign int64) *calls.Verdicts {
 	layout := t.panel.Layout
 	if t.judge == nil {
 		t.judge = calls.NewJudge(layout)
+		// Taking over from an earlier release goes by sites.
+		t.judge.SkipsSites = t.OnlyAlts && t.panel.Formerly == ""
 		// A rule's tally has only some of the layout's motifs, and spends no memory on the rest.
 		if t.Columns(BySite) < len(layout.Description().Sites) {
 			t.judge.Narrow(func(site int32) bool { return t.columns.references[site] != none })
@@ -61,7 +73,7 @@ func (t *Tally) tellGains(s *sample, v *calls.Verdicts) {
 	for _, alt := range v.Alts {
 		tell(t.columns.alts[alt])
 	}
-	if t.OnlyAltsGain {
+	if t.OnlyAlts {
 		return
 	}
 	for site, call := range v.Sites {

@@ -21,8 +21,8 @@ type Tally struct {
 	MaxCells, Lost int
 	// Gained, if set, is told of each allele that a molecule adds to.
 	Gained func(run, sample, motif string)
-	// OnlyAltsGain keeps reference alleles from Gained, since a read of a catalogue has hundreds.
-	OnlyAltsGain bool
+	// OnlyAlts says that the rows of placed sites and reference alleles are not needed, of which a read of a catalogue has hundreds.
+	OnlyAlts bool
 	// MatesApart says that a sample's second mates came too long after the first for all pairs to count once.
 	MatesApart bool
 
@@ -164,9 +164,7 @@ func (t *Tally) count(part *Part, sign int64) {
 	t.countHits(p)
 	// Another panel's calls refer to another layout.
 	if part.Panel == t.panel.Fingerprint && t.panel.Layout != nil {
-		for i := range part.Molecules {
-			t.countMolecule(p, &part.Molecules[i])
-		}
+		t.countMolecules(p)
 	}
 }
 

@@ -2,9 +2,9 @@ package call
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/match/internal/place"
 )
@@ -69,29 +69,21 @@ func compareAlleles(a, b *allele) int {
 type alleleList struct {
 	all []*allele
 	// begins has where each begins, and reaches how far it or any before it could lie.
-	begins, reaches []int32
+	begins, reaches fastpath.Ascending
 }
 
-func (l *alleleList) reserve(n int) {
-	l.all, l.begins, l.reaches = slices.Grow(l.all, n), slices.Grow(l.begins, n), slices.Grow(l.reaches, n)
-}
-
-func (l *alleleList) add(a *allele) {
-	reach := int32(a.to)
-	if len(l.reaches) > 0 {
-		reach = max(reach, l.reaches[len(l.reaches)-1])
+func newAlleleList(all []*allele) alleleList {
+	begins, reaches := make([]int32, len(all)), make([]int32, len(all))
+	reach := 0
+	for i, a := range all {
+		reach = max(reach, a.to)
+		begins[i], reaches[i] = int32(a.begin), int32(reach)
 	}
-	l.all, l.begins, l.reaches = append(l.all, a), append(l.begins, int32(a.begin)), append(l.reaches, reach)
+	return alleleList{all, fastpath.NewAscending(begins), fastpath.NewAscending(reaches)}
 }
 
 // from returns the alleles from the first that begins at or after a position.
-func (l *alleleList) from(position int) []*allele {
-	first, _ := slices.BinarySearch(l.begins, int32(position))
-	return l.all[first:]
-}
+func (l *alleleList) from(position int) []*allele { return l.all[l.begins.From(position):] }
 
 // reaching returns the alleles from the first that could lie as far as a position.
-func (l *alleleList) reaching(position int) []*allele {
-	first, _ := slices.BinarySearch(l.reaches, int32(position))
-	return l.all[first:]
-}
+func (l *alleleList) reaching(position int) []*allele { return l.all[l.reaches.From(position):] }

@@ -2,6 +2,7 @@ package call
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"slices"
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
@@ -92,12 +93,27 @@ func (c *Caller) paintPath() {
 func (c *Caller) paintPoorBases() {
 	for _, run := range c.block {
 		qualities := c.path.Strand.Qualities[run.Q:run.EndQ()]
-		for i, quality := range qualities {
-			if quality < c.goodQuality && c.decisive[run.T+i] {
+		for i := nextBelow(qualities, 0, c.goodQuality); i < len(qualities); i = nextBelow(qualities, i+1, c.goodQuality) {
+			if c.decisive[run.T+i] {
 				c.colours[2*(run.T+i)+1-c.origin] = inDoubt
 			}
 		}
 	}
+}
+
+// nextBelow returns the first place from i on with a quality byte under some least one, or the length if there is none.
+func nextBelow(qualities []byte, i int, least byte) int {
+	for ; i+8 <= len(qualities); i += 8 {
+		word := binary.LittleEndian.Uint64(qualities[i:])
+		// Only a byte that is too small borrows its top bit.
+		if borrows := (word - uint64(least)*everyByte) &^ word & (0x80 * everyByte); borrows != 0 {
+			return i + bits.TrailingZeros64(borrows)/8
+		}
+	}
+	for i < len(qualities) && qualities[i] >= least {
+		i++
+	}
+	return i
 }
 
 func changedBy(g place.Gap) calls.Span {
@@ -187,12 +203,14 @@ func leadingEqual(colours []colour) int {
 	if len(colours) == 0 {
 		return 0
 	}
-	rest, same := colours, uint64(colours[0])*everyByte
-	for len(rest) >= 16 && binary.LittleEndian.Uint64(rest) == same && binary.LittleEndian.Uint64(rest[8:]) == same {
-		rest = rest[16:]
+	n, same := 0, uint64(colours[0])*everyByte
+	for ; n+8 <= len(colours); n += 8 {
+		if differ := binary.LittleEndian.Uint64(colours[n:]) ^ same; differ != 0 {
+			return n + bits.TrailingZeros64(differ)/8
+		}
 	}
-	for len(rest) > 0 && rest[0] == colours[0] {
-		rest = rest[1:]
+	for n < len(colours) && colours[n] == colours[0] {
+		n++
 	}
-	return len(colours) - len(rest)
+	return n
 }

@@ -3,8 +3,8 @@ package call
 import (
 	"fmt"
 	"slices"
-	"sort"
 
+	"github.com/motifwatch/motifwatch/internal/fastpath"
 	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/match/internal/catalogue"
 	"github.com/motifwatch/motifwatch/match/internal/place"
@@ -25,7 +25,8 @@ type Panel struct {
 	// junctions are the ends of the other alleles, by side and then in order.
 	junctions [2][]junction
 	// watched are the spans in which a read can say anything of a record, in order and apart.
-	watched []calls.Span
+	watched                    []calls.Span
+	watchedBegins, watchedEnds fastpath.Ascending
 	// primers are by strand and then in order. The longest has widestPrimer bases.
 	primers      [2][]primer
 	widestPrimer int
@@ -218,7 +219,8 @@ func (p *Panel) shareAlleles() {
 		records[i], u.allele = u.record, uses[first].allele
 		u.allele.records = records[first : i+1]
 	}
-	p.short.reserve(len(alleles))
+	var wide []*allele
+	short := alleles[:0]
 	p.decisive = make([]bool, len(p.text))
 	for _, a := range alleles {
 		for t := a.begin; a.changes == 1 && t < max(a.to, a.begin+1); t++ {
@@ -228,11 +230,12 @@ func (p *Panel) shareAlleles() {
 			p.addJunctions(a)
 			continue
 		}
-		p.short.add(a)
+		short = append(short, a)
 		if min(a.end-a.begin, len(a.alt)) >= loneRun {
-			p.wide.add(a)
+			wide = append(wide, a)
 		}
 	}
+	p.short, p.wide = newAlleleList(short), newAlleleList(wide)
 	for side := range p.junctions {
 		slices.SortStableFunc(p.junctions[side], func(a, b junction) int { return a.point - b.point })
 	}
@@ -251,6 +254,11 @@ func (p *Panel) watch() {
 		}
 	}
 	p.watched = joined(spans)
+	begins, ends := make([]int32, len(p.watched)), make([]int32, len(p.watched))
+	for i, span := range p.watched {
+		begins[i], ends[i] = span.Begin, span.End
+	}
+	p.watchedBegins, p.watchedEnds = fastpath.NewAscending(begins), fastpath.NewAscending(ends)
 }
 
 func joined(spans []calls.Span) []calls.Span {
@@ -268,9 +276,8 @@ func joined(spans []calls.Span) []calls.Span {
 
 // watchedIn returns the watched spans that meet some bases of the text.
 func (p *Panel) watchedIn(begin, end int) []calls.Span {
-	first := sort.Search(len(p.watched), func(i int) bool { return int(p.watched[i].End) > 2*begin })
-	spans := p.watched[first:]
-	return spans[:sort.Search(len(spans), func(i int) bool { return int(spans[i].Begin) > 2*end })]
+	first := p.watchedEnds.From(2*begin + 1)
+	return p.watched[first:max(first, p.watchedBegins.From(2*end+1))]
 }
 
 // isListed reports whether a base at a position is an allele by itself.
