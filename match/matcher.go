@@ -127,6 +127,21 @@ func (m *Matcher) Layout() *Layout {
 	return (*Layout)(m.layout)
 }
 
+// Loci returns the sequences that reads are placed on: the reference around a catalogue's records, and then the targets.
+func (m *Matcher) Loci() (loci []string) {
+	if m.variants != nil {
+		for _, locus := range m.variants.source.Loci {
+			loci = append(loci, locus.Bases)
+		}
+	}
+	for i := range m.motifs {
+		if m.motifs[i].Locus {
+			loci = append(loci, m.motifs[i].Sequence)
+		}
+	}
+	return loci
+}
+
 // WithoutReference returns the same Matcher, but without hits for the reference alleles of its catalogue. A dense catalogue has hundreds for each read.
 func (m *Matcher) WithoutReference() *Matcher {
 	other := *m

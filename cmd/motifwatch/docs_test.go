@@ -65,6 +65,7 @@ func TestReadmeCommands(t *testing.T) {
 		"motifwatch scan -p GAATTC reads.fq.gz":                                   "GAATTC\tGAATTC\t+",
 		"go install ./cmd/motifwatch":                                             "",
 		"motifwatch explain -f barcodes.fa --best":                                "inserted or deleted",
+		"motifwatch explain --target genomes.fa":                                  "that all lie on the panel",
 		"motifwatch scan -f barcodes.fa --best reads.fq.gz":                       "\t24M\t",
 		"motifwatch scan -f motifs.jaspar --format bed genome.fa":                 "chr1\t100\t108\tM1",
 		"motifwatch serve --variants sites.vcf --reference genes.fa --watch run/": "ready",

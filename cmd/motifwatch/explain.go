@@ -92,17 +92,23 @@ func (a *app) explain(ctx context.Context, matcher *match.Matcher, input *config
 // describeSpeed says whether the search will keep up with a sequencer.
 func describeSpeed(ctx context.Context, matcher *match.Matcher, sample *window.Chunk) (text string, err error) {
 	const enough, flowCell = 20_000, 1e6
-	what := "these records"
+	matcher, _ = service.Keeping(matcher, config.Hits{})
+	what, elsewhere := "these records", ""
 	if sample.Text.Len() < enough {
-		what = "simulated nanopore reads"
 		if sample.Text.Len() > 0 && len(sample.Text.Qualities) == 0 {
 			return "", nil
 		}
-		if sample, err = panel.NanoporeReads(ctx); err != nil {
-			return "", err
+		what = "simulated nanopore reads"
+		sample, err = panel.NanoporeReads(ctx, matcher.Loci())
+		if err == nil && matcher.Layout() != nil {
+			what += " that all lie on the panel"
+			elsewhere, err = describeSpeedElsewhere(ctx, matcher)
 		}
 	}
-	speed, err := panel.Speed(ctx, matcher, sample)
+	var speed float64
+	if err == nil {
+		speed, err = panel.Speed(ctx, matcher, sample)
+	}
 	if errors.Is(err, match.ErrAlphabet) {
 		return "", nil // The motifs are protein.
 	}
@@ -111,6 +117,16 @@ func describeSpeed(ctx context.Context, matcher *match.Matcher, sample *window.C
 	if speed*float64(cores) < flowCell {
 		verdict = "falls behind"
 	}
-	return fmt.Sprintf("\nSpeed on %s, without reading them in: roughly %s/s on each of %s.\nOne nanopore flow cell makes about 1 Mbase/s, so this %s.\n",
-		what, inBases(speed), counted(int64(cores), "core"), verdict), err
+	return fmt.Sprintf("\nSpeed on %s, without reading them in: roughly %s/s on each of %s.\n%sOne nanopore flow cell makes about 1 Mbase/s, so this %s.\n",
+		what, inBases(speed), counted(int64(cores), "core"), elsewhere, verdict), err
+}
+
+// describeSpeedElsewhere is for a placed panel, whose speed depends on how many of the reads lie on it.
+func describeSpeedElsewhere(ctx context.Context, matcher *match.Matcher) (string, error) {
+	sample, err := panel.NanoporeReads(ctx, nil)
+	if err != nil {
+		return "", err
+	}
+	speed, err := panel.Speed(ctx, matcher, sample)
+	return fmt.Sprintf("Reads from elsewhere, such as a host's, pass at roughly %s/s on each.\n", inBases(speed)), err
 }

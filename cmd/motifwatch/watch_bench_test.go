@@ -32,15 +32,15 @@ func BenchmarkBusWatched(b *testing.B) {
 		s := newLab(b, 1)
 		s.watchRuns(b, ampliconReads, "--variants", s.write("sites.vcf", vcf), "--reference", s.write("genes.fa", reference))
 	})
-	b.Run("catalogue", func(b *testing.B) {
-		var dense []byte
-		for _, a := range amplicons {
-			for at, ref := range a.Ref {
-				for _, alt := range strings.ReplaceAll("ACGT", string(ref), "") {
-					dense = fmt.Appendf(dense, "%s_gene\t%d\t.\t%c\t%c\n", a.Site, at+1, ref, alt)
-				}
+	var dense []byte
+	for _, a := range amplicons {
+		for at, ref := range a.Ref {
+			for _, alt := range strings.ReplaceAll("ACGT", string(ref), "") {
+				dense = fmt.Appendf(dense, "%s_gene\t%d\t.\t%c\t%c\n", a.Site, at+1, ref, alt)
 			}
 		}
+	}
+	b.Run("every-base", func(b *testing.B) {
 		s := newLab(b, 1)
 		s.watchRuns(b, ampliconReads, "--variants", s.write("dense.vcf", dense), "--reference", s.write("genes.fa", reference))
 	})

@@ -36,10 +36,34 @@ func Speed(ctx context.Context, matcher *match.Matcher, chunk *window.Chunk) (fl
 }
 
 // NanoporeReads returns a chunk of simulated reads, for timing a search before there are real ones.
-func NanoporeReads(ctx context.Context) (*window.Chunk, error) {
-	reads := simulate.FASTQ(simulate.New(1).Reads(simulate.Library{Profile: simulate.R10}, 400)...)
+// They are cut from all over some loci, and are random if there are none.
+func NanoporeReads(ctx context.Context, loci []string) (*window.Chunk, error) {
+	const count = 400
+	simulator := simulate.New(1)
+	var reads []byte
+	for i := range count {
+		library := simulate.Library{Profile: simulate.R10}
+		if len(loci) > 0 {
+			// The timing may take only the first few reads, so neighbours come from different loci.
+			library.Genome, library.Indels = excerpt(loci[i*7919%len(loci)], i), true
+		}
+		reads = append(reads, simulate.FASTQ(simulator.Reads(library, 1)...)...)
+	}
 	reader := stream.NewReader(bytes.NewReader(reads), "simulated", stream.Options{})
 	defer reader.Close()
 	chunk := new(window.Chunk)
 	return chunk, window.NewChunker(reader, window.Options{Repeatable: true}).Next(ctx, chunk)
+}
+
+// excerpt returns the i-th of some parts of a locus, with only plain bases.
+func excerpt(locus string, i int) []byte {
+	const length = 10_000
+	begin := i * length % max(len(locus)-length, 1)
+	bases := bytes.ToUpper([]byte(locus[begin:min(begin+length, len(locus))]))
+	for j, base := range bases {
+		if base != 'C' && base != 'G' && base != 'A' {
+			bases[j] = 'T'
+		}
+	}
+	return bases
 }

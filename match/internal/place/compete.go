@@ -51,6 +51,7 @@ func (p *Placer) decide() (winner, runnerUp *Path) {
 		p.contest = slices.DeleteFunc(p.contest, func(other *Path) bool { return p.lead(winner, other) >= 2*closeCall })
 		for _, path := range p.contest {
 			p.Polish(path, func(int, int) bool { return true })
+			path.findBreaks()
 			path.Score = p.score(path, 0, len(p.letters))
 		}
 		winner = p.champion()

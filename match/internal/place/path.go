@@ -1,7 +1,5 @@
 package place
 
-import "sort"
-
 // A Run is Length bases that agree, from position Q of a strand and position T of the text.
 type Run struct{ Q, T, Length int }
 
@@ -54,6 +52,7 @@ type Path struct {
 	// chainScore is that of the chain that was aligned.
 	chainScore int32
 	settled    bool
+	breaks     []Gap
 }
 
 // Last returns the last run.
@@ -89,13 +88,20 @@ func (p *Path) covered(begin, end int) int {
 	if bases <= 0 {
 		return 0
 	}
-	first := sort.Search(len(p.Runs), func(i int) bool { return p.Runs[i].Q > begin })
-	for i := first; i < len(p.Runs) && p.Runs[i-1].EndQ() < end; i++ {
-		if g := Between(p.Runs[i-1], p.Runs[i]); g.IsBreak() {
-			bases -= min(g.Q+g.InRead, end) - max(g.Q, begin)
-		}
+	for _, g := range p.breaks {
+		bases -= max(min(g.Q+g.InRead, end)-max(g.Q, begin), 0)
 	}
 	return bases
+}
+
+// findBreaks must follow any change of the runs that covered is to see.
+func (p *Path) findBreaks() {
+	p.breaks = p.breaks[:0]
+	for i := 1; i < len(p.Runs); i++ {
+		if g := Between(p.Runs[i-1], p.Runs[i]); g.IsBreak() {
+			p.breaks = append(p.breaks, g)
+		}
+	}
 }
 
 // score returns a path's score over a part of the read.
@@ -133,6 +139,7 @@ func (p *Placer) gapScore(s *Strand, g Gap) (score int32) {
 func (p *Placer) measure(path *Path) {
 	s := path.Strand
 	s.sum(p.rules.Model)
+	path.findBreaks()
 	path.Score = p.score(path, 0, len(s.Bases))
 	agree, columns := path.Runs[0].Length, path.Runs[0].Length
 	bases, errors := path.Last().EndQ()-path.Runs[0].Q, s.expectedErrors(path.Runs[0].Q, path.Last().EndQ())

@@ -101,7 +101,10 @@ func (p *Placer) alignChains(letters, qualities []byte, prune bool) {
 
 // isHopeless reports whether better chains over the same stretch of the read leave one no chance.
 func (p *Placer) isHopeless(c chain) bool {
-	const mostRivals, mostOfOneOwner, mostIfSampled = 8, 2, 16
+	mostRivals, mostOfOneOwner := 8, 2
+	if p.sampled {
+		mostRivals, mostOfOneOwner = 32, 16
+	}
 	first, last := p.anchors[c.first], p.anchors[c.last]
 	begin, end := int(first.q), int(last.q+last.length)
 	if first.minus {
@@ -119,12 +122,9 @@ func (p *Placer) isHopeless(c chain) bool {
 		}
 		// One difference can cost a chain two anchors' worth, and an equal chain is most likely on an equal copy.
 		isFarBehind, isCopy := 5*(c.score+2*int32(p.index.k)) < 4*path.chainScore, isOwn && c.score == path.chainScore
-		if !p.sampled && (isFarBehind || isCopy) {
+		if rivals >= mostRivals || own >= mostOfOneOwner || !p.sampled && (isFarBehind || isCopy) {
 			return true
 		}
 	}
-	if p.sampled {
-		return own >= mostIfSampled || rivals >= 2*mostIfSampled
-	}
-	return rivals >= mostRivals || own >= mostOfOneOwner
+	return false
 }
