@@ -126,6 +126,21 @@ func TestAFullDiskIsToldAndOutlived(t *testing.T) {
 	}
 }
 
+func TestANearlyFullDiskIsToldWhileTheSearchGoesOn(t *testing.T) {
+	s, hook, page, flags := newStallLab(t)
+	s.smallDisk(64)
+	serve := s.serve(flags...)
+	other := s.write("motifwatch-store/other", make([]byte, 42<<20))
+	serve.awaitLog("clear other files from it")
+	s.awaitPage(page, "/api/run", 200, "clear other files from it")
+	hook.wantNext(mwnats.AlertFiring, "warning, the disk of the store")
+	s.write("a.fq", s.reads(100))
+	s.publisher("a.fq").wait()
+	s.wantHitsOfScan("a.fq")
+	s.must(os.Remove(other))
+	hook.wantNext(mwnats.AlertResolved, "the store has room again")
+}
+
 // The disk fills between two of the guard's looks, which a suspended process stands for.
 func TestAServerWhoseWriteHasFailedIsRestarted(t *testing.T) {
 	t.Parallel()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 
@@ -45,9 +46,8 @@ SIGHUP reloads the alert rules and the sample sheet.`,
 		if err != nil {
 			return err
 		}
-		// The embedded server caches its streams. For variants, room has been made already.
-		if s.NATS.URL == "" && search.Variants == "" {
-			heap.ExpectLarge()
+		if s.NATS.URL == "" {
+			expectServer(&search)
 		}
 		hooks := a.hooks()
 		hooks.ReloadRequests, hooks.Reread = hangups, reread
@@ -55,6 +55,18 @@ SIGHUP reloads the alert rules and the sample sheet.`,
 		hooks.Formerly = func(ctx context.Context) string { return panel.UnplacedFingerprint(ctx, &search) }
 		return untilStopped(ctx, service.Run(ctx, matcher, &s, hooks))
 	}, serveGroups(&search, &s)...)
+}
+
+// expectServer prepares the heap for the embedded server, which caches its streams in blocks of megabytes.
+func expectServer(search *config.Search) {
+	// For variants, room has been made already.
+	if search.Variants == "" {
+		heap.ExpectLarge()
+	}
+	// Those blocks take no time to scan, so collecting sooner costs little.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(70)
+	}
 }
 
 // describeServing lists the settings that bear on results. The others include a page's token, which a report must not pass on.
