@@ -117,6 +117,8 @@ func newTrial(t *testing.T, nodes int, number uint64) *trial {
 	if nodes == 0 {
 		tr.smallDisk(128)
 		tr.workers = []*process{tr.serve(flags...), tr.worker(flags...)}
+		// On so small a disk the oldest alerts would make way before they are checked.
+		tr.limit(tr.stream(tr.conn.Names().AlertsStream()).Config, 4<<20)
 		return tr
 	}
 	tr.servers = tr.startNodes(nodes)

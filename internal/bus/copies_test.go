@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
+	"github.com/motifwatch/motifwatch/internal/bus/bustest"
 	"github.com/motifwatch/motifwatch/internal/bus/publish"
 	"github.com/motifwatch/motifwatch/internal/input/filelist"
 	"github.com/motifwatch/motifwatch/internal/simulate"
@@ -104,6 +105,21 @@ func TestCutsFromBeforeTheNamesAreEnteredAndStayWhole(t *testing.T) {
 	r.rewriteCuts(func(fields map[string]json.RawMessage) { delete(fields, "screened") })
 	r.publish(0, original, r.file("barcode01/merged.fq", slices.Concat(more, reads)))
 	r.wantStored(r.scan("barcode01", reads, more))
+}
+
+func TestTheRoomForNamesRisesWithTheLimitOfHitsAndTheirLossIsTold(t *testing.T) {
+	t.Parallel()
+	r := rigOn(t, bustest.Start(t), bus.Options{Limits: bus.Limits{HitsBytes: 8 << 20}})
+	r.publish(2000, r.file("barcode01/a.fq", r.uniqueReads(100)))
+	r.connect(bus.Options{Limits: bus.Limits{HitsBytes: 64 << 20}})
+	r.publish(2000, r.file("barcode01/b.fq", r.uniqueReads(10)))
+	names := r.stream(r.conn.Names().NamesStream())
+	if limit := names.CachedInfo().Config.MaxBytes; limit != 8<<20 || strings.Contains(r.log.String(), "made way") {
+		t.Errorf("the names may take %d bytes, and the log says %s", limit, r.log)
+	}
+	r.must(names.DeleteMsg(r.ctx, 1))
+	r.publish(2000, r.file("barcode01/c.fq", r.uniqueReads(10)))
+	r.awaitLog("have expired or made way")
 }
 
 func TestClaimsKeepTheirFormat(t *testing.T) {

@@ -258,3 +258,16 @@ func TestWorkersMustReadMessagesAlike(t *testing.T) {
 	stop()
 	r.workWith(worker.Options{Phred: 64})
 }
+
+func TestMessageIDsAreRememberedOnlyWhereHitsDependOnThem(t *testing.T) {
+	for _, keep := range []time.Duration{0, time.Hour} {
+		t.Run(keep.String(), func(t *testing.T) {
+			onEachServer(t, bus.Options{Limits: bus.Limits{Keep: keep}}, func(r *rig) {
+				layout := r.conn.Layout()
+				if window := layout.Hits.Config.Duplicates; layout.Atomic() != (window < 2*time.Minute) {
+					r.Errorf("ids are kept for %v, and batches are atomic: %t", window, layout.Atomic())
+				}
+			})
+		})
+	}
+}

@@ -217,12 +217,11 @@ func (c *Conn) limit(p plan, old jetstream.StreamConfig) (config jetstream.Strea
 	const shortestWindow = 100 * time.Millisecond
 	if config.AllowAtomicPublish {
 		config.Duplicates = shortestWindow
-	} else if old.Duplicates == shortestWindow {
+	} else if old.AllowAtomicPublish {
 		config.Duplicates = 0
 	}
-	resizesWindow := (config.Duplicates == shortestWindow) != (old.Duplicates == shortestWindow)
 	return config, config.MaxBytes != old.MaxBytes || config.Replicas != old.Replicas ||
-		config.MaxAge != old.MaxAge || config.AllowAtomicPublish != old.AllowAtomicPublish || resizesWindow
+		config.MaxAge != old.MaxAge || config.AllowAtomicPublish != old.AllowAtomicPublish
 }
 
 // StateStream finds or makes the stream of checkpoints. Those bound their own size, so it has a limit only where one is required.

@@ -16,6 +16,8 @@ const claimVersion = 1
 type claim struct {
 	Version int    `json:"version"`
 	Chunk   string `json:"chunk"`
+	// After is the sequence number of the run's claim before this one, or 0.
+	After uint64 `json:"after,omitempty"`
 	// Cut is the key of the chunk's cut, and File is for warnings.
 	Cut     string        `json:"cut"`
 	File    string        `json:"file"`

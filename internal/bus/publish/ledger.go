@@ -132,6 +132,10 @@ func (l *ledger) catchUp(ctx context.Context, r *runLedger) error {
 		if err != nil {
 			return fmt.Errorf("stream %s, message %d: %w", l.conn.Names().NamesStream(), msg.Sequence, err)
 		}
+		if c.After > r.last {
+			l.teller.Warn(fmt.Sprintf("the names of earlier reads of run %.80q have expired or made way in %s, so a copy of those reads would count twice; "+
+				"raise --max-hits-bytes or --keep for the next run", r.name, l.conn.Names().NamesStream()))
+		}
 		for _, sample := range c.Samples {
 			l.memory.Learn(copies.Sample{Run: r.name, Name: sample.Name}, c.File, sample.unpack())
 			r.lastCuts[c.File] = c.Cut
@@ -179,7 +183,7 @@ func (l *ledger) settle(ctx context.Context, r *runLedger, next *cutChunk, group
 			verdict.Originals = append(verdicts[group.Name].Originals, verdict.Originals...)
 			verdicts[group.Name] = verdict
 		}
-		c := claim{Version: claimVersion, Chunk: next.id(), Cut: next.key, File: next.chunk.Source}
+		c := claim{Version: claimVersion, Chunk: next.id(), After: r.last, Cut: next.key, File: next.chunk.Source}
 		if !whole {
 			c.Copies = spansOf(records)
 		}

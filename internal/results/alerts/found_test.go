@@ -51,6 +51,18 @@ func TestAFindingAtItsThresholdAlertsOnceAndIsSettledAtTheEnd(t *testing.T) {
 	}
 }
 
+func TestAnEndedRunKeepsItsCountsAndNotItsReads(t *testing.T) {
+	b := newByHand(t, when(config.WhenFound))
+	b.show(nil, alts("a", 9))
+	before := b.counter.held
+	b.end()
+	if before != 9 || b.counter.held != 0 {
+		t.Errorf("the rule holds %d reads before the end, and %d after", before, b.counter.held)
+	}
+	b.show(nil, alts("late", 1))
+	b.expect("firing s crt_alt 10")
+}
+
 func TestAFractionIsWithdrawnOnceItsIntervalIsTooLowAndCanFireAgain(t *testing.T) {
 	for name, rule := range map[string]Rule{"found": when(config.WhenFound), "fraction": {Motif: "*_alt", MinReads: 10, MinFraction: 0.2}} {
 		t.Run(name, func(t *testing.T) {
