@@ -111,6 +111,24 @@ func TestAPartialTargetIsNoFinding(t *testing.T) {
 	}
 }
 
+func TestAFindingOutlastsAPanelThatChangesHalfWayThroughItsChunk(t *testing.T) {
+	b := newByHand(t, when(config.WhenFound))
+	placedPanel := func(fingerprint string) tally.Panel {
+		return tally.Panel{Fingerprint: fingerprint, Motifs: testPanel.Motifs}
+	}
+	b.usePanel(placedPanel("old"))
+	first := partOf(b.at, alts("a", 20)...)
+	first.Panel, first.Placed, first.Last = "old", true, false
+	first.Samples = []bus.SampleCount{{Share: tally.Share{Run: "r", Name: "s"}}}
+	b.showPart(first)
+	b.expect("firing s crt_alt 20")
+	b.restart(encode(t, b.evaluator), placedPanel("new"))
+	if err := b.observe(b.Context(), first); err != nil {
+		t.Fatal(err)
+	}
+	b.expect("firing s crt_alt 20")
+}
+
 func TestTheEndOfARunIsToldAgainOnlyIfItsResultChanges(t *testing.T) {
 	b := newByHand(t, when(config.WhenRunEnded))
 	b.show(nil, alts("a", 10))
