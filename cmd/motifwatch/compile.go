@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"runtime/debug"
 
 	"github.com/motifwatch/motifwatch/cmd/motifwatch/internal/heap"
 	"github.com/motifwatch/motifwatch/config"
@@ -16,6 +17,8 @@ func (a *app) compile(ctx context.Context, search *config.Search, input *config.
 	// A catalogue does so while it is loaded, and by then making room would take a long collection.
 	if search.Variants != "" {
 		heap.ExpectLarge()
+		// Nearly all that loading allocates is kept, so collecting meanwhile frees little.
+		defer debug.SetGCPercent(debug.SetGCPercent(400))
 	}
 	matcher, err := panel.Compile(ctx, search, input.SkipBad, func(message string) { a.log.Warn(message) })
 	if err == nil && search.Variants == "" && len(matcher.Motifs()) >= many {

@@ -102,20 +102,34 @@ func (c *columns) number(kind Kind, name string) int32 {
 	return number
 }
 
+// findAfter first tries the few columns after one, since a panel is in its layout's order and a large map is slow.
+func (c *columns) findAfter(latest int32, kind Kind, name string) (number int32, known bool) {
+	const few = 6
+	for number := latest + 1; number < min(latest+1+few, int32(len(c.all))); number++ {
+		if c.all[number].name == name && c.all[number].kind == kind {
+			return number, true
+		}
+	}
+	number, known = c.numbers[kind][name]
+	return number, known
+}
+
 // place ties the columns to a layout, which may hold more.
 func (c *columns) place(d *calls.Description) {
+	latest := int32(none)
 	tie := func(kind Kind, name string, role role, place int) int32 {
-		number, known := c.numbers[kind][name]
+		number, known := c.findAfter(latest, kind, name)
 		if !known {
 			return none
 		}
 		c.all[number].role, c.all[number].place = role, int32(place)
+		latest = number
 		return number
 	}
 	c.references, c.alts = make([]int32, 0, len(d.Sites)), make([]int32, 0, len(d.Alts))
 	for i, site := range d.Sites {
-		tie(BySite, site, placedSite, i)
 		c.references = append(c.references, tie(ByMotif, site+referenceSuffix, placedReference, i))
+		tie(BySite, site, placedSite, i)
 	}
 	for i, alt := range d.Alts {
 		c.alts = append(c.alts, tie(ByMotif, alt.Name, placedAlt, i))
