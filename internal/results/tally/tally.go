@@ -44,7 +44,7 @@ type Tally struct {
 type sample struct {
 	Share
 	key uint64
-	// outdated counts the bases that were searched only with another panel, and one for each part with hits and no bases.
+	// outdated counts the bases that were searched only with another panel, and one for each of its placed parts with hits and no bases.
 	outdated int64
 	// These count the hits and the molecules that have had to be remembered since the sample last had second mates.
 	waitingHits, waitingMolecules int
@@ -174,8 +174,11 @@ func (t *Tally) countShare(p *pass, share Share) {
 	s.Bases += p.sign * share.Bases
 	s.SecondMates += p.sign * share.SecondMates
 	if !t.panel.Is(p.Panel) {
-		// A chunk's bases are in its last part, which a search that was cut short has not stored.
-		s.outdated += p.sign * max(share.Bases, int64(min(len(p.Hits), 1)))
+		s.outdated += p.sign * share.Bases
+		// Its alleles no longer count, and the bases are in a last part that the search may never have stored.
+		if p.Placed && share.Bases == 0 && len(p.Hits) > 0 {
+			s.outdated += p.sign
+		}
 	}
 	if share.SecondMates > 0 {
 		// A hit takes up to three entries: its motif's, its site's and its target's.
