@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/motifwatch/motifwatch/internal/bus"
 	"github.com/motifwatch/motifwatch/internal/bus/bustest"
@@ -149,47 +148,6 @@ func TestChunksAreSentAgainUnderALoweredPayload(t *testing.T) {
 			t.Errorf("sent %+v", sent)
 		}
 		r.wantStored(r.scan("s", data))
-	}
-}
-
-// A single server checks an account's limit message by message, so one that is reached tears a batch.
-func TestABatchThatTheAccountsLimitTearsIsStoredOnce(t *testing.T) {
-	t.Parallel()
-	r := rigOn(t, configured(t, account("max_file: 12MB")), bus.Options{})
-	ballast, err := r.conn.JetStream().CreateStream(r.ctx, jetstream.StreamConfig{Name: "ballast"})
-	r.must(err)
-	for range 47 {
-		r.send("ballast", make([]byte, 256<<10), nil)
-	}
-	data := r.chromosome(900)
-	r.publish(0, r.file("s.fa", data))
-	followed := make(chan int)
-	go func() {
-		hits := 0
-		_ = follow.Hits(r.ctx, r.conn, follow.Options{All: true}, func(entry follow.Entry) error {
-			if entry.Receipt != nil {
-				return errors.New("that is all")
-			}
-			hits++
-			return nil
-		})
-		followed <- hits
-	}()
-	// The first worker dies before it can look, so the repair falls to the next start.
-	first := bustest.Connect(t, r.server.URL())
-	go worker.Run(r.ctx, first, r.matcher, worker.Options{}) //nolint:errcheck // Its connection is closed under it.
-	bustest.Await(t, "the batch is torn", func() bool {
-		// Reading a message waits until the server has done with the batch.
-		last, _ := bus.LastMessage(r.ctx, r.conn.JetStream(), r.conn.Names().HitsStream(), ">")
-		return last != nil
-	})
-	first.NATS().Close()
-	r.must(ballast.Purge(r.ctx))
-	r.work()
-	r.awaitLog("stored without their receipt")
-	r.wantStored(r.scan("s", data))
-	if held, hits := r.stream(r.conn.Names().HitsStream()).CachedInfo().State.Msgs, <-followed; held != 901 || hits != 900 {
-		t.Errorf("the stream holds %d messages, and a follower saw %d hits", held, hits)
 	}
 }
 

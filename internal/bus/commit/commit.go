@@ -30,9 +30,9 @@ type store struct {
 	conn *bus.Conn
 	// batch is the most messages that the server is thought to take in a batch.
 	batch int
-	// sound says that no batch has failed since the last look for a torn one, at which the connection had been remade so often.
-	sound      bool
-	reconnects uint64
+	// hits is the stream, once it has been needed. last is the place there of the latest receipt that this store has sent.
+	hits jetstream.Stream
+	last uint64
 	// checksEarly has a batch's first hit demand that its receipt is new. Each part then goes alone.
 	checksEarly bool
 }
@@ -105,10 +105,11 @@ func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Receipt, error) {
 		return &p.receipt, err
 	}
 	// A full stream must not hold up a piece that needs no room.
-	stored, lookErr := storedReceipt(ctx, s.conn, p.id)
+	stored, start, lookErr := storedReceipt(ctx, s.conn, p.id)
 	switch {
 	case stored != nil:
-		return stored, nil
+		// Its writer may have died before it could look.
+		return stored, s.clearBefore(ctx, start)
 	case bus.StreamFull(err) && s.conn.Grow(ctx):
 		return s.storeOnce(ctx, p)
 	case bus.Full(err):
@@ -120,30 +121,52 @@ func (s *store) storeOnce(ctx context.Context, p *piece) (*bus.Receipt, error) {
 }
 
 func (s *store) send(ctx context.Context, pieces ...*piece) error {
-	err := s.mend(ctx)
-	first := pieces[0]
-	switch {
-	case err != nil:
-	case s.conn.Layout().Atomic() && len(pieces)+len(first.hits) > 1:
-		err = s.sendBatch(ctx, pieces)
-	default:
-		err = storeSingly(ctx, s.conn, first.hits, first.id)
-		if err == nil {
-			_, err = bus.Send(ctx, s.conn.JetStream(), receiptMessage(s.conn, first))
-		}
-	}
+	start, last, err := s.write(ctx, pieces)
 	if err != nil {
-		s.sound = s.sound && bus.Overtaken(err)
 		return err
 	}
 	for _, p := range pieces {
 		p.count(s.conn.Counters())
 	}
-	return nil
+	followsOwn := start.sequence == s.last+1
+	s.last = last
+	if followsOwn {
+		return nil
+	}
+	return s.clearBefore(ctx, start)
+}
+
+// write returns where the pieces begin in the stream, and the place of their last receipt.
+func (s *store) write(ctx context.Context, pieces []*piece) (start batchStart, last uint64, _ error) {
+	first := pieces[0]
+	if s.conn.Layout().Atomic() && len(pieces)+len(first.hits) > 1 {
+		return s.sendBatch(ctx, pieces)
+	}
+	if err := storeSingly(ctx, s.conn, first.hits, first.id); err != nil {
+		return start, 0, err
+	}
+	ack, err := bus.Send(ctx, s.conn.JetStream(), receiptMessage(s.conn, first))
+	if err != nil {
+		return start, 0, err
+	}
+	return batchStart{sequence: ack.Sequence}, ack.Sequence, nil
+}
+
+func (s *store) clearBefore(ctx context.Context, start batchStart) (err error) {
+	if !s.conn.Layout().Atomic() {
+		return nil
+	}
+	if s.hits == nil {
+		s.hits, err = s.conn.JetStream().Stream(ctx, s.conn.Names().HitsStream())
+	}
+	if err != nil {
+		return err
+	}
+	return removeTorn(ctx, s.conn, s.hits, start)
 }
 
 // sendBatch stores all of the pieces or none: the server holds their messages back until it has accepted every receipt.
-func (s *store) sendBatch(ctx context.Context, pieces []*piece) error {
+func (s *store) sendBatch(ctx context.Context, pieces []*piece) (start batchStart, last uint64, _ error) {
 	c := s.conn
 	// Each attempt has its own id, or the server would take it for the rest of an earlier one.
 	id, sequence, count := []string{rand.Text()[:13]}, []string{""}, 0
@@ -162,13 +185,13 @@ func (s *store) sendBatch(ctx context.Context, pieces []*piece) error {
 	for _, p := range pieces {
 		if receipt != nil {
 			if err := c.NATS().PublishMsg(receipt); err != nil {
-				return err
+				return start, 0, err
 			}
 		}
 		for _, next := range p.hits {
 			hit.Subject, hit.Data = next.subject, next.data
 			if err := c.NATS().PublishMsg(numbered(hit)); err != nil {
-				return err
+				return start, 0, err
 			}
 			if count == 1 {
 				clear(hit.Header)
@@ -180,19 +203,22 @@ func (s *store) sendBatch(ctx context.Context, pieces []*piece) error {
 		receipt.Header.Del(jetstream.ExpectedLastSubjSeqHeader)
 	}
 	receipt.Header.Set(headerBatchCommit, "1")
-	_, err := bus.Send(ctx, c.JetStream(), receipt)
-	return err
+	ack, err := bus.Send(ctx, c.JetStream(), receipt)
+	if err != nil {
+		return start, 0, err
+	}
+	return batchStart{ack.Sequence + 1 - uint64(count), id[0]}, ack.Sequence, nil
 }
 
 // storedReceipt returns nil if there is no receipt with the id.
-func storedReceipt(ctx context.Context, c *bus.Conn, id string) (*bus.Receipt, error) {
+func storedReceipt(ctx context.Context, c *bus.Conn, id string) (*bus.Receipt, batchStart, error) {
 	msg, err := bus.LastMessage(ctx, c.JetStream(), c.Names().HitsStream(), c.Names().Receipt(id))
 	if msg == nil {
-		return nil, err
+		return nil, batchStart{}, err
 	}
 	receipt, err := bus.ParseReceipt(msg.Data)
 	if err != nil {
-		return nil, bus.Final(err)
+		return nil, batchStart{}, bus.Final(err)
 	}
-	return receipt, nil
+	return receipt, startOf(msg, receipt), nil
 }

@@ -113,6 +113,13 @@ func (r *recall) eachReceipt(ctx context.Context, search, chunk string, visit fu
 		if err != nil {
 			return err
 		}
+		// Its writer may have died before it could look, and no worker will send that part again.
+		err = r.conn.Retry(ctx, "remove half-stored hits", func(ctx context.Context) error {
+			return removeTorn(ctx, r.conn, r.stream, startOf(msg, receipt))
+		})
+		if err != nil {
+			return err
+		}
 		visit(receipt, bus.Position{Sequence: msg.Sequence, Time: msg.Time.UTC()})
 		if receipt.Last {
 			return nil

@@ -24,7 +24,7 @@ func storeSingly(ctx context.Context, c *bus.Conn, hits []message, id string) er
 	if len(hits) == 0 {
 		return nil
 	}
-	if receipt, err := storedReceipt(ctx, c, id); receipt != nil || err != nil {
+	if receipt, _, err := storedReceipt(ctx, c, id); receipt != nil || err != nil {
 		return err
 	}
 	// A client of its own takes with it the futures that a lost connection leaves unanswered.

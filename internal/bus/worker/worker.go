@@ -61,10 +61,6 @@ func Run(ctx context.Context, c *bus.Conn, matcher *match.Matcher, o Options) er
 		return err
 	}
 	defer source.Close()
-	if err := commit.Mend(ctx, c); err != nil && ctx.Err() == nil {
-		commits.Close()
-		return err
-	}
 	sink := source.advising(source.sink(), matcher)
 	warnOfUsersStreams(ctx, c)
 	if o.Ready != nil {
