@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -60,9 +61,9 @@ no files it counts the stored hits, which gives the same numbers and needs no mo
 // A countJob is counts on their way to the output and the report.
 type countJob struct {
 	*countSettings
-	// matcher and its empty table are nil if no motifs were given.
+	// matcher and table are nil if no motifs were given. The table of a catalogue takes a while to make, so that waits until it is needed.
 	matcher *match.Matcher
-	table   *tally.Tally
+	table   func() *tally.Tally
 	// sheet is nil if none was given.
 	sheet *samplesheet.Sheet
 	// finish writes the results.
@@ -80,7 +81,7 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 			return err
 		}
 		job.matcher, _ = service.Keeping(job.matcher, config.Hits{Which: string(tally.KeepFindings)})
-		job.table = tally.New(tally.PanelOf(job.matcher))
+		job.table = sync.OnceValue(func() *tally.Tally { return tally.New(tally.PanelOf(job.matcher)) })
 		if err := checkBy(job.table, s.count.By); err != nil {
 			return err
 		}
@@ -136,10 +137,10 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 	return a.countFiles(ctx, &job, paths)
 }
 
-func checkBy(table *tally.Tally, by string) error {
+func checkBy(table func() *tally.Tally, by string) error {
 	kind := tally.Kind(by)
 	switch {
-	case kind == tally.ByMotif || table.Columns(kind) > 0:
+	case kind == tally.ByMotif || table().Columns(kind) > 0:
 		return nil
 	case kind == tally.BySite:
 		return config.Usage(errors.New("--by site: no motifs compete; search with --variants or --best"))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/internal/input/copies"
+	"github.com/motifwatch/motifwatch/internal/results/calls"
 	"github.com/motifwatch/motifwatch/internal/results/report"
 	"github.com/motifwatch/motifwatch/internal/results/tally"
 	"github.com/motifwatch/motifwatch/internal/service"
@@ -22,10 +23,11 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	}
 	defer input.Close()
 
-	table, examples := job.table, report.Examples[match.Hit]{}
-	panel := table.Panel()
-	part := &tally.Part{Panel: panel.Fingerprint, Placed: panel.Layout != nil}
-	gatherer := tally.Gatherer{Layout: panel.Layout}
+	// The table is made while the first chunks are searched.
+	go job.table()
+	examples := report.Examples[match.Hit]{}
+	gatherer := tally.Gatherer{Layout: (*calls.Layout)(job.matcher.Layout())}
+	part := &tally.Part{Panel: job.matcher.Fingerprint(), Placed: gatherer.Layout != nil}
 	sink := connectors.SinkFunc(func(_ context.Context, batch connectors.Batch) error {
 		part.Shares, part.Hits, part.Molecules = nil, part.Hits[:0], nil
 		if batch.Last {
@@ -38,7 +40,7 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 				examples.Add(&part.Hits[i], batch.Hits[i])
 			}
 		}
-		table.Add(part)
+		job.table().Add(part)
 		return nil
 	})
 	progress := a.startProgress(input.Progress)
@@ -55,5 +57,6 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	if err != nil {
 		return err
 	}
+	table := job.table()
 	return job.finish(table, table.Samples(), examples.Of)
 }

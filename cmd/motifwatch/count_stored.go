@@ -48,7 +48,7 @@ func (a *app) countIn(ctx context.Context, conn *bus.Conn, job *countJob) error 
 	if err != nil {
 		return err
 	}
-	if err := checkBy(chosen.table, job.count.By); err != nil {
+	if err := checkBy(func() *tally.Tally { return chosen.table }, job.count.By); err != nil {
 		return err
 	}
 	if chosen.unlisted {
@@ -126,7 +126,7 @@ func (a *app) readStored(ctx context.Context, conn *bus.Conn, stream jetstream.S
 			return nil, config.Usage(errors.New("the variants and targets of the search are not stored: give them as in the search"))
 		}
 	default:
-		latest = *job.table.Panel()
+		latest = tally.PanelOf(job.matcher)
 		if len(seen) > 1 || !seen[latest.Fingerprint] {
 			latest.Formerly = panel.UnplacedFingerprint(ctx, &job.search.Search)
 		}
