@@ -256,6 +256,29 @@ func TestWhatLiesBesideARecord(t *testing.T) {
 	}
 }
 
+// The gene is M K F W *, and the intron lies inside its F. TTT becomes TGC, so only one piece changes.
+func TestADividedCodonIsCalledByReadsThatSpanItsIntron(t *testing.T) {
+	for _, length := range []int{60, 400, 2500, 12_000} {
+		sim := simulate.New(uint64(length))
+		before, intron, after := string(sim.Genome(300)), string(sim.Genome(length)), string(sim.Genome(300))
+		gene := func(piece string) string { return before + "ATGAAAT" + intron + piece + "TGGTAA" + after }
+		files, said := filesOf(gene("TT"), nil), ""
+		files.VCF = strings.NewReader("x:F3C")
+		files.Annotation = strings.NewReader(fmt.Sprintf("g\t.\tCDS\t301\t307\t.\t+\t0\tID=x\ng\t.\tCDS\t%d\t%d\t.\t+\t2\tID=x\n", 308+length, 315+length))
+		files.Warn = func(message string) { said += message }
+		reads := sureReads(gene("GC"), gene("GC"), gene("TT"), gene("TC"), gene("GC")[320:])
+		got := placeAll(t, compileFiles(t, files, nil, match.Options{}), reads)
+		for i, want := range []calls.Verdict{calls.HasAlt, calls.HasAlt, calls.HasRef, calls.HasRef, calls.Unsure} {
+			if verdict := got.verdicts(i)["x_F3C"]; verdict != want {
+				t.Errorf("across %d bases, read %d is %d, want %d", length, i, verdict, want)
+			}
+		}
+		if warned := strings.Contains(said, `an intron divides the codon of 1 change`); warned != (length > 100) {
+			t.Errorf("across %d bases, the warnings are %q", length, said)
+		}
+	}
+}
+
 func TestAnExactCopyOfASiteIsWarnedOf(t *testing.T) {
 	sim := simulate.New(1)
 	gene := string(sim.Genome(600))

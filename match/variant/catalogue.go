@@ -135,17 +135,12 @@ func contigOf(genome *reference.Excerpt, name string) (*reference.Contig, error)
 
 func lociAround(sites []catalogue.Site, flank int64, genome *reference.Excerpt) ([]catalogue.Stretch, error) {
 	spans := spanSet{}
-	add := func(contig string, e *catalogue.Edit) {
-		spans.add(contig, reference.Span{Begin: e.Begin, End: e.Begin + int64(len(e.Ref))})
-	}
 	for i := range sites {
 		for _, alt := range sites[i].Alts {
 			for j := range alt.Records {
 				r := &alt.Records[j]
-				add(r.Contig, &r.Edit)
-				for k := range r.Rest {
-					add(r.Contig, &r.Rest[k])
-				}
+				begin, end := r.Reach()
+				spans.add(r.Contig, reference.Span{Begin: begin, End: end})
 			}
 		}
 	}

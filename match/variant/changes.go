@@ -26,7 +26,7 @@ type changeList struct {
 	listed map[[2]string]bool
 	bad    faults
 
-	vague, unchecked, geneLike, noName tally
+	vague, unchecked, geneLike, divided, noName tally
 }
 
 // A change is one of a list, under one name.
@@ -261,6 +261,9 @@ func (c *changeList) sites(genome *reference.Excerpt) ([]catalogue.Site, error) 
 		if records > maxRecords || bases > maxBases {
 			return nil, fmt.Errorf("line %d: the ways to spell the changes are %w of %d, or of %d bases", ch.line, motif.ErrLimit, maxRecords, maxBases)
 		}
+		if slices.ContainsFunc(allele.Records, needsLongReads) {
+			c.divided.add(fmt.Sprintf("%.40q on line %d", ch.text, ch.line))
+		}
 		if _, known := numbers[ch.site]; !known {
 			numbers[ch.site] = len(sites)
 			sites = append(sites, catalogue.Site{Name: ch.site, Alts: []catalogue.Alt{{Name: altName(ch.site, 0)}}})
@@ -277,6 +280,13 @@ func (c *changeList) sites(genome *reference.Excerpt) ([]catalogue.Site, error) 
 	}
 	c.report()
 	return sites, nil
+}
+
+// needsLongReads reports whether an intron spreads a codon further than most short reads reach.
+func needsLongReads(r catalogue.Record) bool {
+	const shortReach = 100
+	begin, end := r.Reach()
+	return len(r.Rest) > 0 && end-begin > shortReach
 }
 
 func withoutSeen(records []catalogue.Record, seen map[string]bool) []catalogue.Record {
@@ -317,5 +327,6 @@ func (c *changeList) report() {
 	c.vague.report(f.warn, "change", "skipped %s that too many sequences would fit, as with a frameshift: list the changes of bases (%s)")
 	c.unchecked.report(f.warn, "change", "took the numbers of %s to count amino acids: write c. before those that count bases (%s)")
 	c.geneLike.report(f.warn, "change", "took %s to be of a contig's bases: amino acids need "+f.Wording.Sprintf("%v", option.Annotation)+" (%s)")
+	c.divided.report(f.warn, "change", "an intron divides the codon of %s, so only reads that span it are called: for short reads, list the changes of bases (%s)")
 	f.reportNameless(&c.noName)
 }

@@ -35,6 +35,16 @@ type Record struct {
 	Rest []Edit
 }
 
+// Reach bounds all of a record's pieces. One locus holds that much, since a call rests on one placement.
+func (r *Record) Reach() (begin, end int64) {
+	begin, end = r.Begin, r.Begin+int64(len(r.Ref))
+	for _, piece := range r.Rest {
+		begin = min(begin, piece.Begin)
+		end = max(end, piece.Begin+int64(len(piece.Ref)))
+	}
+	return begin, end
+}
+
 // An Edit puts Alt in place of Ref. Both are A, C, G and T in upper case, and one of them may be empty.
 type Edit struct {
 	// Begin is the 0-based position of Ref in the contig.

@@ -121,15 +121,15 @@ func isAmbiguous(text string, c *baseChange, isResidues, ownerIsContig bool) boo
 	return !startsWithBase && c.old+c.new != ""
 }
 
-// EachSpan visits the parts of the reference that [Change.Spell] will need. The contig is empty if the change names none.
+// EachSpan visits the parts of the reference that the change's records will lie in, with any intron inside a codon. The contig is empty if the change names none.
 func (c *Change) EachSpan(visit func(contig string, span reference.Span)) {
 	for _, d := range c.beside {
 		d.EachSpan(visit)
 	}
 	for _, t := range c.transcripts {
 		if c.residues != nil {
-			for _, span := range c.codonSpans(t) {
-				visit(t.Contig, span)
+			if spans := reference.Merge(c.codonSpans(t)); len(spans) > 0 {
+				visit(t.Contig, reference.Span{Begin: spans[0].Begin, End: spans[len(spans)-1].End})
 			}
 		} else if span, err := c.baseSpan(t); err == nil {
 			visit(c.contigName(t), span)
