@@ -6,10 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/motifwatch/motifwatch/internal/results/calls"
-	"github.com/motifwatch/motifwatch/internal/service/option"
 	"github.com/motifwatch/motifwatch/match/internal/explain"
 	"github.com/motifwatch/motifwatch/match/internal/place"
 	"github.com/motifwatch/motifwatch/match/motif"
@@ -30,18 +28,15 @@ type targets struct {
 	motifs            []int
 	names             []string
 	assemblies, bases int
-
-	mutex sync.Mutex
-	// wins counts the placements on each target so far, and ties those that two have lost to each other.
-	wins []int
-	ties map[[2]int32]int
+	ties              targetTies
 }
 
 // newTargets indexes the loci among some motifs and describes them. It returns nil if there are none.
 func newTargets(motifs []motif.Motif, d *calls.Description, o *Options) (*targets, error) {
-	t := &targets{ties: map[[2]int32]int{}}
+	t := new(targets)
 	var sequences []string
-	var members [][]string
+	// members has the places of each target's sequences.
+	var members [][]int
 	numbers := map[string]int32{}
 	for i := range motifs {
 		m := &motifs[i]
@@ -61,7 +56,8 @@ func newTargets(motifs []motif.Motif, d *calls.Description, o *Options) (*target
 			numbers[m.Target], t.names, members = number, append(t.names, cmp.Or(m.Target, m.Name)), append(members, nil)
 			d.Targets = append(d.Targets, calls.Target{Name: m.Target})
 		}
-		sequences, members[number] = append(sequences, m.Sequence), append(members[number], m.Sequence)
+		members[number] = append(members[number], len(sequences))
+		sequences = append(sequences, m.Sequence)
 		t.motifs, t.rules.Owners = append(t.motifs, i), append(t.rules.Owners, number)
 		d.Sequences = append(d.Sequences, calls.Sequence{Name: m.Name, Length: int32(len(m.Sequence)), Target: number})
 	}
@@ -69,15 +65,35 @@ func newTargets(motifs []motif.Motif, d *calls.Description, o *Options) (*target
 		return nil, nil
 	}
 	for i := range d.Targets {
-		d.Targets[i].Assembly = place.IsAssembly(members[i])
+		relate(d, &d.Targets[i], members[i], sequences)
 		if d.Targets[i].Assembly {
 			t.assemblies++
 		}
 	}
-	t.index, t.wins = place.NewIndex(sequences), make([]int, len(d.Targets))
+	t.index = place.NewIndex(sequences)
+	t.ties.wins = make([]int, len(d.Targets))
+	t.ties.pairs = map[[2]int32]int{}
 	t.rules.Model, t.rules.Sure = place.NewModel(targetVariant), targetScore
 	t.rules.MinIdentity, t.rules.MinConfidence = cmp.Or(o.MinIdentity, DefaultMinIdentity), max(o.MinConfidence, 0)
 	return t, nil
+}
+
+// relate describes how the sequences at some places, which are a target's, belong together.
+func relate(d *calls.Description, target *calls.Target, places []int, all []string) {
+	sequences := make([]string, len(places))
+	for i, at := range places {
+		sequences[i] = all[at]
+	}
+	target.Assembly = place.IsAssembly(sequences)
+	isLong := func(s string) bool { return len(s) > calls.LongestPooled }
+	if target.Assembly || slices.ContainsFunc(sequences, isLong) {
+		return
+	}
+	for i, homolog := range place.Homologs(sequences) {
+		described := &d.Sequences[places[i]]
+		described.Homolog = int32(places[i] - places[homolog.First])
+		described.Offset = int32(homolog.Offset)
+	}
 }
 
 // placeOnTargets adds the placements and hits of one read.
@@ -94,11 +110,7 @@ func (m *Matcher) placeOnTargets(b *bench, w *readWindow) {
 		}
 		origin, _ := t.index.Bounds(path.Sequence)
 		identity := int32(math.Round(path.Identity * calls.FullIdentity))
-		b.blocks = path.Blocks(b.blocks[:0])
-		for _, block := range b.blocks {
-			begin, end := block[0].T-origin, block[len(block)-1].EndT()-origin
-			read.Placements = append(read.Placements, calls.Placement{Sequence: int32(path.Sequence), Begin: int32(begin), End: int32(end), Identity: identity})
-		}
+		read.Placements = t.appendPlacements(read.Placements, b, path, identity)
 		if hit, owned := w.hitAt(path, path.Runs[0].Q, path.Last().EndQ()); owned {
 			hit.MotifStart, hit.MotifEnd = int64(path.Runs[0].T-origin+1), int64(path.Last().EndT()-origin)
 			hit.Prob, hit.Identity = path.Confidence, float64(identity)/calls.FullIdentity
@@ -108,6 +120,11 @@ func (m *Matcher) placeOnTargets(b *bench, w *readWindow) {
 			b.found = append(b.found, placedHit{Hit: hit, motif: t.motifs[path.Sequence]})
 		}
 	}
+	for _, path := range b.placer.Alike {
+		if !path.Minus || !m.forwardOnly {
+			read.Placements = t.appendPlacements(read.Placements, b, path, calls.Tied)
+		}
+	}
 	for _, sequence := range b.placer.Distant {
 		read.Placements = append(read.Placements, calls.Placement{Sequence: int32(sequence)})
 	}
@@ -115,8 +132,19 @@ func (m *Matcher) placeOnTargets(b *bench, w *readWindow) {
 		b.reads = append(b.reads, read)
 	}
 	if len(paths)+len(b.placer.Ties) > 0 {
-		t.note(paths, b.placer.Ties)
+		t.ties.note(paths, b.placer.Ties, t.rules.Owners)
 	}
+}
+
+// appendPlacements appends one for each block of a path.
+func (t *targets) appendPlacements(dst []calls.Placement, b *bench, path *place.Path, identity int32) []calls.Placement {
+	origin, _ := t.index.Bounds(path.Sequence)
+	b.blocks = path.Blocks(b.blocks[:0])
+	for _, block := range b.blocks {
+		begin, end := block[0].T-origin, block[len(block)-1].EndT()-origin
+		dst = append(dst, calls.Placement{Sequence: int32(path.Sequence), Begin: int32(begin), End: int32(end), Identity: identity})
+	}
+	return dst
 }
 
 // sampleOf returns the start of a path's longest run. All of a long read would make its hit as large as itself.
@@ -124,43 +152,6 @@ func sampleOf(path *place.Path) (begin, end int) {
 	const most = 24
 	run := slices.MaxFunc(path.Runs, func(a, b place.Run) int { return a.Length - b.Length })
 	return run.Q, run.Q + min(run.Length, most)
-}
-
-func (t *targets) note(won []*place.Path, ties [][2]int) {
-	const mostPairs = 10_000
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	for _, path := range won {
-		t.wins[t.rules.Owners[path.Sequence]]++
-	}
-	for _, tie := range ties {
-		a, b := t.rules.Owners[tie[0]], t.rules.Owners[tie[1]]
-		if pair := [2]int32{min(a, b), max(a, b)}; len(t.ties) < mostPairs || t.ties[pair] > 0 {
-			t.ties[pair]++
-		}
-	}
-}
-
-// warnOfTies names the two targets that have lost most reads to each other, if that is more than they have been given.
-func (t *targets) warnOfTies(wording option.Wording) string {
-	if t == nil {
-		return ""
-	}
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	const least = 10
-	worst, most := [2]int32{}, least-1
-	for pair, ties := range t.ties {
-		isWorse := cmp.Or(ties-most, int(worst[0]-pair[0]), int(worst[1]-pair[1])) > 0
-		if isWorse && ties >= least && ties > t.wins[pair[0]]+t.wins[pair[1]] {
-			worst, most = pair, ties
-		}
-	}
-	if most < least {
-		return ""
-	}
-	return wording.Sprintf("most reads of the targets %q and %q fit both alike, and count for neither; to find them, make them one target with %v",
-		t.names[worst[0]], t.names[worst[1]], option.TargetTable)
 }
 
 func (t *targets) explain() string {

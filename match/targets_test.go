@@ -85,7 +85,7 @@ func TestTargetsThatCannotBeToldApartAreWarnedOf(t *testing.T) {
 		t.Errorf("before any read: %s", warning)
 	}
 	placeAll(t, matcher, file)
-	if warning := matcher.WarningFor(firstChunk(t, file), false); !strings.Contains(warning, `"a" and "b" fit both alike`) {
+	if warning := matcher.WarningFor(firstChunk(t, file), false); !strings.Contains(warning, `(so far "a" with "b")`) {
 		t.Errorf("got %q", warning)
 	}
 }

@@ -45,8 +45,10 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	})
 	progress := a.startProgress(input.Progress)
 	once := copies.LeaveOut(progress.counting(input), copies.NewMemory(copies.MaxBytes), func(message string) { a.log.Warn(message) })
-	err = connectors.Run(ctx, once, job.matcher, sinks{a.newTextAdvisor(job.matcher, &job.search.Search), sink}, connectors.Options{Workers: job.threads.Count})
+	advisor := newTextAdvisor(a.log, job.matcher, job.search.Options.Gaps)
+	err = connectors.Run(ctx, once, job.matcher, sinks{advisor, sink}, connectors.Options{Workers: job.threads.Count})
 	progress.stop()
+	advisor.flush()
 	a.logSkipped(input.Skipped())
 	if once.LeftOut > 0 {
 		a.log.Warn("left out " + counted(once.LeftOut, "repeated read"))

@@ -5,22 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/motifwatch/motifwatch/config"
 	"github.com/motifwatch/motifwatch/connectors"
 	"github.com/motifwatch/motifwatch/match"
 )
-
-// newTextAdvisor returns a sink that warns, once for each cause, when the search cannot do what was asked in the text that it gets.
-func (a *app) newTextAdvisor(matcher *match.Matcher, search *config.Search) connectors.Sink {
-	said := map[string]bool{"": true}
-	return connectors.SinkFunc(func(_ context.Context, batch connectors.Batch) error {
-		if warning := matcher.WarningFor(batch.Chunk, search.Options.Gaps); !said[warning] {
-			said[warning] = true
-			a.log.Warn(batch.Chunk.Source + ": " + warning)
-		}
-		return nil
-	})
-}
 
 // A missAdvisor is a sink that judges, from the first chunks of reads, what the default z misses.
 type missAdvisor struct {

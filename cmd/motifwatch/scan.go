@@ -138,7 +138,8 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 	competing := s.search.Options.Best || slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Allele })
 	out, closeOutput := a.scanOutput(ctx, s, competing, slices.ContainsFunc(job.matcher.Motifs(), func(m motif.Motif) bool { return m.Locus }))
 	misses := &missAdvisor{matcher: job.matcher}
-	job.sinks = append(job.sinks, a.newTextAdvisor(job.matcher, &s.search), keeping(job.kept, out))
+	advisor := newTextAdvisor(a.log, job.matcher, s.search.Options.Gaps)
+	job.sinks = append(job.sinks, advisor, keeping(job.kept, out))
 	o := &s.search.Options
 	if o.Z == 0 && !o.AutoZ && !competing && job.matcher.Layout() == nil {
 		job.sinks = append(job.sinks, misses)
@@ -151,6 +152,7 @@ func (a *app) printHits(ctx context.Context, s *scanSettings, job scanJob) error
 	err := connectors.Run(ctx, progress.counting(job.source), job.matcher, job.sinks, connectors.Options{Workers: s.threads.Count})
 	err = cmp.Or(err, closeOutput())
 	progress.stop()
+	advisor.flush()
 	if progress.shown && (err == nil || errors.Is(err, context.Canceled)) {
 		summary.write(a.stderr, job.matcher.Motifs(), err != nil)
 	}

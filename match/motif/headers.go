@@ -10,6 +10,10 @@ import (
 var geneHeaders = []func() *regexp.Regexp{
 	// ResFinder: blaTEM-1B_1_AY458016
 	pattern(`^(\S+?)_\d+_+(?:[A-Z]{2,3}_)?[A-Z]{1,6}_?\d{4,}\S*(?:\s|$)`),
+	// A few of its headers end in a bare number. Brackets tell them from a contig's name: aph(6)-Id_5_18676889
+	pattern(`^([a-z]{3}\(\S+?)_\d+_\d{6,}(?:\s|$)`),
+	// SRST2 and Kleborate: 104__KPC_Bla__KPC-2__815
+	pattern(`^\d+__\S+?__(\S+?)(?:[._]v\d+)?__\d+(?:\s|$)`),
 	// CARD: gb|AY458016.1|+|0-861|ARO:3000873|TEM-1 [Escherichia coli]
 	pattern(`\|ARO:\d+\|([^|\[]*[^|\[\s])`),
 	// AMRFinderPlus: WP_000027057.1|NG_050145.1|1|1|blaTEM-1|blaTEM|class_A_beta-lactamase_TEM-1
@@ -21,8 +25,9 @@ var geneHeaders = []func() *regexp.Regexp{
 }
 
 var (
-	// The numbered alleles of a beta-lactamase, as in blaTEM-1B and CTX-M-15, or of another gene, as in mcr-1.1.
-	numberedAllele = pattern(`^(?:((?i:mcr)-\d+)(?:\.\d+)?|(bla\S+?|[A-Z]{2,}[A-Za-z-]*?)-\d+[A-Za-z]?)$`)
+	// numberedAllele is the numbering of mcr (mcr-1.1), of most beta-lactamases (blaTEM-1B, CTX-M-15), and of the rest and qnr (blaLEN19, qnrS1).
+	// In other names, such as sul1 and dfrA12, the number is that of a gene.
+	numberedAllele = pattern(`^(?:((?i:mcr)-\d+)(?:\.\d+)?|(bla\S+?|[A-Z]{2,}[A-Za-z-]*?)-\d+[A-Za-z]?(?:-[a-z])?|(blaLEN|(?i:cfiA|cfxA|cphA|qnr[A-Z]+))\d+)$`)
 	accession      = pattern(`(?:^|\|)(?:[A-Z]{2}_)?[A-Z]{0,6}\d{5,}(?:\.\d+)?(?:$|[|:])`)
 	// ending is how NCBI and ENA close a description.
 	ending = pattern(`(?i),? (?:(?:nearly |near )?complete|partial|whole genome shotgun) (?:genome|sequence|cds)\b.*|,? genome assembly.*|, \S+ Primary Assembly.*`)
@@ -58,7 +63,7 @@ func targetOfHeader(header string) string {
 // geneFamily drops an allele's number. Most reads cannot tell such alleles apart, so as targets they would get no hits.
 func geneFamily(gene string) string {
 	if found := numberedAllele().FindStringSubmatch(gene); found != nil {
-		return found[1] + found[2]
+		return found[1] + found[2] + found[3]
 	}
 	return gene
 }

@@ -12,7 +12,7 @@ import (
 const steps = 120
 
 func randomLayout(t testing.TB, random *rand.Rand) *Layout {
-	d := Description{Sites: make([]string, 10), Targets: make([]Target, 1), Sequences: []Sequence{{Length: 500}, {Length: 9000}}}
+	d := Description{Sites: make([]string, 10), Targets: make([]Target, 1), Sequences: []Sequence{{Length: 500}, {Length: 9000, Homolog: 1, Offset: -70}}}
 	for alt := range int32(15) {
 		d.Alts = append(d.Alts, Alt{Site: alt % 10})
 	}
@@ -43,7 +43,7 @@ func randomRead(random *rand.Rand, l *Layout) (r Read) {
 		}
 	}
 	if begin := random.Int32N(400); random.IntN(2) == 0 {
-		r.Placements = []Placement{{random.Int32N(2), begin, begin + 1 + random.Int32N(99), 9000}}
+		r.Placements = []Placement{{random.Int32N(2), begin, begin + 1 + random.Int32N(99), 9000 * random.Int32N(2)}}
 	}
 	return r
 }
@@ -148,7 +148,7 @@ func TestAPileupAddsUpTakesAwayAndIsStored(t *testing.T) {
 	for _, read := range reads {
 		pileup.Add(judge.Molecule(read), -1)
 	}
-	if c := pileup.Alt(3); c.Reads+c.Ref+c.Other != 0 || pileup.Target(0) != (Coverage{Best: -1}) || slices.Max(pileup.Depths(1, 50)) != 0 {
+	if c := pileup.Alt(3); c.Reads+c.Ref+c.Other != 0 || pileup.Target(0) != (Coverage{Best: -1}) || slices.Max(pileup.Depths(1, 50, true)) != 0 {
 		t.Errorf("after taking all away there is %+v and %+v", c, pileup.Target(0))
 	}
 	if parsed, err := ParsePileup(layout, stored); err != nil || !reflect.DeepEqual(parsed, snapshot) {
@@ -162,6 +162,28 @@ func TestOverlappingMatesAddToTheDepthOnce(t *testing.T) {
 	pileup.Add(NewJudge(layout).Molecule(Read{Placements: []Placement{{0, 100, 250, 9900}}}, Read{Placements: []Placement{{Sequence: 0}, {0, 0, 150, 9900}}}), 1)
 	if got, want := pileup.Sequence(0), (Coverage{Breadth: 0.5, Depth: 0.5, Identity: 0.99, Spread: true}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestATiedMateDoesNotHideTheOther(t *testing.T) {
+	layout, err := NewLayout(Description{Targets: make([]Target, 1), Sequences: []Sequence{{Length: 500}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	pileup := NewPileup(layout)
+	pileup.Add(NewJudge(layout).Molecule(Read{Placements: []Placement{{0, 0, 250, Tied}}}, Read{Placements: []Placement{{0, 250, 500, 9900}}}), 1)
+	if own, all := pileup.Sequence(0), pileup.Target(0); own.Breadth != 0.5 || all.Breadth != 1 || all.Identity != 0.99 {
+		t.Errorf("the sequence has %+v, and its target %+v", own, all)
+	}
+}
+
+func TestDamagedHomologsAreRefused(t *testing.T) {
+	for _, last := range []Sequence{{Homolog: 3}, {Homolog: -1}, {Homolog: 1}, {Homolog: 2, Offset: 500}, {Homolog: 2, Offset: -500}, {Homolog: 2, Target: 1}} {
+		last.Length = 500
+		d := Description{Targets: make([]Target, 2), Sequences: []Sequence{{Length: 500}, {Length: 500, Homolog: 1}, last}}
+		if _, err := NewLayout(d); err == nil {
+			t.Errorf("%+v was accepted", last)
+		}
 	}
 }
 

@@ -3,23 +3,18 @@ package calls
 import (
 	"cmp"
 	"math"
+	"slices"
 )
-
-// probeStep returns the distance between the positions of a sequence at which depth is counted.
-// Even a short read then covers several, and a genome needs no counter for each base.
-func probeStep(length int32) int32 { return min(max(length/2048, 1), 32) }
-
-// probesBefore counts the probes that lie before a position.
-func probesBefore(position, step int32) int32 { return (position + step - 1) / step }
 
 func (p *Pileup) cover(placement Placement, sign int32) {
 	sequence := placement.Sequence
 	bases := int64(sign) * int64(placement.End-placement.Begin)
 	p.bases.add(sequence, bases)
 	p.identities.add(sequence, bases*int64(placement.Identity))
-	step, first := probeStep(p.layout.described.Sequences[sequence].Length), p.layout.firstProbe[sequence]
-	for probe := probesBefore(placement.Begin, step); probe < probesBefore(placement.End, step); probe++ {
-		p.depths.add(first+probe, sign)
+	own, pooled := p.layout.own[sequence], p.layout.pooled[sequence]
+	p.lay(own, placement, sign)
+	if pooled != own {
+		p.lay(pooled, placement, sign)
 	}
 }
 
@@ -29,7 +24,7 @@ type Coverage struct {
 	Breadth, Depth float64
 	// Identity is the mean over the placed bases, or 0 without any.
 	Identity float64
-	// Best is the place of the best-covered sequence, or -1 without reads.
+	// Best is the place of the sequence that fits the reads best, or -1 without reads.
 	Best int32
 	// Spread says that the reads are spread as those of the target itself would be, and not as those of a fragment or a relative.
 	// With enough reads, it is found if so, and else partial.
@@ -42,6 +37,12 @@ type Coverage struct {
 type share struct {
 	length, covered, bases, identities float64
 	reads, distant                     int64
+}
+
+// A candidate is a sequence that may speak for its target.
+type candidate struct {
+	share
+	place int32
 	// small marks a scrap beside its target's other sequences. It is given their length, so that it cannot speak for them.
 	small bool
 }
@@ -58,8 +59,7 @@ func (s *share) add(more share) {
 func (p *Pileup) share(sequence int32) share {
 	s := share{length: float64(p.layout.described.Sequences[sequence].Length), reads: p.reads.at(sequence), distant: p.distant.at(sequence)}
 	if s.reads > 0 {
-		first, end := p.layout.firstProbe[sequence], p.layout.firstProbe[sequence+1]
-		s.covered = s.length * float64(p.depths.positive(first, end)) / float64(end-first)
+		s.covered = s.length * p.breadth(sequence, p.layout.own[sequence])
 		s.bases, s.identities = float64(p.bases.at(sequence)), float64(p.identities.at(sequence))
 	}
 	return s
@@ -93,52 +93,47 @@ func (p *Pileup) Sequence(place int32) Coverage {
 // Target returns the coverage of the target with some place. That of an assembly is over all its
 // sequences. Otherwise they may be alternatives, of which a sample has one, so it is that of the best.
 func (p *Pileup) Target(place int32) Coverage {
-	sequences := p.layout.sequencesOf[place]
-	var mostBases int64
-	for _, sequence := range sequences {
-		mostBases = max(mostBases, p.bases.at(sequence))
+	var whole share
+	var candidates []candidate
+	mostBases := 0.0
+	for _, sequence := range p.layout.sequencesOf[place] {
+		c := candidate{share: p.share(sequence), place: sequence}
+		whole.add(c.share)
+		homologs := p.layout.homologsOf[sequence]
+		if len(homologs) == 0 {
+			continue
+		}
+		if p.layout.mayPool(sequence) {
+			c.place = p.likeliest(homologs)
+			c.share = p.pooledShare(c.place)
+		}
+		if c.bases > 0 {
+			candidates = append(candidates, c)
+			mostBases = max(mostBases, c.bases)
+		}
 	}
-	if mostBases == 0 {
+	if len(candidates) == 0 {
 		return Coverage{Best: -1}
 	}
-	var whole, best share
-	bestPlace, typical := int32(-1), float64(p.layout.typical[place])
-	for _, sequence := range sequences {
-		s := p.share(sequence)
-		whole.add(s)
-		s.small = 10*s.length < typical
-		if s.small {
-			s.length = typical
-		}
-		// A stray read on one sequence must not speak for a heap of them on another.
-		isBetter := bestPlace < 0 || cmp.Or(cmp.Compare(s.covered/s.length, best.covered/best.length), cmp.Compare(s.bases, best.bases)) > 0
-		if isBetter && 10*s.bases >= float64(mostBases) {
-			best, bestPlace = s, sequence
+	// A stray read on one sequence must not speak for a heap of them on another.
+	candidates = slices.DeleteFunc(candidates, func(c candidate) bool { return 10*c.bases < mostBases })
+	typical := float64(p.layout.typical[place])
+	for i := range candidates {
+		if c := &candidates[i]; 10*c.length < typical {
+			c.small, c.length = true, typical
 		}
 	}
-	c, onOneContig := best.coverage(bestPlace), best.small
+	best := slices.MaxFunc(candidates, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(a.covered/a.length, b.covered/b.length), cmp.Compare(a.bases, b.bases))
+	})
+	c, onOneContig := best.coverage(best.place), best.small
 	if p.layout.described.Targets[place].Assembly {
-		length := float64(p.layout.described.Sequences[bestPlace].Length)
-		c, onOneContig = whole.coverage(bestPlace), 20*length < whole.length && 2*best.reads > whole.reads
+		length := float64(p.layout.described.Sequences[best.place].Length)
+		c, onOneContig = whole.coverage(best.place), 20*length < whole.length && 2*best.reads > whole.reads
 	}
 	c.Identity = whole.identities / whole.bases / FullIdentity
 	c.Spread = c.Spread && !onOneContig || whole.covered >= plenty
 	c.Spread = c.Spread && !whole.isRelative()
 	c.Relative = !c.Spread && (c.Relative || whole.isRelative())
 	return c
-}
-
-// Depths returns the mean depth in each of at most so many equal parts of a sequence.
-func (p *Pileup) Depths(sequence int32, parts int) []float64 {
-	first := int(p.layout.firstProbe[sequence])
-	probes := int(p.layout.firstProbe[sequence+1]) - first
-	depths := make([]float64, min(parts, probes))
-	for i := range depths {
-		begin, end := i*probes/len(depths), (i+1)*probes/len(depths)
-		for probe := begin; probe < end; probe++ {
-			depths[i] += float64(p.depths.at(int32(first + probe)))
-		}
-		depths[i] /= float64(end - begin)
-	}
-	return depths
 }

@@ -167,19 +167,20 @@ func (j *Judge) findAlts() {
 	}
 }
 
-// joined sorts placements, and cuts from each what an earlier one covers. An empty one is kept only if it stands alone. It drops those that are not of this layout.
+// joined sorts placements, and cuts from each what an earlier one of its kind covers. An empty one is kept only if it stands alone. It drops those that are not of this layout.
 func (l *Layout) joined(placements []Placement) []Placement {
 	slices.SortFunc(placements, func(a, b Placement) int {
-		emptyLast := cmp.Compare(min(b.End, 1), min(a.End, 1))
-		return cmp.Or(cmp.Compare(a.Sequence, b.Sequence), emptyLast, cmp.Compare(a.Begin, b.Begin), cmp.Compare(b.End, a.End), cmp.Compare(a.Identity, b.Identity))
+		return cmp.Or(cmp.Compare(a.Sequence, b.Sequence), cmp.Compare(a.kind(), b.kind()), cmp.Compare(a.Begin, b.Begin), cmp.Compare(b.End, a.End), cmp.Compare(a.Identity, b.Identity))
 	})
 	kept := placements[:0]
 	for _, p := range placements {
-		if n := len(kept); n > 0 && kept[n-1].Sequence == p.Sequence {
-			p.Begin = max(p.Begin, kept[n-1].End)
+		last := len(kept) - 1
+		follows := last >= 0 && kept[last].Sequence == p.Sequence
+		if follows && kept[last].kind() == p.kind() {
+			p.Begin = max(p.Begin, kept[last].End)
 		}
-		isDistant := p.End == 0 && (len(kept) == 0 || kept[len(kept)-1].Sequence != p.Sequence)
-		if (p.Begin < p.End || isDistant) && int(p.Sequence) < len(l.described.Sequences) && p.End <= l.described.Sequences[p.Sequence].Length {
+		says := p.Begin < p.End || p.kind() == distant && !follows
+		if says && int(p.Sequence) < len(l.described.Sequences) && p.End <= l.described.Sequences[p.Sequence].Length {
 			kept = append(kept, p)
 		}
 	}

@@ -53,6 +53,10 @@ type Sequence struct {
 	Length int32  `json:"length"`
 	// Target is a place in that list.
 	Target int32 `json:"target"`
+	// Homolog is how many places earlier the first of its homologs lies: the target's alleles or strains that line up with it.
+	// Offset is the position of its first base in that one.
+	Homolog int32 `json:"homolog,omitempty"`
+	Offset  int32 `json:"offset,omitempty"`
 }
 
 // A Target is what some sequences stand for. Its name is empty for a sequence that was given none.
@@ -86,8 +90,11 @@ type Layout struct {
 	lookBack heights
 	// recordsOf and sequencesOf list the places of each alt's records and of each target's sequences.
 	recordsOf, sequencesOf [][]int32
-	// firstProbe has, for each sequence and then for the end, the number of probes before it.
-	firstProbe []int32
+	// homologsOf lists, for the first of each set of homologs, the places of them all.
+	homologsOf [][]int32
+	// own has each sequence's track for its own reads, and pooled that for its homologs' too. Without homologs they are one.
+	own, pooled []track
+	probes      int32
 	// typical is the N50 of each target's sequences.
 	typical []int32
 }
@@ -103,11 +110,9 @@ func NewLayout(d Description) (*Layout, error) {
 	if !d.isWhole() {
 		return nil, errors.New("the list of records and sequences is damaged")
 	}
-	l := &Layout{described: d, firstProbe: make([]int32, len(d.Sequences)+1)}
+	l := &Layout{described: d}
 	l.outline()
-	for i, s := range d.Sequences {
-		l.firstProbe[i+1] = l.firstProbe[i] + probesBefore(s.Length, probeStep(s.Length))
-	}
+	l.layTracks()
 	l.recordsOf = grouped(len(d.Alts), len(d.Records), func(i int) int32 { return d.Records[i].Alt })
 	l.sequencesOf = grouped(len(d.Targets), len(d.Sequences), func(i int) int32 { return d.Sequences[i].Target })
 	for _, sequences := range l.sequencesOf {
@@ -144,8 +149,16 @@ func (d *Description) isWhole() bool {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(d.Alts, func(a Alt) bool { return !within(a.Site, len(d.Sites)) }) &&
-		!slices.ContainsFunc(d.Sequences, func(s Sequence) bool { return s.Length <= 0 || !within(s.Target, len(d.Targets)) })
+	for i, s := range d.Sequences {
+		if s.Length <= 0 || !within(s.Target, len(d.Targets)) || !within(s.Homolog, i+1) {
+			return false
+		}
+		first := d.Sequences[i-int(s.Homolog)]
+		if first.Homolog != 0 || first.Target != s.Target || s.Offset <= -s.Length || s.Offset >= first.Length {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(d.Alts, func(a Alt) bool { return !within(a.Site, len(d.Sites)) })
 }
 
 // grouped lists the members of each group, in one piece of memory. A member of a negative group is left out.

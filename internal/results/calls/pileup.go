@@ -7,7 +7,7 @@ type Pileup struct {
 	// records and sites are indexed by a verdict, less one, and then by place. A site has only what its counts differ by from its first record's.
 	records, sites [HasAlt]counters[int32]
 	alts           counters[int32]
-	// depths has the depth at each probe of each sequence.
+	// depths has the depth at each probe, and then that of tied reads.
 	depths counters[int32]
 	// reads, distant reads, bases and identities are sums for each sequence. An identity counts once for each base.
 	reads, distant, bases, identities counters[int64]
@@ -21,7 +21,7 @@ func NewPileup(l *Layout) *Pileup {
 		p.sites[verdict].length = int32(len(d.Sites))
 	}
 	p.alts.length = int32(len(d.Alts))
-	p.depths.length = l.firstProbe[len(d.Sequences)]
+	p.depths.length = 2 * l.probes
 	for _, sums := range p.wide() {
 		sums.length = int32(len(d.Sequences))
 	}
@@ -51,14 +51,17 @@ func (p *Pileup) Add(v *Verdicts, sign int32) {
 		p.alts.add(alt, sign)
 	}
 	for i, placement := range v.Placements {
-		if placement.End == 0 {
+		switch placement.kind() {
+		case distant:
 			p.distant.add(placement.Sequence, int64(sign))
-			continue
+		case tied:
+			p.lay(p.layout.tiedTrack(placement.Sequence), placement, sign)
+		case won:
+			if i == 0 || v.Placements[i-1].Sequence != placement.Sequence {
+				p.reads.add(placement.Sequence, int64(sign))
+			}
+			p.cover(placement, sign)
 		}
-		if i == 0 || v.Placements[i-1].Sequence != placement.Sequence {
-			p.reads.add(placement.Sequence, int64(sign))
-		}
-		p.cover(placement, sign)
 	}
 }
 

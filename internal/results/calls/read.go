@@ -27,12 +27,34 @@ type Stretch struct {
 // An empty one stands for a read that resembles the sequence, but falls short of the least identity.
 type Placement struct {
 	Sequence, Begin, End int32
-	// Identity is net of the qualities, in parts of [FullIdentity].
+	// Identity is net of the qualities, in parts of [FullIdentity], or else [Tied].
 	Identity int32
+}
+
+// A placementKind says whether the sequence has won the read, has it with another target, or is too unlike it.
+type placementKind int
+
+const (
+	won placementKind = iota
+	tied
+	distant
+)
+
+func (p Placement) kind() placementKind {
+	switch {
+	case p.End == 0:
+		return distant
+	case p.Identity == Tied:
+		return tied
+	}
+	return won
 }
 
 // FullIdentity is the identity of a read that differs no more than its qualities say.
 const FullIdentity = 10_000
+
+// Tied is the identity of a placement that another target has too, since the read fits both alike. It counts as no read of either.
+const Tied = 0
 
 // Chunk holds the reads of a chunk that say anything, in order.
 type Chunk struct{ reads []Read }

@@ -26,7 +26,7 @@ func (r *Report) Key() (key []Term) {
 	add(tally.NotCovered, "There are fewer than "+enough+" to judge it by, so it is not ruled out.")
 	if placed {
 		key = append(key,
-			Term{"covering, depth", "The share of a target's bases that some read covers, and the mean number of reads at a base. Of several alleles or segments, they are those of the best covered."},
+			Term{"covering, depth", "The share of a target's bases that some read covers, and the mean number of reads at a base. Of several alleles or segments, they are along the one that fits the reads best."},
 			Term{"identity", "How alike the reads and the target are, apart from the errors that the reads' qualities predict."},
 		)
 	}

@@ -19,8 +19,8 @@ func TestProfileLaysContigsEndToEndAndPicksAnAllele(t *testing.T) {
 			t.Fatal(err)
 		}
 		table := New(Panel{Motifs: []Motif{{Name: "a", Target: "bug"}, {Name: "b", Target: "bug"}}, Layout: layout})
-		part, whole := &Part{Placed: true}, calls.Placement{Sequence: 1, End: 100}
-		for _, placement := range []calls.Placement{{Begin: 250, End: 300}, whole, whole, whole} {
+		part, whole := &Part{Placed: true}, calls.Placement{Sequence: 1, End: 100, Identity: 9900}
+		for _, placement := range []calls.Placement{{Begin: 250, End: 300, Identity: 9900}, whole, whole, whole} {
 			part.Molecules = append(part.Molecules, Molecule{Sample: "s", Reads: []calls.Read{{Placements: []calls.Placement{placement}}}})
 		}
 		table.Add(part)

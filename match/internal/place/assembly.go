@@ -1,6 +1,10 @@
 package place
 
-import "slices"
+import (
+	"iter"
+	"math"
+	"slices"
+)
 
 // IsAssembly reports whether some sequences look like the parts of one genome, and not like alleles or strains of which a sample has one.
 // Parts are long in sum and share few k-mers. The strains of a virus may share few too, but they are all of one length.
@@ -15,24 +19,33 @@ func IsAssembly(sequences []string) bool {
 	if len(sequences) == 1 || total < shortestGenome || even && total < longestCollection {
 		return false
 	}
-	sample := sampleKmers(sequences)
+	var sample []uint64
+	for _, s := range sequences {
+		for _, hash := range sampleKmers(s, sparsestSample) {
+			sample = append(sample, hash)
+		}
+	}
 	all := len(sample)
 	slices.Sort(sample)
 	return 5*len(slices.Compact(sample)) > 4*all
 }
 
-// sampleKmers returns the hashes of one k-mer in 256, chosen by the k-mers themselves so that copies agree.
-func sampleKmers(sequences []string) (sample []uint64) {
+// sparsestSample is one k-mer in so many, which is enough to compare genomes.
+const sparsestSample = 256
+
+// sampleKmers yields the last position and the hash of one k-mer in so many, chosen by the k-mers themselves so that copies agree.
+func sampleKmers(s string, oneIn int) iter.Seq2[int, uint64] {
 	const k = 19
-	for _, s := range sequences {
+	return func(yield func(int, uint64) bool) {
+		greatest := math.MaxUint64 / uint64(oneIn)
 		var forward, reverse uint64
 		for i := range len(s) {
 			forward = (forward<<2 | code(s[i])) & (1<<(2*k) - 1)
 			reverse = reverse>>2 | (code(s[i])^2)<<(2*k-2)
-			if hash := (min(forward, reverse) + 1) * hashFactor; hash>>56 == 0 && i >= k {
-				sample = append(sample, hash)
+			hash := (min(forward, reverse) + 1) * hashFactor
+			if hash <= greatest && i >= k && !yield(i, hash) {
+				return
 			}
 		}
 	}
-	return sample
 }

@@ -11,7 +11,8 @@ const closeCall = 25 * Nat
 
 // compete gives each stretch of the read to the path that explains it best, if that is sure.
 func (p *Placer) compete() {
-	p.won, p.Ties, p.Distant = p.won[:0], p.Ties[:0], p.Distant[:0]
+	p.won, p.Distant = p.won[:0], p.Distant[:0]
+	p.Ties, p.Alike = p.Ties[:0], p.Alike[:0]
 	slices.SortStableFunc(p.paths, func(a, b *Path) int { return b.Score - a.Score })
 	for i, first := range p.paths {
 		if first.settled {
@@ -39,6 +40,22 @@ func (p *Placer) compete() {
 			p.won = append(p.won, winner)
 		default:
 			p.Ties = append(p.Ties, [2]int{winner.Sequence, runnerUp.Sequence})
+			p.noteAlike(winner)
+		}
+	}
+}
+
+// noteAlike keeps a path of each owner that a contest's best one does not surely beat.
+func (p *Placer) noteAlike(best *Path) {
+	if p.rules.Owners == nil {
+		return
+	}
+	first := len(p.Alike)
+	p.Alike = append(p.Alike, best)
+	for _, other := range p.contest {
+		isOfItsOwner := func(kept *Path) bool { return !p.areRivals(kept, other) }
+		if !slices.ContainsFunc(p.Alike[first:], isOfItsOwner) && Confidence(p.lead(best, other)) < p.rules.MinConfidence {
+			p.Alike = append(p.Alike, other)
 		}
 	}
 }

@@ -299,6 +299,20 @@ func TestAssembliesAreToldFromAlternatives(t *testing.T) {
 	}
 }
 
+func TestHomologsAreLinedUp(t *testing.T) {
+	eachSeed(t, func(t *testing.T, random *rand.Rand) {
+		gene, other := randomBases(random, 600+random.IntN(3000)), randomBases(random, 900)
+		cut, added := random.IntN(200), random.IntN(200)
+		sequences := []string{other, gene, mutated(random, gene, 100)[cut:], randomBases(random, added) + gene, other[:700], randomBases(random, 900)}
+		want := []Homolog{{0, 0}, {1, 0}, {1, cut}, {1, -added}, {0, 0}, {5, 0}}
+		got := Homologs(sequences)
+		isNear := func(a, b Homolog) bool { return a.First == b.First && max(a.Offset-b.Offset, b.Offset-a.Offset) <= 20 }
+		if !slices.EqualFunc(got, want, isNear) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	})
+}
+
 func TestTheRightOneOfManyAllelesWins(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	gene := randomBases(random, 800)

@@ -30,6 +30,8 @@ type Placer struct {
 	paths, contest, won []*Path
 	// Ties has the two best sequences of each stretch of the latest read that no one owner won.
 	Ties [][2]int
+	// Alike has, for those stretches, a path of each owner that fits as well as any.
+	Alike []*Path
 	// Distant has the best sequence of each stretch that fell short of the least identity.
 	Distant []int
 }

@@ -54,7 +54,7 @@ function targetCell({ reads, status, motifs, motifs_seen: seen, breadth, depth =
   if (breadth !== undefined) {
     const note = identity ? `${percent(breadth)} covered, ${percent(identity)} identity` : "no reads";
     const cell = make("td", classOf(status), call, bar(breadth, 0, 0), make("small", "", note));
-    cell.title = best && `Best covered: ${best}, at a depth of ${depth.toPrecision(3)}`;
+    cell.title = best && `Best sequence: ${best}, at a depth of ${depth.toPrecision(3)}`;
     cell.dataset.motif = best;
     return cell;
   }
