@@ -21,6 +21,8 @@ func TestShortReadsFindOneOfManyAlleles(t *testing.T) {
 	gene := tr.bases(900)
 	alleles := []string{gene, tr.substituted(gene, 150), tr.substituted(gene, 450)[30:], tr.substituted(gene, 750), tr.substituted(gene, 150, 450, 750)}
 	alleles = append(alleles, tr.substituted(alleles[4], 300), tr.bases(60)+tr.substituted(alleles[4], 600))
+	// Every read of this one fits an earlier allele too.
+	alleles = append(alleles, alleles[1][:600]+alleles[3][600:])
 	matcher := compile(t, loci("x", alleles...), match.Options{})
 	for want, allele := range alleles {
 		reads := tiles(tr.bases(150)+allele+tr.bases(150), 150, 5)

@@ -89,10 +89,18 @@ func relate(d *calls.Description, target *calls.Target, places []int, all []stri
 	if target.Assembly || slices.ContainsFunc(sequences, isLong) {
 		return
 	}
-	for i, homolog := range place.Homologs(sequences) {
+	homologs := place.Homologs(sequences)
+	sizes := make([]int, len(homologs))
+	for _, homolog := range homologs {
+		sizes[homolog.First]++
+	}
+	for i, homolog := range homologs {
 		described := &d.Sequences[places[i]]
 		described.Homolog = int32(places[i] - places[homolog.First])
 		described.Offset = int32(homolog.Offset)
+		if sizes[homolog.First] > 1 {
+			described.Digests = calls.Digests(sequences[i], homolog.Offset, len(sequences[homolog.First]))
+		}
 	}
 }
 

@@ -178,7 +178,7 @@ func TestATiedMateDoesNotHideTheOther(t *testing.T) {
 }
 
 func TestDamagedHomologsAreRefused(t *testing.T) {
-	for _, last := range []Sequence{{Homolog: 3}, {Homolog: -1}, {Homolog: 1}, {Homolog: 2, Offset: 500}, {Homolog: 2, Offset: -500}, {Homolog: 2, Target: 1}} {
+	for _, last := range []Sequence{{Homolog: 3}, {Homolog: -1}, {Homolog: 1}, {Homolog: 2, Offset: 500}, {Homolog: 2, Offset: -500}, {Homolog: 2, Target: 1}, {Homolog: 2, Digests: []byte{1}}} {
 		last.Length = 500
 		d := Description{Targets: make([]Target, 2), Sequences: []Sequence{{Length: 500}, {Length: 500, Homolog: 1}, last}}
 		if _, err := NewLayout(d); err == nil {

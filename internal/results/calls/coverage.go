@@ -104,8 +104,9 @@ func (p *Pileup) Target(place int32) Coverage {
 			continue
 		}
 		if p.layout.mayPool(sequence) {
-			c.place = p.likeliest(homologs)
-			c.share = p.pooledShare(c.place)
+			heap := p.lastHeap(homologs)
+			c.share = p.pooledShare(heap)
+			c.place = p.bestHomolog(homologs, heap)
 		}
 		if c.bases > 0 {
 			candidates = append(candidates, c)

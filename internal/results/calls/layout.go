@@ -57,6 +57,8 @@ type Sequence struct {
 	// Offset is the position of its first base in that one.
 	Homolog int32 `json:"homolog,omitempty"`
 	Offset  int32 `json:"offset,omitempty"`
+	// Digests has a byte for each block of that first one. It is 0 if this sequence lacks the block, and else a hash of its bases there.
+	Digests []byte `json:"digests,omitempty"`
 }
 
 // A Target is what some sequences stand for. Its name is empty for a sequence that was given none.
@@ -154,7 +156,8 @@ func (d *Description) isWhole() bool {
 			return false
 		}
 		first := d.Sequences[i-int(s.Homolog)]
-		if first.Homolog != 0 || first.Target != s.Target || s.Offset <= -s.Length || s.Offset >= first.Length {
+		overlaps := s.Offset > -s.Length && s.Offset < first.Length
+		if first.Homolog != 0 || first.Target != s.Target || !overlaps || len(s.Digests) != len(first.Digests) {
 			return false
 		}
 	}

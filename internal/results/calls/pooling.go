@@ -11,23 +11,6 @@ func (l *Layout) mayPool(sequence int32) bool {
 	return s.Length <= LongestPooled && !l.described.Targets[s.Target].Assembly
 }
 
-// likeliest returns which of some homologs the sample has. A read goes to the first allele that fits it best, so none but
-// a miscalled one goes past the true allele. That is therefore the last one with more of a heap than miscalls make.
-func (p *Pileup) likeliest(homologs []int32) int32 {
-	likeliest, highest := homologs[0], int32(0)
-	for _, sequence := range homologs {
-		if len(homologs) == 1 || p.reads.at(sequence) <= 0 {
-			continue
-		}
-		peak := slices.Max(p.depthsOn(sequence, p.layout.own[sequence]))
-		if 2*peak > highest {
-			likeliest = sequence
-		}
-		highest = max(highest, peak)
-	}
-	return likeliest
-}
-
 // pooledShare is the share of a sequence by its [Pileup.pooledDepths].
 func (p *Pileup) pooledShare(sequence int32) share {
 	s := p.share(sequence)
