@@ -16,7 +16,9 @@ func (a *app) compile(ctx context.Context, search *config.Search, input *config.
 	const many = 30_000
 	// A catalogue does so while it is loaded, and by then making room would take a long collection.
 	if search.Variants != "" {
-		heap.ExpectLarge()
+		loading, loaded := context.WithCancel(ctx)
+		defer loaded()
+		heap.ExpectGrowth(loading)
 		// Nearly all that loading allocates is kept, so collecting meanwhile frees little.
 		defer debug.SetGCPercent(debug.SetGCPercent(400))
 	}

@@ -72,6 +72,11 @@ type countJob struct {
 
 func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags *pflag.FlagSet) (err error) {
 	job, stored := countJob{countSettings: s}, s.nats.URL != "" && len(paths) == 0
+	format := report.TSV
+	if isTerminal(a.stdout) {
+		format = report.Table
+	}
+	format = cmp.Or(report.Format(s.count.Format), format)
 	switch {
 	case stored && s.follow.Enabled:
 		return config.Usage(errors.New("--follow needs a folder; to watch the stored counts grow, use the live page"))
@@ -81,7 +86,7 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 			return err
 		}
 		job.matcher, _ = service.Keeping(job.matcher, config.Hits{Which: string(tally.KeepFindings)})
-		job.table = sync.OnceValue(func() *tally.Tally { return tally.New(tally.PanelOf(job.matcher)) })
+		job.table = sync.OnceValue(func() *tally.Tally { return newTable(job.matcher, &s.count, format) })
 		if err := checkBy(job.table, s.count.By); err != nil {
 			return err
 		}
@@ -115,11 +120,6 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 				return fmt.Errorf("--report: %w", err)
 			}
 		}
-		format := report.TSV
-		if isTerminal(a.stdout) {
-			format = report.Table
-		}
-		format = cmp.Or(report.Format(s.count.Format), format)
 		// Only the table has a place for these.
 		if format != report.Table {
 			for _, warning := range r.ControlWarnings() {
@@ -135,6 +135,14 @@ func (a *app) count(ctx context.Context, s *countSettings, paths []string, flags
 		a.log.Warn("counting the files, and leaving --nats aside")
 	}
 	return a.countFiles(ctx, &job, paths)
+}
+
+// newTable spares a dense catalogue the counts of its sites, if only rows that are chosen by status will be written. Those have no reference alleles.
+func newTable(matcher *match.Matcher, count *config.Count, format report.Format) *tally.Tally {
+	table := tally.New(tally.PanelOf(matcher))
+	onlyChosenRows := len(count.Statuses()) > 0 && count.Report == "" && format != report.Table
+	table.OnlyAlts = onlyChosenRows && tally.Kind(count.By) == tally.ByMotif && table.Dense()
+	return table
 }
 
 func checkBy(table func() *tally.Tally, by string) error {

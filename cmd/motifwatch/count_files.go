@@ -29,10 +29,10 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	gatherer := tally.Gatherer{Layout: (*calls.Layout)(job.matcher.Layout())}
 	part := &tally.Part{Panel: job.matcher.Fingerprint(), Placed: gatherer.Layout != nil}
 	sink := connectors.SinkFunc(func(_ context.Context, batch connectors.Batch) error {
-		part.Shares, part.Hits, part.Molecules = nil, part.Hits[:0], nil
+		part.Shares, part.Hits, part.Molecules = nil, part.Hits[:0], part.Molecules[:0]
 		if batch.Last {
 			part.Shares = tally.SharesOf(batch.Chunk)
-			part.Molecules = gatherer.Molecules(batch.Chunk, batch.Calls)
+			part.Molecules = gatherer.AppendMolecules(part.Molecules, batch.Chunk, batch.Calls)
 		}
 		for i := range batch.Hits {
 			part.Hits = append(part.Hits, gatherer.HitOf(batch.Chunk, &batch.Hits[i]))

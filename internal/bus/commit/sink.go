@@ -145,7 +145,7 @@ func (s *sink) flush(ctx context.Context, last *connectors.Batch) error {
 	p := &part{hits: s.hits, receipt: s.receipt, values: s.values}
 	if last != nil {
 		p.reads = tally.SharesOf(s.chunk)
-		p.molecules = s.gatherer.Molecules(s.chunk, last.Calls)
+		p.molecules = s.gatherer.AppendMolecules(nil, s.chunk, last.Calls)
 	}
 	if err := p.prepare(bus.PayloadLimit(s.conn.NATS())); err != nil {
 		return err

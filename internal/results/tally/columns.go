@@ -75,7 +75,7 @@ func newColumns(panel *Panel) *columns {
 func (c *columns) add(m Motif) {
 	number := c.number(ByMotif, m.Name)
 	join := func(kind Kind, name string) int32 {
-		group := c.number(kind, name)
+		group := c.latestOrNumber(kind, name)
 		c.all[group].motifs = append(c.all[group].motifs, number)
 		return group
 	}
@@ -100,6 +100,15 @@ func (c *columns) number(kind Kind, name string) int32 {
 		c.all = append(c.all, column{kind: kind, name: name, key: Key(string(kind), name), site: none, target: none})
 	}
 	return number
+}
+
+// latestOrNumber is [columns.number], and quicker for the motifs of a site or a target, which mostly come together.
+func (c *columns) latestOrNumber(kind Kind, name string) int32 {
+	listed := c.listed[kind]
+	if len(listed) > 0 && c.all[listed[len(listed)-1]].name == name {
+		return listed[len(listed)-1]
+	}
+	return c.number(kind, name)
 }
 
 // findAfter first tries the few columns after one, since a panel is in its layout's order and a large map is slow.

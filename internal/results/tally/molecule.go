@@ -50,8 +50,8 @@ func (g *Gatherer) Note(hit *match.Hit) {
 // Forget begins a chunk.
 func (g *Gatherer) Forget() { clear(g.probs) }
 
-// Molecules returns those of a chunk.
-func (g *Gatherer) Molecules(chunk *window.Chunk, placed *match.Calls) (molecules []Molecule) {
+// AppendMolecules appends those of a chunk.
+func (g *Gatherer) AppendMolecules(molecules []Molecule, chunk *window.Chunk, placed *match.Calls) []Molecule {
 	reads := (*calls.Chunk)(placed).Reads()
 	molecules = slices.Grow(molecules, len(reads))
 	for len(reads) > 0 {

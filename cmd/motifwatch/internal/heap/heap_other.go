@@ -2,4 +2,6 @@
 
 package heap
 
-func adviseHugePages(int) {}
+func adviseHugePages(int) region { return region{} }
+
+func populate(region) bool { return false }
