@@ -23,11 +23,11 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 	}
 	defer input.Close()
 
-	// The table is made while the first chunks are searched.
+	// The table and the fingerprint are made while the first chunks are searched.
 	go job.table()
 	examples := report.Examples[match.Hit]{}
 	gatherer := tally.Gatherer{Layout: (*calls.Layout)(job.matcher.Layout())}
-	part := &tally.Part{Panel: job.matcher.Fingerprint(), Placed: gatherer.Layout != nil}
+	part := &tally.Part{Placed: gatherer.Layout != nil}
 	sink := connectors.SinkFunc(func(_ context.Context, batch connectors.Batch) error {
 		part.Shares, part.Hits, part.Molecules = nil, part.Hits[:0], part.Molecules[:0]
 		if batch.Last {
@@ -40,7 +40,9 @@ func (a *app) countFiles(ctx context.Context, job *countJob, paths []string) err
 				examples.Add(&part.Hits[i], batch.Hits[i])
 			}
 		}
-		job.table().Add(part)
+		table := job.table()
+		part.Panel = table.Panel().Fingerprint
+		table.Add(part)
 		return nil
 	})
 	progress := a.startProgress(input.Progress)

@@ -36,9 +36,12 @@ func Digests(bases string, offset, firstLength int) []byte {
 // lastHeap returns the last of some homologs that has more of a heap of reads than miscalls make.
 // A read goes to the first allele that fits it best, so the sample's own is this one or a later one.
 func (p *Pileup) lastHeap(homologs []int32) int32 {
+	if len(homologs) == 1 {
+		return homologs[0]
+	}
 	last, highest := homologs[0], int32(0)
 	for _, sequence := range homologs {
-		if len(homologs) == 1 || p.reads.at(sequence) <= 0 {
+		if p.reads.at(sequence) <= 0 {
 			continue
 		}
 		peak := slices.Max(p.depthsOn(sequence, p.layout.own[sequence]))

@@ -79,9 +79,11 @@ func (p *Pileup) depthsOn(sequence int32, t track) []int32 {
 // Depths returns the mean depth in each of at most so many equal parts of a sequence.
 // For its target, that is of all the reads that the target's coverage counts.
 func (p *Pileup) Depths(sequence int32, parts int, forTarget bool) []float64 {
-	depths := p.depthsOn(sequence, p.layout.own[sequence])
+	var depths []int32
 	if forTarget && p.layout.mayPool(sequence) {
 		depths = p.pooledDepths(sequence)
+	} else {
+		depths = p.depthsOn(sequence, p.layout.own[sequence])
 	}
 	means := make([]float64, min(parts, len(depths)))
 	for i := range means {

@@ -36,7 +36,7 @@ func (t *Tally) Profile(of Sample, kind Kind, name string, parts int) (p Profile
 		partsPerBase, begin := float64(len(p.Depths))/float64(p.Length), 0.0
 		for _, sequence := range sequences {
 			width := partsPerBase * float64(d.Sequences[sequence].Length)
-			depths := pileup.Depths(sequence, max(int(width+0.5), 1), kind == ByTarget && p.Sequence != "")
+			depths := pileup.Depths(sequence, max(int(width+0.5), 1), kind == ByTarget)
 			for i, depth := range depths {
 				step := width / float64(len(depths))
 				spread(p.Depths, begin+step*float64(i), step, depth)
