@@ -2,7 +2,6 @@ package watch
 
 import (
 	"io/fs"
-	"maps"
 	"os"
 	"time"
 
@@ -17,6 +16,8 @@ type file struct {
 	pass  *pass // while reading
 	// sources are the paths under which it has been read.
 	sources []string
+	// waiting are the paths to look at again when its pass is over.
+	waiting []string
 	// seen is the file at the last look.
 	seen stamp
 	// look is the number of the scan during or after which that was.
@@ -26,6 +27,7 @@ type file struct {
 	fault     error // how the last pass ended
 	foreign   bool  // it is not sequence
 	old       bool  // it was there at the start, and has not been read
+	missed    bool  // it has gone with a part unread, and that has been said
 }
 
 type state int
@@ -73,18 +75,18 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 		w.noteEmpty(path, 0)
 		return
 	}
-	if f == nil || f.path != path || f.seen.identity != now.identity {
+	if f == nil || f.seen.identity != now.identity {
 		f = w.recognise(path, info)
 		if f == nil {
 			return
 		}
 	}
 	f.look = w.looks
+	f.missed = false
 	if f.seen != now {
 		f.seen = now
 		if !f.foreign {
-			w.lastChange = time.Now()
-			w.stir(path)
+			w.noteChange(path)
 		}
 		if f.pass != nil {
 			f.pass.tail.wake()
@@ -93,24 +95,10 @@ func (w *watcher) observe(path string, info fs.FileInfo) {
 	w.queueIfChanged(f)
 }
 
-// forgetGone drops the files that two scans have missed, where the consumer would know them again. One scan may miss a file that is being moved.
-func (w *watcher) forgetGone() {
-	isGone := func(f *file) bool {
-		return w.looks-f.look >= 2 && (f.state == idle || f.state == twin) && f.delivered == progress{}
-	}
-	for path, f := range w.byPath {
-		if !isGone(f) {
-			continue
-		}
-		delete(w.byPath, path)
-		if len(f.runs) == 0 {
-			continue
-		}
-		if dir := w.tree.folderOf(path); !w.untold[dir].IsZero() {
-			w.goneRuns[dir] = withRuns(w.goneRuns[dir], f.runs)
-		}
-	}
-	maps.DeleteFunc(w.byIdentity, func(_ identity, f *file) bool { return isGone(f) })
+// noteChange keeps both the watch and the path's run from ending for a while.
+func (w *watcher) noteChange(path string) {
+	w.lastChange = time.Now()
+	w.stir(path)
 }
 
 func (w *watcher) noteEmpty(path string, size int64) {
@@ -118,48 +106,6 @@ func (w *watcher) noteEmpty(path string, size int64) {
 		w.roster.NoteEmpty(path, "", size)
 		w.stirOnce(path)
 	}
-}
-
-// recognise returns the record of a file that is new under its path, or nil if it is not to be read now.
-func (w *watcher) recognise(path string, info fs.FileInfo) *file {
-	id := identityOf(info)
-	before, same := w.byPath[path], w.byIdentity[id]
-	if before != nil && before.path != path {
-		before = nil
-	}
-	if before != nil && before.state >= queued {
-		// The path is looked at again when that file's pass is over.
-		before.dismiss()
-		return nil
-	}
-	if same != nil {
-		switch other, err := os.Stat(same.path); {
-		case err == nil && os.SameFile(other, info) && same.path != path:
-			return nil // a link to a file that is followed already
-		case err == nil && identityOf(other) == id && same.path != path:
-		case same.state == reading || same.bookmark.holdsAt(path):
-			w.rename(same, path)
-			return same
-		}
-	}
-	f := &file{path: path, seen: stamp{identity: id}, old: w.beginning}
-	if before != nil {
-		// A tool like rsync puts a longer copy in a file's place. The pass finds out if this is one.
-		f.history, f.fault, f.sources = before.history, before.fault, before.sources
-	}
-	w.byPath[path], w.byIdentity[id] = f, f
-	w.undecided = append(w.undecided, f)
-	w.runs.note(w.tree.absolute(path), info.ModTime())
-	return f
-}
-
-func (w *watcher) rename(f *file, path string) {
-	if w.byPath[f.path] == f {
-		delete(w.byPath, f.path)
-	}
-	f.path, w.byPath[path] = path, f
-	w.stir(path)
-	f.dismiss()
 }
 
 // dismiss ends the wait of the file's pass, if it has one.

@@ -40,6 +40,8 @@ type rig struct {
 	source    *Source
 	ended     chan struct{}
 	err       error
+	// gate is held to keep the consumer waiting.
+	gate sync.Mutex
 
 	mu  sync.Mutex
 	log bytes.Buffer
@@ -101,6 +103,8 @@ func (r *rig) take() error {
 	if err != nil {
 		return err
 	}
+	r.gate.Lock()
+	defer r.gate.Unlock()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range chunk.Segments {

@@ -23,6 +23,9 @@ func (l *lane) vacancy() chan<- struct{} {
 	return l.reading
 }
 
+// isBusy reports whether a file waits for its pass, or a pass has yet to come to the end of its file.
+func (l *lane) isBusy() bool { return len(l.files) > 0 || len(l.reading) > 0 }
+
 func (l *lane) pop() *file {
 	f := l.files[0]
 	l.files[0], l.files = nil, l.files[1:]

@@ -104,17 +104,18 @@ func (n *notifier) take() (paths []string, lost bool) {
 	n.mu.Unlock()
 	for path, op := range changes {
 		if n.watched[path] && op.Has(fsnotify.Remove|fsnotify.Rename) {
-			n.forget(path)
+			n.forget(path, op.Has(fsnotify.Rename))
 			lost = true
 		}
 	}
 	return slices.Sorted(maps.Keys(changes)), lost
 }
 
-// forget drops the watches of a folder that has gone, which would otherwise keep their old names.
-func (n *notifier) forget(folder string) {
+// forget drops the watches of a folder that has gone, which would otherwise keep their old names. If it was renamed,
+// all are dropped for the scan to add again: it may have been added under its new name already, which shares the old one's watch.
+func (n *notifier) forget(folder string, renamed bool) {
 	for path := range n.watched {
-		if within(path, folder) {
+		if renamed || within(path, folder) {
 			_ = n.system.Remove(path) // the system may have dropped it already
 			delete(n.watched, path)
 		}

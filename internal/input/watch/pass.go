@@ -66,7 +66,8 @@ func (p *pass) finish() {
 
 func (p *pass) run(ctx context.Context) {
 	defer p.tail.vacate()
-	if p.err = p.open(); p.err != nil {
+	p.tail.file, p.tail.stamp, p.err = openAs(p.path, p.identity)
+	if p.err != nil {
 		return
 	}
 	if p.source.options.Resume {
@@ -86,22 +87,22 @@ func (p *pass) run(ctx context.Context) {
 	}
 }
 
-func (p *pass) open() error {
-	file, err := os.Open(p.path)
+// openAs opens a file, or returns errMoved if the path no longer leads to one with this identity.
+func openAs(path string, id identity) (*os.File, stamp, error) {
+	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return errMoved
+		return nil, stamp{}, errMoved
 	} else if err != nil {
-		return err
+		return nil, stamp{}, err
 	}
 	info, err := file.Stat()
-	if err == nil && identityOf(info) != p.identity {
+	if err == nil && identityOf(info) != id {
 		err = errMoved
 	}
 	if err != nil {
-		return errors.Join(err, file.Close())
+		return nil, stamp{}, errors.Join(err, file.Close())
 	}
-	p.tail.file, p.tail.stamp = file, stampOf(info)
-	return nil
+	return file, stampOf(info), nil
 }
 
 // judge turns the end of the reader into that of the pass.

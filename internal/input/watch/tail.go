@@ -35,16 +35,6 @@ func (b bookmark) check(file io.ReaderAt) error {
 	return err
 }
 
-// holdsAt reports whether something was read, and the file at a path has it.
-func (b bookmark) holdsAt(path string) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	return b.offset > 0 && b.check(file) == nil
-}
-
 // A lobby bounds the passes that wait at the end of a file, each with a descriptor and buffers.
 // A pass keeps its place until it ends, since what it has read may wait long for a slow consumer.
 type lobby struct{ waiting atomic.Int32 }

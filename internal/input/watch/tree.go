@@ -80,7 +80,11 @@ func hasSummary(folder string) bool {
 
 // visitNotified visits the paths that notifications named, and reports whether a scan is called for.
 func (t *tree) visitNotified() (rescan bool) {
-	paths, rescan := t.notifier.take()
+	paths, lost := t.notifier.take()
+	if lost {
+		// The scan watches a folder before those in it, so it hears of any that is renamed meanwhile.
+		return true
+	}
 	for _, path := range paths {
 		if slices.Contains(t.roots, path) || isSummary(filepath.Base(path)) {
 			rescan = true

@@ -157,6 +157,23 @@ func TestReplacedFiles(t *testing.T) {
 	}
 }
 
+func TestLongerCopiesThatTakeTurnsWithTwoIdentities(t *testing.T) {
+	eachWay(t, func(r *rig) {
+		r.watch()
+		var all []simulate.Read
+		for i := range 5 {
+			more, kept := r.reads(5), fmt.Sprint("tmp/kept", i%2)
+			all = append(all, more...)
+			// A file system may hand out a freed identity again. These files keep theirs for certain.
+			r.must(os.WriteFile(r.path(kept), simulate.FASTQ(all...), 0o600))
+			r.must(os.Link(r.path(kept), r.path("tmp/next")))
+			r.rename("tmp/next", "a.fq")
+			r.awaitReads(more)
+		}
+		r.finish(all)
+	})
+}
+
 func TestLinksAndOverlappingRootsGiveEachReadOnce(t *testing.T) {
 	r := newRig(t)
 	inside, outside := r.add("run/sub/a.fq.gz", 4), r.add("elsewhere/b.fq.gz", 4)

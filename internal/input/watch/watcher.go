@@ -62,10 +62,7 @@ func newWatcher(s *Source, roots []string) *watcher {
 		fresh: newLane(), old: newLane(), goneRuns: map[string][]string{},
 		finished: make(chan *pass), lastChange: time.Now(), untold: map[string]time.Time{},
 	}
-	w.tree = newTree(roots, &s.options, w.observe, func(path string) {
-		w.lastChange = time.Now()
-		w.stir(path)
-	})
+	w.tree = newTree(roots, &s.options, w.observe, w.noteChange)
 	return w
 }
 
@@ -96,6 +93,7 @@ func (w *watcher) run(ctx context.Context) error {
 			w.closeIfOver()
 		}
 	}
+	w.warnOfMissed()
 	w.tellEndings(ctx)
 	return w.verdict()
 }
@@ -106,6 +104,7 @@ func (w *watcher) scan() time.Duration {
 	w.looks++
 	w.tree.scan()
 	w.admit()
+	w.warnOfMissed()
 	if w.options.Resume {
 		w.forgetGone()
 	}
@@ -118,6 +117,8 @@ func (w *watcher) admit() {
 	w.undecided = nil
 	for _, f := range candidates {
 		switch taken, decided := w.runs.takes(w.tree.absolute(f.path)); {
+		case w.byPath[f.path] != f:
+			f.state = idle // Another file has taken its place.
 		case !decided:
 			w.undecided = append(w.undecided, f)
 		case taken:
@@ -189,7 +190,11 @@ func (w *watcher) conclude(p *pass) {
 			w.noteEmpty(f.path, f.read.size)
 		}
 	}
-	w.tree.visitFile(f.path)
+	paths := slices.Concat(f.waiting, []string{f.path})
+	f.waiting = nil
+	for _, path := range paths {
+		w.tree.visitFile(path)
+	}
 }
 
 // report notes how a file ends, and logs a fault that is news.
@@ -211,17 +216,18 @@ func (w *watcher) report(f *file, fault error) {
 	}
 }
 
-// closeIfOver starts the last passes, once the summaries are there and nothing has changed
-// for a while. Tools that copy a run may bring its summary before its reads.
+// isSettled reports whether the summaries are there and nothing has changed for a while, since tools that copy a run may bring its summary before its reads.
+func (w *watcher) isSettled() bool {
+	return w.tree.summaries.complete() && len(w.undecided) == 0 && time.Since(w.lastChange) >= w.options.settle
+}
+
+// closeIfOver starts the last passes. It waits for any backlog, whose files may yet be moved, replaced or added to.
 func (w *watcher) closeIfOver() {
-	over := func() bool {
-		return w.tree.summaries.complete() && len(w.undecided) == 0 && time.Since(w.lastChange) >= w.options.settle
-	}
-	if w.closing || !w.options.StopAtSummary || !over() {
+	if w.closing || !w.options.StopAtSummary || w.fresh.isBusy() || w.old.isBusy() || !w.isSettled() {
 		return
 	}
 	w.scan()
-	if !over() {
+	if !w.isSettled() {
 		return
 	}
 	w.closing = true
