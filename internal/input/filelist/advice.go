@@ -45,6 +45,7 @@ func (a *adviser) adviseOnFile(chunk *window.Chunk) {
 	case !a.named && !chunk.Origin.Barcoded:
 		s.warnOfMerge(chunk)
 		s.warnOfLanes(chunk)
+		s.warnOfSplitMates(chunk)
 	}
 }
 
@@ -89,6 +90,29 @@ func (s *Samples) warnOfLanes(chunk *window.Chunk) {
 	if other := s.firstOf(chunk.RunOf(first), "\x00"+numbered, path); stemOf(other) != stemOf(path) {
 		s.warnOnce("lanes", s.options.Stream.Wording.Sprintf(
 			"%s and %s are each a sample of their own; %v illumina joins a sample's lanes and mates, and leaves out its index reads", other, path, option.SampleFrom))
+	}
+}
+
+// warnOfSplitMates speaks up when two files of mates become a sample each, which halves the reads behind a finding.
+func (s *Samples) warnOfSplitMates(chunk *window.Chunk) {
+	first, path := &chunk.Segments[0], chunk.Source
+	stem := stemOf(path)
+	if chunk.SampleOf(first) != stem || illuminaNumbered(stem) != "" {
+		return
+	}
+	name, _ := header.Split(chunk.Header(first))
+	for mate := 1; mate <= 2; mate++ {
+		shared, marked := header.PairPath(path, mate)
+		// The reads of patient_1 and patient_2 may merely be numbered alike.
+		looksLikeMate := chunk.MateOf(first) == mate || header.IsUnique(chunk.Header(first))
+		if !marked || !looksLikeMate {
+			continue
+		}
+		other := s.firstOf(chunk.RunOf(first), shared+"\x00"+string(header.PairName(name)), path)
+		if stemOf(other) != stem {
+			s.warnOnce("split mates", s.options.Stream.Wording.Sprintf(
+				"%s and %s look like mates, but are each a sample of their own; %v joins them, and so does %v for files that are not followed", other, path, option.SampleSheet, option.Paired))
+		}
 	}
 }
 

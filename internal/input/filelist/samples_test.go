@@ -51,6 +51,39 @@ func TestSamplesAndTheirWarnings(t *testing.T) {
 	}
 }
 
+func TestMatesThatBecomeTwoSamplesDrawAWarning(t *testing.T) {
+	const name = "A01:7:HAAAADSXX:1:1101:1000:2000"
+	enter(t, map[string]string{
+		"bare/liver_R1.fq": fastq(name), "bare/liver_R2.fq": fastq(name),
+		"archive/SRR1_1.fq": fastq("SRR1.1"), "archive/SRR1_2.fq": fastq("SRR1.1"),
+		"marked/a_fwd.fq": fastq("7/1"), "marked/a_rev.fq": fastq("7/2"),
+		"numbered/patient_1.fq": fastq("7/1"), "numbered/patient_2.fq": fastq("7/1"),
+		"others/patient_1.fq": fastq(name), "others/patient_2.fq": fastq(name + "1"),
+		"sheet.csv": "sample,fastq_1,fastq_2\nliver,bare/liver_R1.fq,bare/liver_R2.fq\n",
+	})
+	for _, c := range []struct {
+		path     string
+		options  Options
+		warnings int
+	}{
+		{"bare", Options{}, 1},
+		{"archive", Options{}, 1},
+		{"marked", Options{}, 1},
+		{"numbered", Options{}, 0},
+		{"others", Options{}, 0},
+		{"bare", Options{Pairing: Paired}, 0},
+		{"bare", Options{SampleSheet: "sheet.csv"}, 0},
+		{"bare", Options{SampleFrom: fromFile}, 0},
+	} {
+		var warnings []string
+		c.options.Stream.Warn = func(message string) { warnings = append(warnings, message) }
+		_, _, err := drain(t, c.options, c.path)
+		if err != nil || len(warnings) != c.warnings || strings.Count(strings.Join(warnings, ""), "look like mates") != c.warnings {
+			t.Errorf("%+v: warnings %q, %v", c, warnings, err)
+		}
+	}
+}
+
 func TestAFileIsReadOnceWhateverItsNames(t *testing.T) {
 	enter(t, map[string]string{"d/barcode01/a.fq": fastq("a"), "d/c.fq": fastq("c")})
 	if err := errors.Join(os.Symlink("barcode01/a.fq", "d/0.fq"), os.Link("d/c.fq", "d/hard.fq")); err != nil {
